@@ -1,27 +1,48 @@
 export const MASK = '******';
 
 const SECRET_NAME =
-  /passw(or)?d|passphrase|(^|[^a-z])(pwd|pass)$|secret|token|credential|(api|access|account|private|service)[._-]?key|auth-params|basic[.-]auth|authorization|jaas\.config|http-headers/i;
+  /passw(or)?d|passphrase|pwd|(^|[^a-z])(pass|auth|sig|signature)$|secret|token|credential|(api|access|account|private|service)[._-]?key|auth-params|basic[.-]auth|authorization|jaas\.config|http-headers/i;
 const NOT_SECRET = /tokeniz/i;
-const URL_PASSWORD = /(:\/\/[^\s/:@]*:)([^\s/]+)(?=@)/g;
-// As a log or a setting quotes a command line: `--password x`, `[--password, x]`, `--password;x`.
-const OPTION = /(?<![\w-])(--[\w.-]{1,200})(,? |;)(?=('[^']*'|(?!--)[^\s;,\]]+))/g;
-const ASSIGNMENT = /(?<![\w.-])([\w.-]{1,200})("?\s?=\s?|":\s?)(?=("[^"]*"|'[^']*'|[^\s&;,]+))/g;
+/** A name that ends like this is followed by its secret, whatever that looks like. */
+const PASSWORD_NAME = /(passw(or)?d|passphrase|pwd|secret)$/i;
+
+/** Each matches what leads up to a value, which is its last group. */
+const LOGINS = [
+  // The password may hold a slash. Digits before a slash are a port.
+  /:\/\/[^\s/:@]*:(?=([^\s/]+|(?!\d+[/?;,])[^\s"']+)@)/g,
+  /jdbc:oracle:\w+:[^\s/@:]+\/(?=("[^"]*"|\S+)@)/g,
+];
+/** The same, with a name as the first group. */
+const PAIRS = [
+  // `password=x`, `'password' = 'x'`, `"password": "x"`
+  /(?<![\w.-])([\w.-]{1,200})(?:["']?\s?=\s?|["']:\s?)(?=("[^"]*"|'[^']*'|[^\s&;,]+))/g,
+  // As a log or a setting quotes a command line: `--password x`, `[--password, x]`, `--password;x`.
+  /(?<![\w-])(--[\w.-]{1,200})(?:,? |;)(?=('[^']*'|(?!--)[^\s;,\]]+))/g,
+  // `token: x` where a key of YAML can stand. Elsewhere it is prose, unless the name is that of a password.
+  /(?<=(?:^|[{,'"])[ \t]{0,40})(?![\w.]{1,200}(?:Exception|Error):)([\w.-]{1,200}):[ \t]+(?=("[^"]*"|'[^']*'|[^\n,}'"]+))/gm,
+  /(?<![\w.-])([\w.-]{0,200}(?:passw(?:or)?d|pwd)): (?=("[^"]*"|'[^']*'|(?!(?:YES|NO)\))\S+))/gi,
+];
 
 function isSecretName(name: string): boolean {
-  return SECRET_NAME.test(name) && !NOT_SECRET.test(name);
+  return SECRET_NAME.test(name.replace(/(?<=[a-z])(?=(Pass|Auth)$)/, '-')) && !NOT_SECRET.test(name);
 }
 
-/** Secrets that sit inside a longer text: a password in a URL, or `password=…` in a JDBC string or JSON. */
+/** Whether the word after this option is its secret. Another option is not, unless a password has to come. */
+function takesSecret(option: string, next: string): boolean {
+  if (!next.startsWith('--')) return isSecretName(option);
+  return PASSWORD_NAME.test(option) && !/^--(no|use|ask|with)-/.test(option);
+}
+
+/** Secrets that sit inside a longer text: a password in a URL, or `password=…` in a JDBC string, SQL or JSON. */
 function embeddedSecrets(text: string): { at: number; value: string }[] {
-  const inUrls = [...text.matchAll(URL_PASSWORD)].map(({ index, 1: lead = '', 2: value = '' }) => ({
-    at: index + lead.length,
-    value,
-  }));
-  const assigned = [...text.matchAll(ASSIGNMENT), ...text.matchAll(OPTION)]
-    .filter(({ 1: name = '' }) => isSecretName(name))
-    .map(({ index, 0: lead, 3: value = '' }) => ({ at: index + lead.length, value }));
-  return [...inUrls, ...assigned].sort((a, b) => a.at - b.at);
+  const logins = LOGINS.flatMap((pattern) => [...text.matchAll(pattern)]);
+  const pairs = PAIRS.flatMap((pattern) => [...text.matchAll(pattern)]).filter(({ 1: name = '' }) =>
+    isSecretName(name),
+  );
+  return [...logins, ...pairs]
+    .map((found) => ({ at: found.index + found[0].length, value: found.at(-1) ?? '' }))
+    .filter(({ value }) => !value.startsWith(MASK))
+    .sort((a, b) => a.at - b.at);
 }
 
 /** Masks what looks secret, and every `known` secret: a job's error often quotes its own arguments. */
@@ -46,7 +67,7 @@ export function maskSettings(settings: Record<string, string>): Record<string, s
 
 /** The tail of an argument that is secret as a whole: the value of `--password X` or of `--password=X`. */
 function secretTail(argument: string, previous = ''): string | undefined {
-  if (/^-[^=\s]+$/.test(previous) && isSecretName(previous) && !argument.startsWith('--')) return argument;
+  if (/^-[^=\s]+$/.test(previous) && takesSecret(previous, argument)) return argument;
   const [, name = '', value] = /^([\w.-]+)=(.+)$/s.exec(argument) ?? [];
   return isSecretName(name) ? value : undefined;
 }
@@ -75,7 +96,7 @@ const TYPED_PAIR = /(?<![\w.-])(-[\w.-]+\s+|[\w.-]+=)(?=((?:"[^"]*"?|'[^']*'?|\\
 /** For a line that is being edited: hides secrets character by character, so that the cursor keeps its place. */
 export function maskInPlace(line: string): string {
   const typed = [...line.matchAll(TYPED_PAIR)]
-    .filter(({ 1: name = '', 2: value = '' }) => isSecretName(name.replace(/[\s=]+$/, '')) && !value.startsWith('--'))
+    .filter(({ 1: name = '', 2: value = '' }) => takesSecret(name.replace(/[\s=]+$/, ''), value))
     .map(({ index, 0: lead, 2: value = '' }) => ({ at: index + lead.length, value }));
   for (const { at, value } of [...typed, ...embeddedSecrets(line)]) {
     line = line.slice(0, at) + '*'.repeat(value.length) + line.slice(at + value.length);
