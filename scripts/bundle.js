@@ -27,10 +27,11 @@ const trim = {
   },
 };
 
-const journalCode = readdirSync('src/journal').reduce(
-  (hash, name) => hash.update(readFileSync(join('src/journal', name))),
-  createHash('sha256'),
-);
+// What a journal adds up to depends on these files.
+const journalCode = [
+  ...readdirSync('src/journal').map((name) => join('src/journal', name)),
+  'src/text/secrets.ts',
+].reduce((hash, file) => hash.update(readFileSync(file)), createHash('sha256'));
 
 export const BUNDLE = {
   entryPoints: { flinkdeck: 'src/cli/main.ts' },

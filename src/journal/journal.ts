@@ -1,12 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-
 import { errorCode, Failure, fileProblem } from '../text/failure';
 import { Buckets } from './buckets';
 import { type Entry, entrySchema, FORMAT, type SnapshotReport } from './entries';
 import { appendLine, bytesBefore, readLines } from './journal-file';
 import { Ledger } from './ledger';
+import { EntryMasker } from './masking';
 
 const envelope = v.object({ v: v.number(), at: v.pipe(v.string(), v.transform(Date.parse), v.finite()) });
 
@@ -32,6 +32,7 @@ export class Journal {
   /** Why the file cannot be read or written, while that lasts. */
   trouble?: Failure;
   private seen = { inode: 0, size: 0, offset: 0 };
+  private readonly masker = new EntryMasker();
   private readonly backlog: string[] = [];
   private readonly listeners = new Set<() => void>();
 
@@ -160,7 +161,8 @@ export class Journal {
     }
     const stamp = v.safeParse(envelope, json);
     const entry = v.safeParse(entrySchema, json);
-    if (stamp.success && stamp.output.v === FORMAT && entry.success) this.ledger.apply(entry.output, stamp.output.at);
+    if (stamp.success && stamp.output.v === FORMAT && entry.success)
+      this.ledger.apply(this.masker.mask(entry.output), stamp.output.at);
     else if (finished) this.foreignEntries++;
   }
 

@@ -166,3 +166,28 @@ test('spellings of a path are told apart only when they must be different snapsh
     ['/j/chk-7', '/j/chk-7/', 's3://b/j/chk-7/_metadata', '/j/chk-7/x/..', '/chk-7x/sp'].map(isCheckpointPath),
   ).toEqual([true, true, true, true, false]);
 });
+
+test('a secret that an older version wrote is masked when it is read, also where an error quotes it', ({ user }) => {
+  const request = {
+    kind: 'submit',
+    job: { id: 'j', name: 'n' },
+    launch: 'l',
+    command: ['a.jar', '--dbPwd', 'hunter22'],
+  };
+  const entries = [
+    { ...began('old'), request },
+    { type: 'noted', id: 'old', facts: { rejection: { message: 'cannot log in with hunter22' } } },
+    {
+      type: 'ended',
+      id: 'old',
+      outcome: { status: 'failed', message: 'refused hunter22', next: 'run --dbPwd hunter22' },
+    },
+  ];
+  user.write(
+    'journal.jsonl',
+    entries.map((entry) => `${JSON.stringify({ v: 1, at: new Date(), ...entry })}\n`).join(''),
+  );
+  const operation = new Journal(user.home).ledger.operation('old');
+  expect(operation.outcome.message).toBe('refused ******');
+  expect(JSON.stringify(operation)).not.toContain('hunter22');
+});
