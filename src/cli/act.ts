@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, guardLabel, isNear } from '../clusters/cluster';
+import { onSignals, surviveHangUp } from '../host/signals';
 import { isPaused, type Operation } from '../journal/operation';
 import { commandOf, progressText, titleOf } from '../operations/describe';
 import { requirePermission } from '../operations/guards';
@@ -64,15 +65,13 @@ export async function withProgress<T>({ output }: Invocation, runner: Runner, wo
     };
   });
   const ticker = setInterval(show, 300);
-  process
-    .on('SIGHUP', () => endsWithUs() && leave())
-    .on('SIGINT', leave)
-    .on('SIGTERM', leave);
+  surviveHangUp();
+  const releases = [onSignals(['SIGHUP'], () => endsWithUs() && leave()), onSignals(['SIGINT', 'SIGTERM'], leave)];
   try {
     return await Promise.race([work(), interrupted]);
   } finally {
     clearInterval(ticker);
-    process.off('SIGINT', leave).off('SIGTERM', leave);
+    for (const release of releases) release();
     output.clearStatus();
     const { trouble } = runner.workshop.journal;
     if (trouble && runner.workshop.journal.unwritten)

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from '../clusters/cluster';
 import { readExceptions } from '../flink/exceptions';
 import { findJob, hasEnded, type Job, type JobRef } from '../flink/jobs';
+import { INTERRUPTIONS, onSignals } from '../host/signals';
 import { launchOf, secretsOf } from '../operations/launch';
 import { asFailure } from '../text/failure';
 import { EXIT } from './command';
@@ -51,7 +52,11 @@ export async function attach(
   const { output } = invocation;
   const runner = await invocation.runner();
   const interruption = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => interruption.abort());
+  // A second Ctrl-C ends the process at once.
+  const release = onSignals(INTERRUPTIONS, () => {
+    release();
+    interruption.abort();
+  });
 
   output.note(
     `Waiting for the job to end. Ctrl-C ${cancelOnExit ? 'cancels it' : 'leaves it running'}; -d does not wait.`,

@@ -1,6 +1,7 @@
 import type { Cluster } from '../clusters/cluster';
 import { readOverview } from '../flink/cluster';
 import { Rest } from '../flink/rest';
+import { untilInterrupted } from '../host/signals';
 import { Sandbox, type SandboxRecord } from '../sandbox/sandbox';
 import { Failure } from '../text/failure';
 import type { Invocation } from './invocation';
@@ -34,24 +35,15 @@ export async function ensureSandbox({ places, env, output }: Invocation, version
   }
   if (running) return { sandbox, record: running, started: false };
 
-  const interruption = new AbortController();
-  const abort = (): void => interruption.abort();
-  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
-  for (const signal of signals) process.on(signal, abort);
   let shown = '';
   const report = (step: string, fraction?: number): void => {
     if (step !== shown) output.note(`${(shown = step)}...`);
     if (fraction !== undefined) output.status(progressBar(fraction));
   };
-  try {
-    return {
-      sandbox,
-      record: await sandbox.start({ version, report, isReady: hasSlots, signal: interruption.signal }),
-      started: true,
-    };
-  } catch (error) {
-    throw interruption.signal.aborted ? new Failure('Interrupted; the sandbox was not started.') : error;
-  } finally {
-    for (const signal of signals) process.off(signal, abort);
-  }
+  const record = await untilInterrupted((signal) =>
+    sandbox.start({ version, report, isReady: hasSlots, signal }).catch((error: unknown) => {
+      throw signal.aborted ? new Failure('Interrupted; the sandbox was not started.') : error;
+    }),
+  );
+  return { sandbox, record, started: true };
 }

@@ -1,10 +1,11 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Unreachable } from '../flink/errors';
 import type { Environment } from '../host/places';
 import { lastLine } from '../host/programs';
+import { onAnyExit } from '../host/signals';
 import { Failure } from '../text/failure';
 import { maskText } from '../text/secrets';
 
@@ -33,18 +34,6 @@ export function pinPlace({ context, namespace }: KubernetesPlace, env: Environme
 }
 
 const flagsOf = (context: string | undefined): string[] => (context === undefined ? [] : [`--context=${context}`]);
-
-/** Node skips its exit handlers when a signal ends it, so a signal that nobody else handles is made an exit. */
-function onAnyExit(cleanUp: () => void): void {
-  process.on('exit', cleanUp);
-  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
-    if (!process.listeners(signal).includes(exitIfAlone)) process.prependListener(signal, exitIfAlone);
-  }
-}
-
-function exitIfAlone(signal: NodeJS.Signals): void {
-  if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
-}
 
 /**
  * The user's own kubectl, so that every way of logging in works. Its proxy listens on a socket in a private directory:

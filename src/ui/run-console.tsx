@@ -1,10 +1,9 @@
 import { render } from 'ink';
-
 import type { Config } from '../clusters/config';
 import type { Environment } from '../host/places';
+import { INTERRUPTIONS, onSignals } from '../host/signals';
 import type { Runner } from '../operations/runner';
 import type { Monitor } from '../store/monitor';
-
 import { App } from './app';
 import { buildKeymap } from './commands/keymap';
 import { COMMANDS } from './commands/table';
@@ -28,8 +27,6 @@ export interface ConsoleEnd {
   crash?: Error;
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
-
 /** Shows the console until it is quit, hung up on, or crashes. The terminal is given back in every case. */
 export async function runConsole({ runner, monitor, config, env }: ConsoleOptions): Promise<ConsoleEnd> {
   const theme = loadTheme(config, config.theme ?? 'dark');
@@ -44,7 +41,7 @@ export async function runConsole({ runner, monitor, config, env }: ConsoleOption
   const quit = (): void => end();
   const deck = new Deck({ runner, monitor, ui, config, keymap, keyboard, terminal, quit });
   // These stay on afterwards: operations under way are still finished, without the screen.
-  for (const signal of SIGNALS) process.on(signal, quit);
+  onSignals([...INTERRUPTIONS, 'SIGQUIT'], quit);
   process.on('uncaughtException', end);
 
   terminal.on('resize', () => ui.setState({ size: measure() }));

@@ -1,3 +1,4 @@
+import { INTERRUPTIONS, onSignals } from '../../host/signals';
 import { Failure } from '../../text/failure';
 import { suggest } from '../../text/nearest';
 import { defineCommand, EXIT } from '../command';
@@ -43,7 +44,7 @@ async function start(invocation: Invocation, version: string | undefined, withCo
   let keep = !open.started;
   // Until the console has the terminal, a signal only means: do not go on, and clean up.
   const interruption = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort());
+  onSignals(INTERRUPTIONS, () => interruption.abort());
   try {
     if (open.started) await startDemoJobs(invocation, open);
     if (interruption.signal.aborted) return EXIT.failed;
