@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import type { Location } from '../flink/endpoint';
 import { absentOn404, Gone } from '../flink/errors';
+import { readText } from '../flink/reply-body';
 import { Rest, route } from '../flink/rest';
-import { readText } from '../flink/transport';
 import type { Environment } from '../host/places';
 import { Failure } from '../text/failure';
 import type { Cluster, ClusterBase } from './cluster';

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import type { Endpoint, Location } from '../flink/endpoint';
 import { absentOn404, Gone, Unreachable } from '../flink/errors';
+import { readText } from '../flink/reply-body';
 import { Rest, route } from '../flink/rest';
-import { readText } from '../flink/transport';
 import { Failure } from '../text/failure';
 import { maskText } from '../text/secrets';
 import { isSameEndpoint } from './address';

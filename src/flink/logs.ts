@@ -50,7 +50,12 @@ export async function readLog(
   { until, signal, onProgress }: LogOptions = {},
 ): Promise<LogPart> {
   // A TaskManager's log is first copied whole to the JobManager, in silence.
-  const request = { method: 'GET', path: `${processRoute(taskManagerId)}/${file}`, timeout: 600_000 } as const;
+  const request = {
+    method: 'GET',
+    path: `${processRoute(taskManagerId)}/${file}`,
+    timeout: 600_000,
+    streamed: true,
+  } as const;
   try {
     return await rest.read(request, async (body, length) => {
       const kept: Buffer[] = [];

@@ -3,7 +3,8 @@ import * as v from 'valibot';
 import { notFlink } from './diagnosis';
 import type { Endpoint } from './endpoint';
 import { absentOn404, Unreachable } from './errors';
-import { type HttpRequest, type Reader, readText, Transport } from './transport';
+import { type Reader, readText } from './reply-body';
+import { type HttpRequest, Transport } from './transport';
 
 /** Builds a path in which every value stays one segment. */
 export function route(fixed: TemplateStringsArray, ...values: (string | number)[]): string {

@@ -6,6 +6,7 @@ import { diagnoseError, diagnoseReply } from './diagnosis';
 import { createDispatcher } from './dispatcher';
 import type { Endpoint, Location } from './endpoint';
 import { Rejection, Unreachable } from './errors';
+import { readBody, type Reader, readText } from './reply-body';
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH';
@@ -15,33 +16,19 @@ export interface HttpRequest {
   body?: () => string | Readable;
   /** Milliseconds of silence that count as no answer; 0 waits for ever. */
   timeout?: number;
+  /** The reply may take any time, as long as it keeps coming. Any other has twice the timeout. */
+  streamed?: boolean;
   background?: boolean;
   /** A path that does the same by GET, for a proxy that passes nothing else. */
   asGet?: string;
 }
 
-export type Reader<T> = (body: Readable, length: number | undefined, url: URL) => Promise<T>;
-
 const DEFAULT_TIMEOUT = 15_000;
 const LOOK_AGAIN_AFTER = 30_000;
-const REPLY_LIMIT = 64 * 1024 * 1024;
+
 // Two under the promised 20 a second, since the network can bunch requests up.
 const REQUESTS_PER_SECOND = 18;
 const BACKGROUND_PER_SECOND = 12;
-
-export const readText: Reader<string> = async (body, length, url) => {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  if ((length ?? 0) <= REPLY_LIMIT) {
-    for await (const chunk of body as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > REPLY_LIMIT) break;
-      chunks.push(chunk);
-    }
-    if (size <= REPLY_LIMIT) return Buffer.concat(chunks).toString('utf8');
-  }
-  throw new Failure(`The reply to ${url.pathname} from ${url.host} is over 64 MB.`, 'Check that this is a JobManager.');
-};
 
 /** HTTP to one cluster: its addresses, credentials, redirects and request budget. */
 export class Transport {
@@ -117,10 +104,10 @@ export class Transport {
       let reply: Dispatcher.ResponseData | undefined;
       try {
         reply = await this.exchange(location, url, proxy, request, stale);
-        const { statusCode, headers, body } = reply;
-        const length = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
-        if (statusCode < 300) return await read(body, length, url);
-        const text = await readText(body, length, url);
+        const { statusCode, headers } = reply;
+        const deadline = 2 * (request.timeout || DEFAULT_TIMEOUT);
+        if (statusCode < 300) return await readBody(reply, url, read, request.streamed ? undefined : deadline);
+        const text = await readBody(reply, url, readText, deadline);
         // YARN's proxy redirects to a web page when the application is over, or between two attempts.
         if (statusCode < 400 && getOnly)
           throw new Unreachable('leader', false, 'YARN has no JobManager for it just now.', 'It may be restarting.');

@@ -1,4 +1,6 @@
 import { createServer } from 'node:net';
+import { gzipSync } from 'node:zlib';
+import * as v from 'valibot';
 import { expect, onTestFinished, vi } from 'vitest';
 import { deepestCause } from '../../src/flink/causes';
 import { diagnoseError } from '../../src/flink/diagnosis';
@@ -49,6 +51,29 @@ test('a reply over 64 MB is refused, announced or not', async ({ fake }) => {
   await expect(jobsAt(fake.url)).rejects.toThrow('over 64 MB');
   const chunk = Buffer.alloc(1 << 20, ' ');
   fake.intercept = (_, response) => response.on('drain', () => response.write(chunk)).write(chunk) || true;
+  await expect(jobsAt(fake.url)).rejects.toThrow('over 64 MB');
+});
+
+test('a reply that trickles in is given up, though it is never silent', async ({ fake }) => {
+  fake.intercept = (_, response) => {
+    const ticker = setInterval(() => response.write(' '), 20);
+    return response.on('close', () => clearInterval(ticker));
+  };
+  const request = { method: 'GET', path: '/jobs/overview', timeout: 1000 };
+  await expect(new Rest({ urls: [fake.url] }).request(request, v.unknown())).rejects.toMatchObject({
+    layer: 'timeout',
+  });
+});
+
+test('gzip that was not asked for is read, in an error too, and within the size limit', async ({ fake }) => {
+  const answer = (status, text) => {
+    fake.intercept = (_, response) => response.writeHead(status, { 'content-encoding': 'gzip' }).end(gzipSync(text));
+  };
+  answer(200, JSON.stringify({ jobs: fake.jobs }));
+  expect(await jobsAt(fake.url)).toHaveLength(3);
+  answer(500, JSON.stringify({ errors: ['It broke.'] }));
+  await expect(jobsAt(fake.url)).rejects.toThrow('It broke.');
+  answer(200, Buffer.alloc(65 << 20, ' '));
   await expect(jobsAt(fake.url)).rejects.toThrow('over 64 MB');
 });
 
