@@ -1,4 +1,7 @@
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { isAtLeast } from '../flink/features';
+import { versionOfHome } from '../host/flink-home';
 import { type Environment, expandPath } from '../host/places';
 import { readTextFile } from '../host/text-file';
 import { Failure } from '../text/failure';
@@ -26,23 +29,38 @@ function flatten(node: unknown, prefix: string): [string, string][] {
   return Object.entries(node).flatMap(([key, value]) => flatten(value, prefix ? `${prefix}.${key}` : key));
 }
 
-/** Undefined when the directory holds neither file. Where it holds both, the older one wins, as in Flink 1.x. */
-export async function readFlinkConf(directory: string): Promise<FlinkConf | undefined> {
-  const legacyFile = join(directory, 'flink-conf.yaml');
+/**
+ * Undefined when the directory holds neither file. Where it holds both, Flink 1.x reads flink-conf.yaml, and 2.x reads
+ * config.yaml. `version` counts where the directory is not inside an installation.
+ */
+export async function readFlinkConf(directory: string, version?: string): Promise<FlinkConf | undefined> {
+  const [legacyFile, file] = [join(directory, 'flink-conf.yaml'), join(directory, 'config.yaml')];
   const legacy = readTextFile(legacyFile);
-  if (legacy !== undefined) return { directory, file: legacyFile, values: parseLegacyConf(legacy) };
-  const file = join(directory, 'config.yaml');
+  const isLeftOver = (): boolean =>
+    existsSync(file) && isAtLeast(versionOfHome(dirname(directory)) ?? version ?? '1.0', '2.0');
+  if (legacy !== undefined && !isLeftOver()) return { directory, file: legacyFile, values: parseLegacyConf(legacy) };
   const text = readTextFile(file);
   if (text === undefined) return undefined;
   const { parseYaml } = await import('./yaml-file');
   return { directory, file, values: Object.fromEntries(flatten(parseYaml(file, text).content, '')) };
 }
 
+/** Where bin/flink would look for its configuration. */
+export function clientConfDirectory({ FLINK_CONF_DIR, FLINK_HOME }: Environment): string | undefined {
+  if (FLINK_CONF_DIR) return expandPath(FLINK_CONF_DIR);
+  return FLINK_HOME ? join(expandPath(FLINK_HOME), 'conf') : undefined;
+}
+
 /** The configuration that bin/flink would use here, with the -D options laid over it. */
-export async function clientConf(env: Environment, properties: Record<string, string>): Promise<FlinkConf> {
+export async function clientConf(
+  env: Environment,
+  properties: Record<string, string>,
+  clusterVersion?: string,
+): Promise<FlinkConf> {
   const { FLINK_CONF_DIR, FLINK_HOME } = env;
-  const directory = FLINK_CONF_DIR ? expandPath(FLINK_CONF_DIR) : FLINK_HOME && join(expandPath(FLINK_HOME), 'conf');
-  const conf = directory ? await readFlinkConf(directory) : undefined;
+  const directory = clientConfDirectory(env);
+  const version = (FLINK_HOME ? versionOfHome(expandPath(FLINK_HOME)) : undefined) ?? clusterVersion;
+  const conf = directory === undefined ? undefined : await readFlinkConf(directory, version);
   if (!conf && FLINK_CONF_DIR) {
     throw new Failure(
       `FLINK_CONF_DIR is ${FLINK_CONF_DIR}, which holds no config.yaml or flink-conf.yaml.`,

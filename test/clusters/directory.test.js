@@ -149,3 +149,19 @@ test.for([
 ])('%s with NO_PROXY=%s is proxied: %s', ([url, NO_PROXY, proxied]) => {
   expect(proxyFor(new URL(url), { HTTP_PROXY: 'proxy:3128', NO_PROXY })?.host).toBe(proxied ? 'proxy:3128' : undefined);
 });
+
+test.for([
+  ['1.20.5', 'http://stale:8081'],
+  ['2.3.0', 'http://fresh:8081'],
+])('of flink-conf.yaml and config.yaml, Flink %s reads the one with %s', async ([version, url], { user }) => {
+  user.write(`flink/lib/flink-dist-${version}.jar`);
+  for (const folder of ['flink/conf', 'etc']) {
+    user.write(`${folder}/flink-conf.yaml`, 'rest.address: stale');
+    user.write(`${folder}/config.yaml`, 'rest: { address: fresh }');
+  }
+  const { JVM_ARGS } = user.env;
+  const chosen = async (env) => (await selectCluster(await directoryOf(user, '', { JVM_ARGS, ...env }), {})).url;
+  expect(await chosen({ FLINK_HOME: user.path('flink') })).toBe(url);
+  expect(await chosen({ FLINK_CONF_DIR: user.path('flink/conf') })).toBe(url);
+  expect(await chosen({ FLINK_HOME: user.path('flink'), FLINK_CONF_DIR: user.path('etc') })).toBe(url);
+});
