@@ -1,12 +1,13 @@
 import { version } from '../../package.json';
 import { loadConfig } from '../clusters/config';
+import { withHadoopDirectories } from '../clusters/hadoop-conf';
 import { type Environment, placesFor } from '../host/places';
 import { Failure } from '../text/failure';
+import { parseArguments } from '../text/flags';
 import { suggest } from '../text/nearest';
 import { maskArguments } from '../text/secrets';
 import { type Command, EXIT, GLOBAL_FLAGS } from './command';
 import { COMMANDS } from './commands';
-import { parseArguments } from '../text/flags';
 import { commandHelp, programHelp } from './help';
 import { Invocation } from './invocation';
 import type { Output } from './output';
@@ -45,5 +46,6 @@ export async function dispatch(words: string[], env: Environment, output: Output
   output.json = args.has('json');
   output.verbose = args.has('verbose');
   const places = placesFor(env);
-  return command.run(new Invocation(args, await loadConfig(places.configFile), places, env, output), args);
+  const config = await loadConfig(places.configFile);
+  return command.run(new Invocation(args, config, places, await withHadoopDirectories(env), output), args);
 }

@@ -1,17 +1,17 @@
 import { type Census, takeCensus } from '../clusters/census';
 import type { Cluster } from '../clusters/cluster';
-import { membersOf, type Platform } from '../clusters/platform';
-import type { Job } from '../flink/jobs';
-import { ClusterDirectory } from '../clusters/directory';
-import { configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
 import type { Config } from '../clusters/config';
+import { ClusterDirectory } from '../clusters/directory';
+import { membersOf, type Platform } from '../clusters/platform';
+import { configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
+import type { Job } from '../flink/jobs';
 import type { Environment, Places } from '../host/places';
 import type { Runner } from '../operations/runner';
 import type { Consent } from '../operations/verb';
 import { Failure } from '../text/failure';
+import { type Arguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
 import type { GlobalFlag } from './command';
-import { type Arguments, parseProperties } from '../text/flags';
 import { matchJob } from './job-operand';
 import type { Output } from './output';
 
@@ -41,7 +41,9 @@ export class Invocation {
     readonly env: Environment,
     readonly output: Output,
   ) {
-    this.clusters = new ClusterDirectory(config, env, args.has('readOnly'));
+    this.clusters = new ClusterDirectory(config, env, args.has('readOnly'), async (urls) =>
+      (await import('./sandbox-cluster')).mentionSandbox(this, urls),
+    );
     this.properties = parseProperties(args.values('property'));
   }
 

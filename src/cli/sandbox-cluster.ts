@@ -17,7 +17,15 @@ export interface OpenSandbox {
 export async function runningSandbox({ places, env, clusters }: Invocation): Promise<Cluster> {
   const record = new Sandbox(places, env).running();
   if (!record) throw new Failure('The sandbox is not running.', 'Start it with "flinkdeck sandbox start".');
-  return clusters.atAddress(record.url, {}, 'sandbox');
+  return clusters.atAddress(record.url, {}, 'sandbox', 'the sandbox');
+}
+
+/** For an error about some other address. */
+export function mentionSandbox({ places, env }: Invocation, urls: readonly string[]): string | undefined {
+  const record = new Sandbox(places, env).running();
+  return record && !urls.includes(record.url)
+    ? `The sandbox is running at ${record.url}; "-t local" selects it.`
+    : undefined;
 }
 
 async function hasSlots(url: string): Promise<boolean> {

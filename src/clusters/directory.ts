@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Endpoint } from '../flink/endpoint';
 import { Rest } from '../flink/rest';
-import { type Environment } from '../host/places';
+import type { Environment } from '../host/places';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 import { isSameEndpoint, parseAddress } from './address';
@@ -28,9 +28,12 @@ export class ClusterDirectory {
     readonly env: Environment,
     /** --read-only, which holds for every cluster. */
     private readonly readOnly = false,
+    /** Tells of another cluster that the user may have meant, when this address does not answer. */
+    private readonly suggestOther?: (urls: readonly string[]) => Promise<string | undefined>,
   ) {
-    const endpointFor = (urls: readonly string[], context?: ContextSettings): Endpoint => ({
+    const endpointFor = (urls: readonly string[], context?: ContextSettings, source?: string): Endpoint => ({
       urls,
+      explain: source === undefined ? undefined : this.explainer(urls, source),
       ...(context && this.credentialsOf(context)),
       proxyFor: (url) => proxyFor(url, env),
     });
@@ -49,7 +52,7 @@ export class ClusterDirectory {
       ...this.baseOf(name),
       url: urls[0] ?? '',
       urls,
-      rest: this.connect({ urls, ...this.credentialsOf(context) }),
+      rest: this.connect({ urls, ...this.credentialsOf(context) }, this.sourceOfContext(name)),
     });
     return this.platforms.ofContext(name)?.home ?? this.remember(`context ${name}`, make);
   }
@@ -61,7 +64,10 @@ export class ClusterDirectory {
       name: `${name ?? ''}/history`,
       url: at,
       urls: [at],
-      rest: this.connect({ urls: [at], ...(context && this.credentialsOf(context)) }),
+      rest: this.connect(
+        { urls: [at], ...(context && this.credentialsOf(context)) },
+        `historyServer in ${this.config.file}`,
+      ),
       readOnly: true,
       protected: false,
       flags: ['-m', at],
@@ -81,7 +87,12 @@ export class ClusterDirectory {
     };
   }
 
-  async atAddress(text: string, properties: Record<string, string> = {}, name?: string): Promise<Cluster> {
+  async atAddress(
+    text: string,
+    properties: Record<string, string> = {},
+    name?: string,
+    source = 'the command line',
+  ): Promise<Cluster> {
     const parts = text.split(',');
     // As in bin/flink, -m gives the address and Flink's configuration says whether it speaks TLS.
     const tls = await clientConf(this.env, properties).then(
@@ -94,7 +105,11 @@ export class ClusterDirectory {
     );
     const login = addresses[0]?.login;
     const headers = login === undefined ? undefined : () => Promise.resolve(basicHeader(login));
-    return this.withContext({ urls, tls, headers }, { name, flags: ['-m', urls.join(',')], fromFlinkConf: false });
+    return this.withContext(
+      { urls, tls, headers },
+      { name, flags: ['-m', urls.join(',')], fromFlinkConf: false },
+      source,
+    );
   }
 
   /** The cluster that a journal entry means. */
@@ -105,7 +120,7 @@ export class ClusterDirectory {
     const context = Object.entries(this.config.contexts).find(
       ([name, settings]) => name === ref.name && urlsOf(settings).includes(ref.url),
     );
-    return context ? this.ofContext(context[0]) : (open[0] ?? this.atAddress(ref.url, {}, ref.name));
+    return context ? this.ofContext(context[0]) : (open[0] ?? this.atAddress(ref.url, {}, ref.name, 'the journal'));
   }
 
   close(): void {
@@ -116,6 +131,7 @@ export class ClusterDirectory {
   async withContext(
     endpoint: Endpoint,
     given: { name?: string; flags: string[]; fromFlinkConf: boolean },
+    source: string,
   ): Promise<Cluster> {
     const owners: [string, ContextSettings][] = [];
     for (const entry of Object.entries(this.config.contexts)) {
@@ -134,11 +150,14 @@ export class ClusterDirectory {
         name: name ?? given.name ?? url.replace(/^https?:\/\//, ''),
         url,
         urls,
-        rest: this.connect({
-          urls: reach,
-          tls: credentials?.tls ?? endpoint.tls,
-          headers: endpoint.headers ?? credentials?.headers,
-        }),
+        rest: this.connect(
+          {
+            urls: reach,
+            tls: credentials?.tls ?? endpoint.tls,
+            headers: endpoint.headers ?? credentials?.headers,
+          },
+          source,
+        ),
         readOnly: this.readOnly || owners.some(([, owner]) => owner.readOnly),
         color: context?.color,
         protected: owners.some(([, owner]) => owner.protected),
@@ -157,8 +176,19 @@ export class ClusterDirectory {
     };
   }
 
-  private connect(endpoint: Endpoint): Rest {
-    return new Rest({ ...endpoint, proxyFor: (url) => proxyFor(url, this.env) });
+  private sourceOfContext(name: string): string {
+    const { current, file } = this.config;
+    if (this.env.FLINKDECK_CONTEXT === name) return `the context ${name} in ${file}, which FLINKDECK_CONTEXT names`;
+    return `the ${current === name ? 'current ' : ''}context ${name} in ${file}`;
+  }
+
+  private explainer(urls: readonly string[], source: string): Endpoint['explain'] {
+    return async () => [`The address comes from ${source}.`, await this.suggestOther?.(urls)].filter(Boolean).join(' ');
+  }
+
+  private connect(endpoint: Endpoint, source: string): Rest {
+    const explain = this.explainer(endpoint.urls, source);
+    return new Rest({ ...endpoint, explain, proxyFor: (url) => proxyFor(url, this.env) });
   }
 
   private remember(key: string, create: () => Cluster): Cluster {

@@ -1,51 +1,101 @@
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
+import { dirname, join } from 'node:path';
 import { type Environment, expandPath } from '../host/places';
 import { readTextFile } from '../host/text-file';
+import { asFailure, Failure } from '../text/failure';
 import { parseAddress } from './address';
+import { clientConf, clientConfDirectory } from './flink-conf';
+import { readSiteFiles } from './site-xml';
 
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-/** The names and values of a *-site.xml, with Hadoop's ${references} filled in. */
-function parseSiteXml(xml: string): Record<string, string> {
-  const field = (block: string, tag: string): string =>
-    (new RegExp(`<${tag}\\s*>([^]*?)</${tag}\\s*>`).exec(block)?.[1] ?? '')
-      .replace(/<!\[CDATA\[|\]\]>/g, '')
-      .replace(/&(\w+);/g, (whole, name: string) => ENTITIES[name] ?? whole)
-      .trim();
-  const blocks = xml.replace(/<!--[^]*?-->/g, '').split(/<\/property\s*>/);
-  const values = new Map(blocks.map((block) => [field(block, 'name'), field(block, 'value')]));
-  const resolve = (value: string, depth: number): string =>
-    depth > 5 || value.length > 4096
-      ? value
-      : value.replace(/\$\{([^}]+)\}/g, (whole, name: string) => resolve(values.get(name) ?? whole, depth + 1));
-  return Object.fromEntries(
-    [...values].filter(([name, value]) => name && value).map(([name, value]) => [name, resolve(value, 0)]),
-  );
+export interface ResourceManagers {
+  /** Their web addresses, standbys included. */
+  urls: string[];
+  /** Where those come from. */
+  source?: string;
+  /** Why there are none, when a file was to give them. */
+  problem?: Failure;
 }
 
-/** Every ResourceManager's web address by HADOOP_CONF_DIR, standbys included. Empty when there is no such file. */
-export function resourceManagersIn(env: Environment): string[] {
-  const directory = [
-    env.HADOOP_CONF_DIR,
-    env.YARN_CONF_DIR,
-    env.HADOOP_HOME && join(env.HADOOP_HOME, 'etc/hadoop'),
-  ].find(Boolean);
-  const xml = directory && readTextFile(join(expandPath(directory), 'yarn-site.xml'));
-  if (!xml) return [];
-  const site = parseSiteXml(xml);
-  const secure = site['yarn.http.policy'] === 'HTTPS_ONLY';
-  const ids =
-    site['yarn.resourcemanager.ha.enabled'] === 'true'
-      ? (site['yarn.resourcemanager.ha.rm-ids'] ?? '').split(/[\s,]+/)
-      : [];
-  return (ids.some(Boolean) ? ids.filter(Boolean).map((id) => `.${id}`) : ['']).map((suffix) => {
-    const host = site[`yarn.resourcemanager.hostname${suffix}`] ?? 'localhost';
-    const address =
-      site[`yarn.resourcemanager.webapp.${secure ? 'https.' : ''}address${suffix}`] ??
-      `${host}:${secure ? 8090 : 8088}`;
-    return parseAddress(`${secure ? 'https' : 'http'}://${address.replace(/^0\.0\.0\.0/, host)}`).url;
+/** As bin/flink does, takes HADOOP_CONF_DIR and YARN_CONF_DIR from Flink's configuration when they are not set. */
+export async function withHadoopDirectories(env: Environment): Promise<Environment> {
+  const directory = clientConfDirectory(env);
+  if (directory === undefined || env.HADOOP_CONF_DIR) return env;
+  try {
+    // Most files name neither, and are not worth loading a YAML parser for.
+    const texts = ['flink-conf.yaml', 'config.yaml'].map((name) => readTextFile(join(directory, name)) ?? '');
+    if (!texts.some((text) => /^[^#\n]*(hadoop|yarn)(\.conf|:)/m.test(text))) return env;
+    const { values } = await clientConf(env, {});
+    return {
+      ...env,
+      HADOOP_CONF_DIR: values['env.hadoop.conf.dir'],
+      YARN_CONF_DIR: [env.YARN_CONF_DIR, values['env.yarn.conf.dir']].find(Boolean),
+    };
+  } catch {
+    // A command that needs this file says what is wrong with it.
+    return env;
+  }
+}
+
+/** The first yarn-site.xml on the class path that bin/flink would build. */
+function findSiteFile({
+  HADOOP_CONF_DIR,
+  YARN_CONF_DIR,
+  HADOOP_HOME,
+  HADOOP_CLASSPATH,
+}: Environment): string | undefined {
+  const usual = HADOOP_HOME ? ['etc/hadoop', 'conf'].map((folder) => join(HADOOP_HOME, folder)) : [];
+  const directories = [
+    ...(HADOOP_CONF_DIR ? [HADOOP_CONF_DIR] : usual),
+    YARN_CONF_DIR,
+    ...(HADOOP_CONF_DIR ? [] : (HADOOP_CLASSPATH?.split(':') ?? ['/etc/hadoop/conf'])),
+  ];
+  return directories
+    .flatMap((directory) => (directory ? join(expandPath(directory), 'yarn-site.xml') : []))
+    .find(existsSync);
+}
+
+function readManagers(file: string, env: Environment): ResourceManagers {
+  const site = readSiteFiles([join(dirname(file), 'core-site.xml'), file], env);
+  const secure = site('yarn.http.policy') === 'HTTPS_ONLY';
+  const paired = site('yarn.resourcemanager.ha.enabled')?.toLowerCase() === 'true';
+  const ids = (paired ? site('yarn.resourcemanager.ha.rm-ids') : undefined)?.split(/[\s,]+/).filter(Boolean);
+  const addresses = (ids?.length ? ids.map((id) => `.${id}`) : ['']).map((suffix) => {
+    const setting = (name: string): string | undefined => site(`yarn.resourcemanager.${name}${suffix}`);
+    // Its web server listens on every interface by default, so the host of its RPC address serves.
+    const host = [setting('hostname'), setting('address')?.replace(/:\d+$/, '')].find(
+      (each) => each && each !== '0.0.0.0',
+    );
+    const address = setting(secure ? 'webapp.https.address' : 'webapp.address') ?? `0.0.0.0:${secure ? 8090 : 8088}`;
+    return address.replace(/^0\.0\.0\.0/, host ?? '$&');
   });
+  const named = addresses.some((address) => !address.startsWith('0.0.0.0'));
+  const urlOf = (address: string): string => {
+    try {
+      return parseAddress(`${secure ? 'https' : 'http'}://${address.replace(/^0\.0\.0\.0/, 'localhost')}`).url;
+    } catch {
+      throw new Failure(`${file}: the ResourceManager's address is "${address}".`, 'Write it as HOST:PORT.');
+    }
+  };
+  return {
+    urls: addresses.map(urlOf),
+    source: named ? file : `Hadoop's default, since ${file} names no ResourceManager`,
+  };
+}
+
+/** It does not throw: a broken file must harm only the commands that need YARN. */
+export function resourceManagersIn(env: Environment): ResourceManagers {
+  const file = findSiteFile(env);
+  try {
+    if (file !== undefined) return readManagers(file, env);
+    if (!env.HADOOP_CONF_DIR) return { urls: [] };
+    throw new Failure(
+      `Hadoop's configuration directory ${env.HADOOP_CONF_DIR} holds no yarn-site.xml.`,
+      'Correct HADOOP_CONF_DIR, or env.hadoop.conf.dir.',
+    );
+  } catch (error) {
+    return { urls: [], problem: asFailure(error) };
+  }
 }
 
 export function hadoopUser(env: Environment): string {

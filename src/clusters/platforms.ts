@@ -5,7 +5,7 @@ import { Failure } from '../text/failure';
 import { isSameEndpoint } from './address';
 import type { Cluster, ClusterBase, ClusterRef } from './cluster';
 import type { ContextSettings } from './config-schema';
-import { hadoopUser, resourceManagersIn } from './hadoop-conf';
+import { hadoopUser, type ResourceManagers, resourceManagersIn } from './hadoop-conf';
 import { type KubernetesPlace, pinPlace } from './kubectl';
 import { Kubernetes } from './kubernetes';
 import type { Platform } from './platform';
@@ -15,7 +15,7 @@ import { Yarn } from './yarn';
 export interface Contexts {
   settings: Record<string, ContextSettings>;
   baseOf(name: string | undefined): ClusterBase;
-  endpointFor(urls: readonly string[], context?: ContextSettings): Endpoint;
+  endpointFor(urls: readonly string[], context: ContextSettings | undefined, source: string | undefined): Endpoint;
 }
 
 /** Makes each YARN and Kubernetes once. One that a context names gets that context's guards, however it was found. */
@@ -31,17 +31,18 @@ export class Platforms {
   ofContext(name: string): Platform | undefined {
     const context = this.contexts.settings[name];
     if (context?.kubernetes) return this.kubernetesAt(this.pin(context.kubernetes), name);
-    return context?.yarn && this.yarnAt(this.managersOf(context), name);
+    return context?.yarn && this.yarnAt(this.managersOf(name), name);
   }
 
   /** That of the chosen context, of HADOOP_CONF_DIR, or of the only context that has one. */
   async yarn(chosen: string | undefined): Promise<Platform> {
     const named = Object.entries(this.contexts.settings).filter(([, { yarn }]) => yarn);
-    const urls = resourceManagersIn(this.env);
+    const configured = resourceManagersIn(this.env);
+    const { urls } = configured;
     const name =
       named.find(([each]) => each === chosen)?.[0] ??
       (urls.length > 0 ? await this.owner(urls) : named.length === 1 ? named[0]?.[0] : undefined);
-    return this.yarnAt(name === undefined ? urls : this.managersOf(this.contexts.settings[name]), name);
+    return this.yarnAt(name === undefined ? configured : this.managersOf(name), name);
   }
 
   /** What is not given is as in the chosen context. Of the contexts at that place, the chosen or the strictest has it. */
@@ -67,10 +68,11 @@ export class Platforms {
       each?.home.urls.some((home) => `${url}/`.startsWith(`${home}/`)),
     );
     if (!platform && scheme === 'yarn') {
-      const urls = resourceManagersIn(this.env).some((each) => each.endsWith(`//${host}`))
-        ? resourceManagersIn(this.env)
-        : [`http://${host}`];
-      platform = this.yarnAt(urls, await this.owner(urls));
+      const configured = resourceManagersIn(this.env);
+      const managers = configured.urls.some((each) => each.endsWith(`//${host}`))
+        ? configured
+        : { urls: [`http://${host}`], source: 'the journal' };
+      platform = this.yarnAt(managers, await this.owner(managers.urls));
     }
     platform ??= this.kubernetes(undefined, {
       context: host === '-' ? undefined : decodeURIComponent(host),
@@ -80,30 +82,33 @@ export class Platforms {
     return id === undefined ? platform.home : platform.clusterOf(id);
   }
 
-  private managersOf(context: ContextSettings | undefined): string[] {
-    return context?.yarn?.resourceManagers?.map(({ url }) => url) ?? resourceManagersIn(this.env);
+  private managersOf(name: string): ResourceManagers {
+    const urls = this.contexts.settings[name]?.yarn?.resourceManagers?.map(({ url }) => url);
+    return urls ? { urls, source: `the context ${name}` } : resourceManagersIn(this.env);
   }
 
   private async owner(urls: readonly string[]): Promise<string | undefined> {
     for (const [name, context] of Object.entries(this.contexts.settings)) {
       const pairs = context.yarn
-        ? this.managersOf(context).flatMap((url) => urls.map((other) => isSameEndpoint(url, other)))
+        ? this.managersOf(name).urls.flatMap((url) => urls.map((other) => isSameEndpoint(url, other)))
         : [];
       if ((await Promise.all(pairs)).includes(true)) return name;
     }
     return undefined;
   }
 
-  private yarnAt(urls: string[], name: string | undefined): Platform {
+  private yarnAt({ urls, source, problem }: ResourceManagers, name: string | undefined): Platform {
     const context = name === undefined ? undefined : this.contexts.settings[name];
-    const missing = new Failure(
-      'No YARN ResourceManager is known.',
-      'Set HADOOP_CONF_DIR, or give yarn.resourceManagers in a context.',
-    );
+    const missing =
+      problem ??
+      new Failure(
+        'No YARN ResourceManager is known.',
+        'Set HADOOP_CONF_DIR, or give yarn.resourceManagers in a context.',
+      );
     if (urls.length === 0 && name === undefined) throw missing;
     // A context that cannot be used must not stop the others from being listed.
     const endpoint = {
-      ...this.contexts.endpointFor(urls, context),
+      ...this.contexts.endpointFor(urls, context, source),
       ...(urls.length === 0 && { locate: () => Promise.reject(missing) }),
     };
     const base = { ...this.contexts.baseOf(name), ...(name === undefined && { name: 'yarn' }) };
@@ -114,7 +119,11 @@ export class Platforms {
           endpoint,
           actingUser: hadoopUser(this.env),
           filter: context?.yarn ?? {},
-          clientManagers: () => resourceManagersIn(this.env),
+          clientManagers: () => {
+            const found = resourceManagersIn(this.env);
+            if (found.problem) throw found.problem;
+            return found.urls;
+          },
         }),
     );
   }

@@ -1,7 +1,7 @@
 import { Failure } from '../text/failure';
 import type { Cluster } from './cluster';
 import type { ClusterDirectory } from './directory';
-import { clientConf } from './flink-conf';
+import { clientConf, type FlinkConf } from './flink-conf';
 import { endpointOf } from './flink-endpoint';
 import { lastYarnSession } from './hadoop-conf';
 import type { Platform } from './platform';
@@ -27,7 +27,7 @@ export async function selectCluster(
   const target = given ?? 'remote';
   if (address !== undefined && context !== undefined)
     throw new Failure('Both -m and --context name a cluster.', 'Give one of them.');
-  if (address !== undefined) return clusters.atAddress(address, properties);
+  if (address !== undefined) return clusters.atAddress(address, properties, undefined, '-m');
   const id = application ?? properties['yarn.application.id'] ?? properties['kubernetes.cluster-id'];
   if (target !== 'remote' || id !== undefined) {
     const kind =
@@ -56,10 +56,19 @@ export async function selectCluster(
   }
   // An address that is given is another cluster than the one whose standby JobManagers the configuration lists.
   const endpoint = endpointOf(addressed ? { ...conf, file: undefined } : conf);
-  return clusters.withContext(endpoint, {
-    flags: ['-m', endpoint.urls.join(',')],
-    fromFlinkConf: !addressed && conf.file !== undefined,
-  });
+  return clusters.withContext(
+    endpoint,
+    {
+      flags: ['-m', endpoint.urls.join(',')],
+      fromFlinkConf: !addressed && conf.file !== undefined,
+    },
+    addressed ? 'the -D options' : sourceOf(conf),
+  );
+}
+
+function sourceOf({ file, values }: FlinkConf): string {
+  if (file === undefined) return "Flink's default, since no flag, context or configuration names a cluster";
+  return ADDRESS_KEYS.some((key) => key in values) ? file : `Flink's default, since ${file} names no cluster`;
 }
 
 /** The `execution.target` of Flink's own configuration, where that is what names the cluster. */

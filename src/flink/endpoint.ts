@@ -26,6 +26,8 @@ export interface Endpoint {
   locate?: () => Promise<Location>;
   /** What answers there, if not Flink. */
   service?: string;
+  /** What to add to the advice when nothing answers: where the address came from. */
+  explain?: () => Promise<string>;
   tls?: () => Promise<TlsSettings>;
   /** `stale` says that the last answer was refused, so a cached credential should be fetched again. */
   headers?: (stale: boolean, url: URL) => Promise<Record<string, string>>;

@@ -5,7 +5,7 @@ import { Failure } from '../text/failure';
 import { diagnoseError, diagnoseReply } from './diagnosis';
 import { createDispatcher } from './dispatcher';
 import type { Endpoint, Location } from './endpoint';
-import { Rejection, Unreachable } from './errors';
+import { Gone, Rejection, Unreachable } from './errors';
 import { readBody, type Reader, readText } from './reply-body';
 
 export interface HttpRequest {
@@ -45,7 +45,7 @@ export class Transport {
 
   /** Tries each address in turn, but never repeats a change that may have arrived. */
   async request<T>(request: HttpRequest, read: Reader<T>): Promise<T> {
-    const { locate, service } = this.endpoint;
+    const { locate } = this.endpoint;
     const first = this.current;
     // A cluster that has to be found gets a second try, at the place where it is now.
     const tries = locate ? (this.located ? 2 : 1) : this.bases.length;
@@ -58,10 +58,10 @@ export class Transport {
         if (error instanceof Rejection) throw error;
         this.located = undefined;
         if (!(error instanceof Unreachable)) throw error;
-        if (service) error.message = error.message.replace('not Flink', `not ${service}`);
+
         this.current = (index + 1) % Math.max(1, this.bases.length);
         const repeatable = request.method === 'GET' || !error.mayHaveArrived;
-        if (!repeatable || tried >= tries) throw error;
+        if (!repeatable || tried >= tries) throw await this.explained(error);
       }
     }
   }
@@ -76,6 +76,17 @@ export class Transport {
     for (const dispatcher of this.dispatchers.values())
       dispatcher.then((open) => open.destroy()).catch(() => undefined);
     this.dispatchers.clear();
+  }
+
+  private async explained(error: Unreachable): Promise<Unreachable> {
+    const { service, explain, locate } = this.endpoint;
+    if (error instanceof Gone) return error;
+    const message = service ? error.message.replace('not Flink', `not ${service}`) : error.message;
+    const advice = service
+      ? error.next?.replace(/([Tt])he JobManager/, `$1he ${service.replace(/^(an?|the) /, '')}`)
+      : error.next;
+    const next = [advice, locate ? undefined : await explain?.()].filter(Boolean).join(' ');
+    return new Unreachable(error.layer, error.mayHaveArrived, message, next);
   }
 
   /** A place that passes only reads may have been a bad moment's choice, so a better one is looked for on the side. */

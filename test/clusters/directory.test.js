@@ -165,3 +165,26 @@ test.for([
   expect(await chosen({ FLINK_CONF_DIR: user.path('flink/conf') })).toBe(url);
   expect(await chosen({ FLINK_HOME: user.path('flink'), FLINK_CONF_DIR: user.path('etc') })).toBe(url);
 });
+
+test('an address that does not answer says where it came from', async ({ user, fake }) => {
+  await fake.stop();
+  const { hostname, port, host } = new URL(fake.url);
+  const conf = user.write('conf/flink-conf.yaml', `rest.address: ${hostname}\nrest.port: ${port}`);
+  const site = user.write(
+    'conf/yarn-site.xml',
+    `<configuration><property name="yarn.resourcemanager.webapp.address" value="${host}"/></configuration>`,
+  );
+  const advice = async (selector, env, config = '') => {
+    const { rest } = await selectCluster(
+      await directoryOf(user, config, { JVM_ARGS: user.env.JVM_ARGS, ...env }),
+      selector,
+    );
+    return listJobs(rest).catch(({ next }) => next);
+  };
+  expect(await advice({ address: host })).toContain('comes from -m');
+  expect(await advice({}, { FLINK_CONF_DIR: user.path('conf') })).toContain(`comes from ${conf}`);
+  expect(await advice({}, {}, `current: a\ncontexts: { a: { url: "${host}" } }`)).toContain('the current context a in');
+  expect(await advice({ target: 'yarn-session' }, { HADOOP_CONF_DIR: user.path('conf') })).toBe(
+    `Check that the YARN ResourceManager is up and that this is its REST port. The address comes from ${site}.`,
+  );
+});

@@ -1,5 +1,5 @@
-import { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { execFileSync } from 'node:child_process';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { expect } from 'vitest';
 import { isAlive } from '../../src/host/processes';
 import { test } from '../support/fixtures.js';
@@ -38,6 +38,7 @@ test('"sandbox start" leaves it running for -t local, until "sandbox stop"', asy
   await own({ stop: () => user.run('sandbox', 'stop') });
   const { stdout, status } = await user.run('sandbox', 'start', '--flink', '2.3');
   expect(status).toBe(0);
+  expect((await user.run('list', '-m', '127.0.0.1:1')).stderr).toContain(`The sandbox is running at ${stdout.trim()}`);
   const flink = new Flink({ url: stdout.trim() });
   expect((await flink.get('/config'))['flink-version']).toBe('2.3.0');
   const [{ jar }] = await user.json('sandbox', 'status');
