@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { splitWords } from '../../src/text/shell-words';
-import { draftFromCommand, isRunCommand } from '../../src/ui/wizard/pasted-command';
+import { draftFromCommand } from '../../src/ui/wizard/pasted-command';
+import { isRunCommand } from '../../src/ui/wizard/pasted-text';
 
 const RUNBOOK = `# restart the job: flink run old.jar
 $ sudo -u flink $FLINK_HOME/bin/flink run-application -t yarn-application \\ \t
@@ -39,4 +40,34 @@ test('what cannot be carried is refused, and a path is no command', () => {
   expect(() => draftFromCommand('flink run -C file:///x.jar a.jar')).toThrow('-C, which REST cannot carry');
   expect(() => draftFromCommand('flink run -d \\')).toThrow('names no jar');
   expect(['/opt/flink/run.jar', 'flink runner', '--name flink'].map(isRunCommand)).toEqual([false, false, false]);
+});
+
+test.for([
+  ['prompts before the jar', '$ flink run -d \\\n> -p 2 \\\n> -c Probe ./app.jar \\\n> --name orders'],
+  ['prompts after the jar', '$ flink run -d -p 2 -c Probe ./app.jar \\\n> --name \\\n> orders'],
+  ['a wrapped line', 'bin/flink run -p 2 -c Probe ./app.jar\n--name orders'],
+  [
+    'comments after backslashes',
+    'flink run \\\n-c Probe \\# the class\n-p 2 \\   # width\n./app.jar \\\n--name orders\n',
+  ],
+  ['a substitution', 'JOB=$(flink run -p 2 -c Probe ./app.jar --name orders)'],
+  ['a quoted substitution', 'JOB="$(flink run -p 2 -c Probe ./app.jar --name orders)"'],
+  ['backticks', 'JOB=`flink run -p 2 -c Probe ./app.jar --name orders`'],
+  ["root's prompt", '# bin/flink run -p 2 -c Probe ./app.jar --name orders'],
+])('a command with %s is read whole', ([, text]) => {
+  const { draft, remarks } = draftFromCommand(text);
+  expect(isRunCommand(text)).toBe(true);
+  expect(draft).toMatchObject({ jarText: './app.jar', entryClass: 'Probe', parallelism: '2', args: '--name orders' });
+  expect(remarks.join(' ')).not.toContain('Left out');
+});
+
+test.for([
+  ['flink run a.jar --name x \\\n> out.log', '"> out.log"'],
+  ['flink run a.jar --name x\norders --password hunter22', '"orders --password ********"'],
+  ['FLINK_CONF_DIR=/etc/prod flink run a.jar --name x', '"FLINK_CONF_DIR=/etc/prod"'],
+  ['flink run -sae -Drest.address=prod a.jar --name x', '-Drest.address, -sae'],
+])('what is left out of %j is named', ([text, named]) => {
+  const { draft, remarks } = draftFromCommand(text);
+  expect(draft.args).toBe('--name x');
+  expect(remarks).toContain(`Left out: ${named}.`);
 });

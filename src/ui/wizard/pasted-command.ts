@@ -1,20 +1,22 @@
-// Reads a `flink run` command as it stands in a runbook. Nothing in it is ever run or expanded.
+// Fills the wizard in from a pasted `flink run` command.
+import { isDeploying } from '../../operations/deployment';
 import {
   CLIENT_ONLY_FLAGS,
   clientOnlyOptions,
+  clientProperties,
   jarOperands,
   launchOptions,
   PROGRAM_FLAGS,
   RESTORE_FLAGS,
 } from '../../operations/launch-flags';
-import { isDeploying } from '../../operations/deployment';
 import { YARN_RUN_FLAGS, yarnSettings } from '../../operations/yarn-flags';
 import { Failure } from '../../text/failure';
 import { type Flag, parseArguments, parseProperties } from '../../text/flags';
+import { maskInPlace } from '../../text/secrets';
 import { splitWords } from '../../text/shell-words';
+import { shorten } from '../../text/width';
 import { type Draft, draftOf } from './draft';
-
-const COMMAND = /^(?![ \t]*#)[^\n]*?flink(?:deck)?["']?(?:\s|\\\s)+run(?:-application)?(?=\s|\\|$)/m;
+import { readPastedCommand } from './pasted-text';
 
 const flag = (names: string[], value?: string): Flag => ({ names, value, repeats: true, help: '' });
 const PLACEMENT = ['-m', '--jobmanager', '--context', '-z', '-yid', '--yarnapplicationId'];
@@ -26,48 +28,14 @@ const FLAGS: Record<string, Flag> = {
   property: flag(['-D'], 'KEY=VALUE'),
   target: flag(['-t', '--target', '-e', '--executor'], 'TARGET'),
   placement: flag(PLACEMENT, 'VALUE'),
-  mode: flag([
-    '-d',
-    '--detached',
-    '-yd',
-    '--yarndetached',
-    '-sae',
-    '--shutdownOnAttachedExit',
-    '-q',
-    '--via-flink',
-    '--yes',
-  ]),
+  mode: flag(['-d', '--detached', '-yd', '--yarndetached', '-q', '--yes']),
+  unsupported: flag(['-sae', '--shutdownOnAttachedExit']),
+  viaFlink: flag(['--via-flink']),
 };
 
-const TOKEN =
-  /'[^']*'|"(?:\\.|[^"\\])*"|\\[^\S\n]*(?:[^\S\n]#[^\n]*)?\n(?:[^\S\n]*#[^\n]*\n)*|\\.|(?<=\s)#[^\n]*|(?<=\s)\d?>|[\n;|&>]|[^\S\n]|./gsu;
-
-/** One line: continuations are joined, comments go, and it ends where a shell would end it. */
-function oneCommand(text: string): string {
-  let line = '';
-  for (const [token] of text.matchAll(TOKEN)) {
-    if (/^(\d?>|[\n;|&])$/.test(token)) break;
-    if (token.startsWith('"')) line += token.replaceAll('\\\n', '');
-    else if (/^\\[^]*\n$/.test(token)) line += token === '\\\n' ? '' : ' ';
-    else line += /^(#.+|\s)$/.test(token) ? ' ' : token;
-  }
-  return line;
-}
-
-export function isRunCommand(text: string): boolean {
-  return COMMAND.test(text.replace(/\r\n?/g, '\n'));
-}
-
 export function draftFromCommand(pasted: string, platform?: string): { draft: Draft; remarks: string[] } {
-  // A wiki curls quotes, and turns two hyphens into a dash.
-  const text = pasted
-    .replace(/\r\n?/g, '\n')
-    .replace(/(?<=\s)[–—](?=[a-z])/g, '--')
-    .replace(/(?<=[\s=])[“‘]([^“”‘’"\n]*)[”’](?=\s|$)/g, '"$1"');
-  const found = COMMAND.exec(text);
-  const words = splitWords(
-    oneCommand(text.slice((found?.index ?? 0) + (found?.[0].length ?? 0)).replace(/\\\s*$/, '')),
-  ).map((word) => word.replace(/^-yD(?=.)/, '-D'));
+  const { line, leftOut, joined } = readPastedCommand(pasted);
+  const words = splitWords(line).map((word) => word.replace(/^-yD(?=.)/, '-D'));
   const args = parseArguments(words, { flags: FLAGS, jobArgumentsAfter: jarOperands });
   const properties = { ...parseProperties(args.values('property')), ...yarnSettings(args) };
   const asked = args.value('target') ?? (args.values('placement').includes('yarn-cluster') ? 'yarn-per-job' : '');
@@ -82,6 +50,13 @@ export function draftFromCommand(pasted: string, platform?: string): { draft: Dr
   if (path === undefined) throw new Failure('That command names no jar.', 'Paste all its lines.');
 
   const { restore, ...options } = launchOptions(args, properties);
+  const dropped = [
+    ...Object.keys(clientProperties(properties)).map((key) => `-D${key}`),
+    ...(args.has('unsupported') ? ['-sae'] : []),
+    ...(args.has('viaFlink') ? ['--via-flink'] : []),
+    ...(args.has('yarnContainers') ? ['-yn'] : []),
+    ...leftOut.map((text) => `"${shorten(maskInPlace(text), 60)}"`),
+  ];
   const variables = [...new Set(words.flatMap((word) => word.match(/\$\{?\w+\}?|\$\([^)]*\)/g) ?? []))];
   return {
     draft: {
@@ -94,6 +69,8 @@ export function draftFromCommand(pasted: string, platform?: string): { draft: Dr
     },
     remarks: [
       'Filled in from the pasted command; go through the steps to check it.',
+      ...(joined ? ['A line that starts with an option was joined to the one before.'] : []),
+      ...(dropped.length > 0 ? [`Left out: ${dropped.join(', ')}.`] : []),
       ...(!target && (args.has('placement') || args.has('target'))
         ? ['Its target is left out: the job goes to this cluster.']
         : []),

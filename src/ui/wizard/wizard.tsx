@@ -11,14 +11,15 @@ import { usePageSize } from '../widgets/page';
 import { Panel } from '../widgets/panel';
 import { BeamStep } from './beam-step';
 import { DeployStep } from './deploy-step';
-import { TargetStep } from './target-step';
 import { type Draft, launchFromDraft } from './draft';
 import { JarStep } from './jar-step';
-import { draftFromCommand, isRunCommand } from './pasted-command';
+import { draftFromCommand } from './pasted-command';
+import { isRunCommand } from './pasted-text';
 import { ArgumentsStep, ClassStep, SettingsStep } from './program-steps';
 import { ReviewStep } from './review-step';
 import { RestoreStep, StateStep } from './state-steps';
 import type { StepProps } from './step';
+import { TargetStep } from './target-step';
 
 /** Another use for the steps that describe a program. `finish` may throw, and the wizard then shows why. */
 export interface Mission {
