@@ -18,11 +18,11 @@ import org.apache.flink.api.common.typeinfo.TypeInformation;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.core.execution.JobClient;
-
 import org.apache.flink.runtime.state.FunctionInitializationContext;
 import org.apache.flink.runtime.state.FunctionSnapshotContext;
 import org.apache.flink.streaming.api.checkpoint.CheckpointedFunction;
 import org.apache.flink.streaming.api.datastream.DataStream;
+import org.apache.flink.streaming.api.datastream.SingleOutputStreamOperator;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.streaming.api.graph.StreamGraph;
 
@@ -73,8 +73,14 @@ public class TestJob {
             long keys = options.number("keys", 100);
             DataStream<String> events = source(env, options, "events");
             if (options.is("join", "true")) events = events.union(source(env, options, "rates"));
-            events.keyBy(event -> Long.parseLong(event.trim()) % keys, Types.LONG)
-                    .map(new Count(options)).name("count").uid(options.getOrDefault("uid", "count"));
+            // --stages N: that many more vertices without state, whose ids change with --uid.
+            String uid = options.getOrDefault("uid", "count");
+            for (int stage = 1; stage <= options.number("stages", 0); stage++)
+                events = events.rebalance().filter(event -> true).name("stage " + stage).uid(uid + stage);
+            SingleOutputStreamOperator<Long> counts = events.keyBy(event -> Long.parseLong(event.trim()) % keys, Types.LONG)
+                    .map(new Count(options)).name("count").uid(uid);
+            if (options.containsKey("group")) counts.slotSharingGroup(options.get("group"));
+            if (options.containsKey("count-parallelism")) counts.setParallelism((int) options.number("count-parallelism", 0));
 
             StreamGraph graph = env.getStreamGraph();
             graph.setJobName(options.getOrDefault("name", "test") + (job == 0 ? "" : "-" + job));
