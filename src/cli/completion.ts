@@ -1,27 +1,26 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded } from '../flink/jobs';
 import { type Arguments, findFlag, parseArguments } from '../text/flags';
+import { splitWords } from '../text/shell-words';
 import { type Command, GLOBAL_FLAGS } from './command';
 import type { Invocation } from './invocation';
 
 // Each script hands the words so far to flinkdeck, and takes the lines that come back as text: a job's name is never expanded.
 export const SCRIPTS: Record<string, string> = {
   bash: `_flinkdeck() {
-  local words word
+  local word
   COMPREPLY=()
-  read -r -a words <<<"\${COMP_LINE:0:COMP_POINT}_"
-  words[-1]=\${words[-1]%_}
-  while IFS= read -r word; do COMPREPLY+=("$(printf %q "$word")"); done < <(flinkdeck completion -- words "\${words[@]:1}" 2>/dev/null)
+  while IFS= read -r word; do COMPREPLY+=("$word"); done < <(flinkdeck completion -- line "\${COMP_LINE:0:COMP_POINT}" "$2" 2>/dev/null)
 }
 complete -o default -F _flinkdeck flinkdeck`,
   zsh: `_flinkdeck() {
   local -a found
-  found=(\${(f)"$(flinkdeck completion -- words "\${(@Q)words[2,CURRENT]}" 2>/dev/null)"})
+  found=(\${(f)"$(flinkdeck completion -- words "\${(@Q)words[2,CURRENT-1]}" "\${(Q)PREFIX}" 2>/dev/null)"})
   if (( $#found )); then compadd -a found; else _files; fi
 }
 compdef _flinkdeck flinkdeck`,
   fish: `function __flinkdeck
-  set -l typing (commandline -ct)
+  set -l typing (commandline -ct | string unescape)
   flinkdeck completion -- words (commandline -opc)[2..-1] "$typing" 2>/dev/null
 end
 complete -c flinkdeck -a '(__flinkdeck)'`,
@@ -63,4 +62,35 @@ export async function complete(
     return operandsOf(command, args, invoke(args));
   };
   return [...new Set(await candidates().catch(() => []))].filter((word) => word.startsWith(typing));
+}
+
+/** The words of a line that is being typed, and the quote that its last word leaves open. */
+function wordsSoFar(line: string): { words: string[]; quote: string } {
+  for (const quote of ['', "'", '"']) {
+    try {
+      // The mark keeps a word that has not been begun.
+      const words = splitWords(`${line}_${quote}`);
+      return { words: words.with(-1, words.at(-1)?.slice(0, -1) ?? ''), quote };
+    } catch {
+      // Another quote may close it.
+    }
+  }
+  return { words: [], quote: '' };
+}
+
+/** For bash, which hands over the line as it is typed, and replaces only `piece`: what follows a quote or a colon. */
+export async function completeLine(
+  line: string,
+  piece: string,
+  find: (words: string[]) => Promise<string[]>,
+): Promise<string[]> {
+  const { words, quote } = wordsSoFar(line);
+  const kept = wordsSoFar(line.slice(0, line.length - piece.length)).words.at(-1) ?? '';
+  const escape = (text: string): string => {
+    if (quote === "'") return text.replaceAll("'", `'\\''`);
+    return quote === '"'
+      ? text.replace(/[$`"\\]/g, '\\$&').replaceAll('!', '"\\!"')
+      : text.replace(/[^\p{L}\p{N}_@%+=:,./-]/gu, '\\$&');
+  };
+  return (await find(words.slice(1))).map((candidate) => escape(candidate.slice(kept.length)));
 }

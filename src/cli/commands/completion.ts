@@ -13,13 +13,14 @@ export function completionOf(commands: () => readonly Command[]): Command {
     flags: {},
 
     async run({ output, config, places, env }, args) {
-      const { complete, SCRIPTS } = await import('../completion');
+      const { complete, completeLine, SCRIPTS } = await import('../completion');
       const [shell = ''] = args.operands;
       const script = Object.hasOwn(SCRIPTS, shell) ? SCRIPTS[shell] : undefined;
-      if (shell === 'words')
-        output.lines(
-          await complete(args.jobArguments, commands(), (typed) => new Invocation(typed, config, places, env, output)),
-        );
+      const find = (words: string[]): Promise<string[]> =>
+        complete(words, commands(), (typed) => new Invocation(typed, config, places, env, output));
+      const [line = '', piece = ''] = args.jobArguments;
+      if (shell === 'words') output.lines(await find(args.jobArguments));
+      else if (shell === 'line') output.lines(await completeLine(line, piece, find));
       else if (script !== undefined) output.lines(script.split('\n'));
       else throw new Failure('Name the shell to complete for.', suggest(shell, Object.keys(SCRIPTS)));
       return EXIT.done;

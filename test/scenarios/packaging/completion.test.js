@@ -14,7 +14,12 @@ test.for(Object.keys(SHELLS))(
   '%s completes commands, contexts and job names, and runs none of them',
   async (shell, { user, fake }) => {
     const [program, setUp] = SHELLS[shell];
-    fake.jobs.push(fakeJob('evil $(touch owned)', 5));
+    fake.jobs.push(
+      fakeJob('evil $(touch owned)', 5),
+      fakeJob('Stock Prices', 6),
+      fakeJob('Stock Volume', 7),
+      fakeJob('etl: orders', 8),
+    );
     user.configure(`contexts:\n  production: { url: "${fake.url}" }`);
     user.write('bin/.keep');
     symlinkSync(PROGRAM, user.path('bin/flinkdeck'));
@@ -23,6 +28,12 @@ test.for(Object.keys(SHELLS))(
     await terminal.press('flinkdeck rollb\t', 'flinkdeck rollback');
     await terminal.press('--context pro\t', '--context production');
     await terminal.press('ev\t', /evil\\ \\\$\\\(touch\\ owned\\\)/);
+    for (const [typed, completed] of [
+      ['Stock\\ P', 'Stock\\ Prices'],
+      ["'Stock V", "'Stock Volume'"],
+      ['etl:\\ o', 'etl:\\ orders'],
+    ])
+      await terminal.press(`\x15flinkdeck savepoint --context production ${typed}\t`, `production ${completed}`);
     expect(existsSync(user.path('owned'))).toBe(false);
   },
 );
