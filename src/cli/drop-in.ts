@@ -7,11 +7,12 @@ import { commandOf } from '../operations/describe';
 import { addressOptions, flinkProgram, type Stream } from '../operations/flink-client';
 import { operatorWarning } from '../operations/operator';
 import { Failure } from '../text/failure';
+import type { Arguments, Flag } from '../text/flags';
 import { printableLines } from '../text/printable';
 import { maskArguments, maskText, secretsIn } from '../text/secrets';
+import { warningOf } from '../text/unknown';
 import { conclude, perform, type Script } from './act';
 import { EXIT } from './command';
-import type { Arguments, Flag } from '../text/flags';
 import type { Invocation } from './invocation';
 
 export const DROP_IN_FLAGS = {
@@ -92,7 +93,7 @@ export async function dropIn(
 ): Promise<number> {
   const cluster = await invocation.cluster();
   if (request.kind === 'stop' || request.kind === 'drain' || request.kind === 'cancel') {
-    const warning = await operatorWarning(cluster);
+    const warning = warningOf(await operatorWarning(cluster));
     if (warning) invocation.output.note(`Warning: ${warning}`);
   }
   if (!wantsFlink(args)) return conclude(invocation, [await perform(invocation, { cluster, request, detach }, script)]);

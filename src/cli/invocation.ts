@@ -4,15 +4,17 @@ import type { Config } from '../clusters/config';
 import { ClusterDirectory } from '../clusters/directory';
 import { membersOf, type Platform } from '../clusters/platform';
 import { configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
-import type { Job } from '../flink/jobs';
+import { isTimeout } from '../flink/errors';
+import { type Job, readJob } from '../flink/jobs';
 import type { Environment, Places } from '../host/places';
 import type { Runner } from '../operations/runner';
 import type { Consent } from '../operations/verb';
 import { Failure } from '../text/failure';
 import { type Arguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
+import { ifKnown, orUnknown } from '../text/unknown';
 import type { GlobalFlag } from './command';
-import { matchJob } from './job-operand';
+import { isJobId, matchJob } from './job-operand';
 import type { Output } from './output';
 
 const TARGETS = [
@@ -102,7 +104,7 @@ export class Invocation {
   async job(word: string | undefined, purpose: string): Promise<Job> {
     if (word === undefined)
       throw new Failure(`Missing JobID. Specify a job to ${purpose}.`, 'Give its id, a prefix of its id, or its name.');
-    const { jobs, silent } = await this.census(false);
+    const { jobs, silent } = await this.censusFor(word);
     // A cluster that does not answer might have another job of that name.
     const [gap] = silent;
     if (gap && !jobs.some(({ job }) => job.id === word.toLowerCase()))
@@ -122,12 +124,7 @@ export class Invocation {
 
   /** Throws when nothing at all could be read. */
   async census(withArchives: boolean): Promise<Census> {
-    const roots = await this.roots();
-    const census = await takeCensus(roots, withArchives);
-    const [only, other] = roots;
-    const failure = other ? undefined : census.silent.find(({ cluster }) => cluster === only);
-    if (failure) throw failure.error;
-    return census;
+    return this.requireAnswer(await takeCensus(await this.roots(), withArchives));
   }
 
   async platform(kind: Platform['kind']): Promise<Platform> {
@@ -160,6 +157,24 @@ export class Invocation {
       if (word ? answer !== word : !/^y(es)?$/i.test(answer)) throw new Failure('Not confirmed. Nothing was changed.');
     }
     return { confirmed: true, force: this.force };
+  }
+
+  /** Where the list of jobs hangs, a full id is still found by the job's own route. */
+  private async censusFor(word: string): Promise<Census> {
+    const census = await takeCensus(await this.roots(), false);
+    const hung = isJobId(word) ? census.silent.filter(({ error }) => isTimeout(error)) : [];
+    for (const { cluster } of hung) {
+      const job = ifKnown(await orUnknown(readJob(cluster.rest, word.toLowerCase())));
+      if (job) return { ...census, jobs: [...census.jobs, { cluster, job }] };
+    }
+    return this.requireAnswer(census);
+  }
+
+  private async requireAnswer(census: Census): Promise<Census> {
+    const [only, other] = await this.roots();
+    const failure = other ? undefined : census.silent.find(({ cluster }) => cluster === only);
+    if (failure) throw failure.error;
+    return census;
   }
 
   private async select(): Promise<Cluster> {

@@ -2,6 +2,10 @@ import { hasEnded, type Job, type JobRef } from '../flink/jobs';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 
+export function isJobId(word: string): boolean {
+  return /^[\da-f]{32}$/i.test(word);
+}
+
 /** A job by its id, its name or a prefix of its id. A live job goes before the ended runs of its name. */
 export function matchJob<J extends Job>(jobs: readonly J[], word: string, where: string): J {
   const hex = word.toLowerCase();
@@ -14,7 +18,7 @@ export function matchJob<J extends Job>(jobs: readonly J[], word: string, where:
   if (only && matches.length === 1) return only;
   if (!only) {
     const names = [...new Set(jobs.filter((job) => !hasEnded(job)).map(({ name }) => name))];
-    const byName = names.length > 0 && !/^[\da-f]{32}$/.test(hex);
+    const byName = names.length > 0 && !isJobId(word);
     throw new Failure(
       `There is no job "${word}" on ${where}.`,
       byName ? suggest(word, names) : '"flinkdeck list -a" shows its jobs.',

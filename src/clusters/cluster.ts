@@ -1,4 +1,5 @@
 import type { Rest } from '../flink/rest';
+import { Unknown } from '../text/unknown';
 import type { Platform } from './platform';
 
 /** How the journal names a cluster. The URL is its identity; the name is for people. */
@@ -35,7 +36,7 @@ export interface Cluster extends ClusterRef, Guards {
   clientOptions?: string[];
   /** Why nothing but a cancel can be sent to it just now. */
   limitation?: () => string | undefined;
-  hasOperator?: () => Promise<boolean>;
+  hasOperator?: () => Promise<boolean | Unknown>;
   /** The History Server that has its ended jobs. */
   archive?: Cluster;
   isArchive?: boolean;

@@ -5,6 +5,7 @@ import { readText } from '../flink/reply-body';
 import { Rest, route } from '../flink/rest';
 import type { Environment } from '../host/places';
 import { Failure } from '../text/failure';
+import { orUnknown, Unknown } from '../text/unknown';
 import type { Cluster, ClusterBase } from './cluster';
 import { Kubectl, type KubernetesPlace } from './kubectl';
 import { type Application, memberOf, type Platform } from './platform';
@@ -26,6 +27,10 @@ const pods = v.object({
 
 // The operator's own standalone mode has the second label.
 const FLINK_LABELS = 'type in (flink-native-kubernetes,flink-standalone-kubernetes)';
+const owned = v.object({
+  metadata: v.object({ ownerReferences: v.optional(v.array(v.object({ kind: v.string() })), []) }),
+});
+
 const HOPELESS = /CrashLoopBackOff|ImagePullBackOff|InvalidImageName|CreateContainerConfigError/;
 
 export class Kubernetes implements Platform {
@@ -148,8 +153,15 @@ export class Kubernetes implements Platform {
     return (await this.home.rest.get(path, pods).catch(() => undefined))?.items[0];
   }
 
-  private async hasOperator(id: string): Promise<boolean> {
-    const path = route`/apis/flink.apache.org/v1beta1/namespaces/${this.namespace}/flinkdeployments/${id}`;
-    return this.home.rest.get(path, v.object({})).then(Boolean, () => false);
+  private async hasOperator(id: string): Promise<boolean | Unknown> {
+    const { rest } = this.home;
+    const resource = route`/apis/flink.apache.org/v1beta1/namespaces/${this.namespace}/flinkdeployments/${id}`;
+    const found = await orUnknown(rest.get(resource, v.object({})).catch(absentOn404));
+    if (!(found instanceof Unknown)) return found !== undefined;
+    // The stock roles may not read the operator's resources, but may read the Deployment that one owns.
+    const path = route`/apis/apps/v1/namespaces/${this.namespace}/deployments/${id}`;
+    const deployment = await orUnknown(rest.get(path, owned).catch(absentOn404));
+    if (deployment instanceof Unknown) return found;
+    return deployment?.metadata.ownerReferences.some(({ kind }) => kind === 'FlinkDeployment') ?? false;
   }
 }

@@ -5,6 +5,7 @@ import { readText } from '../flink/reply-body';
 import { Rest, route } from '../flink/rest';
 import { Failure } from '../text/failure';
 import { maskText } from '../text/secrets';
+import { ifKnown, orUnknown } from '../text/unknown';
 import { isSameEndpoint } from './address';
 import type { Cluster, ClusterBase } from './cluster';
 import { type Application, type ApplicationFilter, isOver, memberOf, type Platform } from './platform';
@@ -25,6 +26,10 @@ const app = v.object({
 });
 type App = v.InferOutput<typeof app>;
 const apps = v.object({ apps: v.nullish(v.object({ app: v.nullish(v.array(app), []) }), {}) });
+
+const attempts = v.object({
+  appAttempts: v.object({ appAttempt: v.array(v.object({ id: v.number(), logsLink: text })) }),
+});
 
 const LOG_BYTES = 2 * 1024 * 1024;
 const ONLY_THE_PROXY = "Only YARN's proxy reaches this JobManager, and it passes reads and cancel alone.";
@@ -130,16 +135,17 @@ export class Yarn implements Platform {
     return member;
   }
 
+  /** The logs of all its attempts, oldest first. It is whole only if each of them was read whole. */
   async logOf(id: string): Promise<{ text: string; whole: boolean } | undefined> {
-    const [, node, container] =
-      /^(https?:\/\/[^/]+)\/node\/containerlogs\/(\w+)/.exec((await this.read(id))?.amContainerLogs ?? '') ?? [];
-    if (node === undefined || container === undefined) return undefined;
-    // The node is one that the ResourceManager names, so it gets none of our credentials.
-    const rest = new Rest({ ...this.options.endpoint, urls: [node], headers: undefined });
-    const path = route`/ws/v1/node/containers/${container}/logs/jobmanager.log?size=${-LOG_BYTES}&user.name=${this.options.actingUser}`;
-    const log = await rest.read({ method: 'GET', path }, readText).catch(() => undefined);
-    rest.close();
-    return log === undefined ? undefined : { text: log, whole: log.length < LOG_BYTES * 0.9 };
+    const path = route`/ws/v1/cluster/apps/${id}/appattempts?user.name=${this.options.actingUser}`;
+    const listed = ifKnown(await orUnknown(this.home.rest.get(path, attempts)))?.appAttempts.appAttempt;
+    const links = listed?.sort((a, b) => a.id - b.id).map(({ logsLink }) => logsLink);
+    const logs: (string | undefined)[] = [];
+    for (const link of links ?? [(await this.read(id))?.amContainerLogs ?? ''])
+      logs.push(await this.containerLog(link));
+    if (logs.every((log) => log === undefined)) return undefined;
+    const whole = links !== undefined && logs.every((log) => log !== undefined && log.length < LOG_BYTES * 0.9);
+    return { text: logs.join('\n'), whole };
   }
 
   async kill(id: string): Promise<void> {
@@ -158,6 +164,15 @@ export class Yarn implements Platform {
       `bin/flink deploys to the YARN of HADOOP_CONF_DIR (${theirs.join(', ') || 'not set'}), and ${this.home.name} is ${ours.join(', ')}.`,
       'Set HADOOP_CONF_DIR to the configuration of that YARN.',
     );
+  }
+
+  private async containerLog(link: string): Promise<string | undefined> {
+    const [, node, container] = /^(https?:\/\/[^/]+)\/node\/containerlogs\/(\w+)/.exec(link) ?? [];
+    if (node === undefined || container === undefined) return undefined;
+    // The node is one that the ResourceManager names, so it gets none of our credentials.
+    const rest = new Rest({ ...this.options.endpoint, urls: [node], headers: undefined });
+    const path = route`/ws/v1/node/containers/${container}/logs/jobmanager.log?size=${-LOG_BYTES}&user.name=${this.options.actingUser}`;
+    return ifKnown(await orUnknown(rest.read({ method: 'GET', path }, readText)).finally(() => rest.close()));
   }
 
   private async query(parameters: Record<string, string | undefined>): Promise<App[]> {

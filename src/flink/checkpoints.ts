@@ -1,6 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as v from 'valibot';
 import { maskText } from '../text/secrets';
+import { Unknown } from '../text/unknown';
 import { Rejection } from './errors';
+import { hasEnded, isScheduled, type Job } from './jobs';
 import { figure, type Rest, route } from './rest';
 
 export interface Checkpoint {
@@ -119,6 +122,27 @@ export async function readCheckpoints(rest: Rest, jobId: string): Promise<Checkp
         }
       : undefined,
   };
+}
+
+const isEmpty = (checkpoints: Checkpoints | null): boolean =>
+  !checkpoints || (everyCheckpoint(checkpoints).length === 0 && !checkpoints.restored);
+
+/**
+ * The statistics, for a guard. While the adaptive scheduler waits for slots it shows none, whatever the job has restored
+ * or completed, and a job that ends during that wait is archived so.
+ */
+export async function readTrustedCheckpoints(rest: Rest, job: Job): Promise<Checkpoints | null | Unknown> {
+  const checkpoints = await readCheckpoints(rest, job.id);
+  if (!isEmpty(checkpoints)) return checkpoints;
+  if (hasEnded(job) ? job.state === 'CANCELED' && job.tasks.total === 0 : isScheduled(job) || job.tasks.total === 0) {
+    const state = hasEnded(job) ? 'ended while it waited to run' : 'is waiting to run';
+    return new Unknown(`Job "${job.name}" ${state}, so Flink does not show its checkpoints.`);
+  }
+  // The cached reply may be from that wait.
+  const stale = job.changedAt + (await rest.cacheAge()) - Date.now();
+  if (stale <= 0) return checkpoints;
+  await sleep(Math.min(stale, await rest.cacheAge()));
+  return readCheckpoints(rest, job.id);
 }
 
 /** Every checkpoint and savepoint that the reply mentions, once; the `latest` ones outlive the history. */

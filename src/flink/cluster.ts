@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { maskSettings } from '../text/secrets';
-import { Rejection } from './errors';
+import { Unknown } from '../text/unknown';
+import { Rejection, Unreachable } from './errors';
 import type { Rest } from './rest';
 
 export interface Overview {
@@ -67,4 +68,15 @@ export async function readClusterSettings(rest: Rest): Promise<ClusterSettings> 
     adaptive: set['jobmanager.scheduler']?.toLowerCase() === 'adaptive',
     restorePath: set['execution.state-recovery.path'] ?? set['execution.savepoint.path'],
   };
+}
+
+/** A proxy often bars this one route, since it shows the cluster's configuration. Any other error is thrown. */
+export function tryClusterSettings(rest: Rest): Promise<ClusterSettings | Unknown> {
+  return readClusterSettings(rest).catch(async (error: unknown) => {
+    const barred = error instanceof Unreachable && (error.layer === 'authentication' || error.layer === 'not-flink');
+    if (!barred && !(error instanceof Rejection)) throw error;
+    // Throws if every route is barred.
+    await rest.version();
+    return new Unknown("The cluster's settings cannot be read: /jobmanager/config is refused.");
+  });
 }

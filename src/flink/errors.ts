@@ -48,6 +48,10 @@ export function isJobNotFound(error: unknown): boolean {
   return error instanceof Rejection && error.jobNotFound;
 }
 
+export function isTimeout(error: unknown): boolean {
+  return error instanceof Unreachable && error.layer === 'timeout';
+}
+
 /** For `.catch()`: turns a 404 into undefined. */
 export function absentOn404(error: unknown): undefined {
   if (error instanceof Rejection && error.status === 404) return undefined;

@@ -1,4 +1,4 @@
-import type { PlanNode } from './jobs';
+import type { PlanNode } from './job-detail';
 
 /** Every vertex after all its inputs, and a branch kept together. */
 export function inFlowOrder(nodes: readonly PlanNode[]): PlanNode[] {

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { Failure } from '../text/failure';
 import { Rejection } from './errors';
 import { supports } from './features';
-import { type PlanNode, planNodes } from './jobs';
+import { type PlanNode, planNodes } from './job-detail';
 import { type Rest, route } from './rest';
 
 export type ClaimMode = 'NO_CLAIM' | 'CLAIM' | 'LEGACY';
@@ -61,6 +61,17 @@ export async function listJars(rest: Rest): Promise<UploadedJar[]> {
   } catch (error) {
     throw error instanceof Rejection && error.unsupported ? new NoJarRoutes() : error;
   }
+}
+
+/** Only a session cluster does. */
+export function takesJars(rest: Rest): Promise<boolean> {
+  return listJars(rest).then(
+    () => true,
+    (error: unknown) => {
+      if (error instanceof NoJarRoutes) return false;
+      throw error;
+    },
+  );
 }
 
 /** Streams a jar to the JobManager, and returns its id there. */

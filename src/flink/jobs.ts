@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { maskSettings } from '../text/secrets';
+import { absentOn404, isTimeout } from './errors';
 import { figure, type Rest, route } from './rest';
 
 export interface JobRef {
@@ -63,8 +63,13 @@ const overview = v.object({
 
 /** The one live view of all jobs; most other job routes are cached for three seconds. */
 export async function listJobs(rest: Rest): Promise<Job[]> {
+  const reply = await rest.get('/jobs/overview', overview).catch((error: unknown) => {
+    if (isTimeout(error)) listTimedOutAt.set(rest, Date.now());
+    throw error;
+  });
+  listTimedOutAt.delete(rest);
   const jobs = new Map<string, Job>();
-  for (const job of (await rest.get('/jobs/overview', overview)).jobs) {
+  for (const job of reply.jobs) {
     const { total, running, finished, initializing, deploying, scheduled } = job.tasks;
     // While a job is being archived it can be listed twice; the later entry is the final one.
     jobs.set(job.jid, {
@@ -80,131 +85,50 @@ export async function listJobs(rest: Rest): Promise<Job[]> {
   return [...jobs.values()];
 }
 
-export async function findJob(rest: Rest, id: string): Promise<Job | undefined> {
-  return (await listJobs(rest)).find((job) => job.id === id);
-}
-
-export interface Vertex {
-  id: string;
-  name: string;
-  state: string;
-  parallelism: number;
-  maxParallelism?: number;
-  finished: number;
-  /** Milliseconds, summed over the subtasks. */
-  backpressuredTime?: number;
-}
-
-export interface PlanNode {
-  id: string;
-  name: string;
-  parallelism: number;
-  inputs: { id: string; strategy: string }[];
-}
-
-export interface JobDetail extends JobRef {
-  state: string;
-  startedAt: number;
-  /** The cluster's clock. */
-  now: number;
-  vertices: Vertex[];
-  plan: PlanNode[];
-}
-
-const ENTITIES: Record<string, string> = { '&gt;': '>', '&lt;': '<', '&quot;': '"', '&#39;': "'", '&amp;': '&' };
-
-/** A node's description is HTML: one line for each operator of its chain, drawn as a tree. */
-function chainName(description: string): string {
-  return description
-    .split('<br/>')
-    .map((line) =>
-      line
-        .replace(/&[#\w]+;/g, (entity) => ENTITIES[entity] ?? entity)
-        .replace(/^[\s:]*[+:]- /, '')
-        .trim(),
-    )
-    .filter(Boolean)
-    .join(' -> ');
-}
-
-const planNode = v.object({
-  id: v.string(),
-  description: v.string(),
-  parallelism: v.number(),
-  inputs: v.nullish(v.array(v.object({ id: v.string(), ship_strategy: v.nullish(v.string(), '') })), []),
-});
-
-export const planNodes = v.pipe(
-  v.nullish(v.array(planNode), []),
-  v.mapItems(({ id, description, parallelism, inputs }): PlanNode => ({
-    id,
-    name: chainName(description),
-    parallelism,
-    inputs: inputs.map((input) => ({ id: input.id, strategy: input.ship_strategy })),
-  })),
-);
-
-const detail = v.object({
+const ownRoute = v.object({
   name: v.string(),
   state: v.string(),
   'start-time': v.number(),
-  now: v.number(),
-  vertices: v.array(
-    v.object({
-      id: v.string(),
-      name: v.string(),
-      status: v.string(),
-      parallelism: v.number(),
-      maxParallelism: figure,
-      tasks: v.object({ FINISHED: count }),
-      metrics: v.object({
-        'read-records-complete': v.optional(v.boolean()),
-        'accumulated-backpressured-time': figure,
-      }),
-    }),
-  ),
-  // A job that failed to initialise has no plan to speak of.
-  plan: v.fallback(v.object({ nodes: planNodes }), { nodes: [] }),
+  'end-time': figure,
+  timestamps: v.record(v.string(), v.number()),
+  vertices: v.array(v.object({ parallelism: v.number(), tasks: v.record(v.string(), v.number()) })),
 });
 
-export async function readJobDetail(rest: Rest, id: string): Promise<JobDetail> {
-  const reply = await rest.get(route`/jobs/${id}`, detail);
-  const vertices = reply.vertices.map(({ metrics, tasks, status, ...vertex }) => ({
-    ...vertex,
-    state: status,
-    finished: tasks.FINISHED,
-    // Until the first fetch of metrics the counters are zeros that mean nothing.
-    backpressuredTime: metrics['read-records-complete'] ? metrics['accumulated-backpressured-time'] : undefined,
-  }));
-  const { name, state, now } = reply;
-  return { id, name, state, now, startedAt: reply['start-time'], vertices, plan: reply.plan.nodes };
-}
-
-export interface JobSettings {
-  restartStrategy?: string;
-  parallelism?: number;
-  /** The job's global parameters, secrets masked. */
-  parameters: Record<string, string>;
-}
-
-const jobConfig = v.object({
-  'execution-config': v.nullish(
-    v.object({
-      'restart-strategy': v.optional(v.string()),
-      'job-parallelism': figure,
-      'user-config': v.nullish(v.record(v.string(), v.nullish(v.string(), '')), {}),
-    }),
-    {},
-  ),
-});
-
-export async function readJobSettings(rest: Rest, id: string): Promise<JobSettings> {
-  const config = (await rest.get(route`/jobs/${id}/config`, jobConfig))['execution-config'];
+/** A job by its own route, which no other job can hold up. Flink caches this reply for three seconds. */
+export async function readJob(rest: Rest, id: string): Promise<Job | undefined> {
+  const reply = await rest.get(route`/jobs/${id}`, ownRoute).catch(absentOn404);
+  if (!reply) return undefined;
+  const { name, state, vertices, timestamps } = reply;
+  const tasksIn = (phase: string): number => vertices.reduce((sum, { tasks }) => sum + (tasks[phase] ?? 0), 0);
   return {
-    restartStrategy: config['restart-strategy'],
-    parallelism: config['job-parallelism'],
-    parameters: maskSettings(config['user-config']),
+    id,
+    name,
+    state,
+    startedAt: reply['start-time'],
+    endedAt: reply['end-time'],
+    changedAt: Math.max(0, ...Object.values(timestamps)),
+    tasks: {
+      total: vertices.reduce((sum, { parallelism }) => sum + parallelism, 0),
+      running: tasksIn('RUNNING'),
+      finished: tasksIn('FINISHED'),
+      initializing: tasksIn('INITIALIZING') + tasksIn('DEPLOYING'),
+      waiting: tasksIn('SCHEDULED'),
+    },
   };
+}
+
+/** One blocked JobMaster holds up the list of all jobs. After that happens, the list is not asked for this long. */
+const AVOID_LIST_FOR = 60_000;
+const listTimedOutAt = new WeakMap<Rest, number>();
+
+export async function findJob(rest: Rest, id: string): Promise<Job | undefined> {
+  if (Date.now() - (listTimedOutAt.get(rest) ?? 0) < AVOID_LIST_FOR) return readJob(rest, id);
+  try {
+    return (await listJobs(rest)).find((job) => job.id === id);
+  } catch (error) {
+    if (!isTimeout(error)) throw error;
+    return readJob(rest, id);
+  }
 }
 
 /** Accepted is not done: the job is CANCELLING for a while. */

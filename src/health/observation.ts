@@ -2,7 +2,8 @@
 import type { SubtaskCheckpoint } from '../flink/checkpoint-details';
 import type { Checkpoints, CheckpointSettings } from '../flink/checkpoints';
 import type { ClusterSettings } from '../flink/cluster';
-import type { Job, PlanNode } from '../flink/jobs';
+import type { PlanNode } from '../flink/job-detail';
+import type { Job } from '../flink/jobs';
 import type { Memory, TaskManager } from '../flink/task-managers';
 import type { Load } from '../flink/vertices';
 import type { FailureLog } from './failure-log';

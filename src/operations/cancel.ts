@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readCheckpoints, readCheckpointSettings, retainedCheckpoint } from '../flink/checkpoints';
-import { readClusterSettings } from '../flink/cluster';
+import { tryClusterSettings } from '../flink/cluster';
 import { Unreachable } from '../flink/errors';
 import { findJob, hasEnded, type Job, requestCancel } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
 import { Failure } from '../text/failure';
+import { ifKnown } from '../text/unknown';
 import { type Run, steadyFor } from './run';
 import { recordSightings } from './sightings';
 import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from './verb';
@@ -50,7 +51,7 @@ async function keepRetainedCheckpoint(run: CancelRun, job: Job): Promise<void> {
 
 export const cancel: Verb<RequestOf<'cancel'>> = {
   async prepare({ job: { id, name } }, { rest }) {
-    const [job, settings] = await Promise.all([findJob(rest, id), readClusterSettings(rest)]);
+    const [job, settings] = await Promise.all([findJob(rest, id), tryClusterSettings(rest)]);
     if (!job)
       throw new Failure(
         `The cluster no longer knows job "${name}".`,
@@ -58,7 +59,7 @@ export const cancel: Verb<RequestOf<'cancel'>> = {
       );
     if (hasEnded(job) && job.state !== 'CANCELED')
       throw new Failure(`Job "${name}" has ended: it is ${job.state}.`, 'There is nothing to cancel.');
-    return { jobStartedAt: job.startedAt, application: settings.application || undefined };
+    return { jobStartedAt: job.startedAt, application: ifKnown(settings)?.application ? true : undefined };
   },
 
   async send(run) {

@@ -2,7 +2,8 @@
 import type { Cluster } from '../clusters/cluster';
 import { type ClusterSettings, readOverview } from '../flink/cluster';
 import type { Plan } from '../flink/jars';
-import { hasEnded, type Job, type JobDetail } from '../flink/jobs';
+import type { JobDetail } from '../flink/job-detail';
+import { hasEnded, type Job } from '../flink/jobs';
 import { slotsHeldBy } from '../flink/task-managers';
 import { Failure } from '../text/failure';
 import { plural } from '../text/quantities';

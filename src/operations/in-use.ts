@@ -1,13 +1,15 @@
 import type { Cluster } from '../clusters/cluster';
-import { type Checkpoints, readCheckpoints } from '../flink/checkpoints';
-import { readClusterSettings } from '../flink/cluster';
+import { type Checkpoints, readTrustedCheckpoints } from '../flink/checkpoints';
+import { tryClusterSettings } from '../flink/cluster';
 import { Gone } from '../flink/errors';
 import { supports } from '../flink/features';
-import { hasEnded, isScheduled, type Job, listJobs } from '../flink/jobs';
+import { takesJars } from '../flink/jars';
+import { hasEnded, type Job, listJobs } from '../flink/jobs';
 import type { Ledger } from '../journal/ledger';
 import { jobOf, kindOf, type Operation, pathOf } from '../journal/operation';
 import { mayBeSameSnapshot } from '../journal/snapshot-path';
-import { asFailure } from '../text/failure';
+import { asFailure, Failure } from '../text/failure';
+import { ifKnown, Unknown } from '../text/unknown';
 import type { Workshop } from './verb';
 
 interface Use {
@@ -37,16 +39,20 @@ function usesOf(job: Job, checkpoints: Checkpoints | null, version: string, laun
 
 async function readUses(cluster: Cluster, ledger: Ledger): Promise<Use[]> {
   const { rest, name } = cluster;
-  const [version, jobs, settings] = await Promise.all([rest.version(), listJobs(rest), readClusterSettings(rest)]);
+  const [version, jobs, settings] = await Promise.all([rest.version(), listJobs(rest), tryClusterSettings(rest)]);
   const live = jobs.filter((job) => !hasEnded(job));
   const uses: Use[] = [];
   for (const job of live) {
-    const checkpoints = await readCheckpoints(rest, job.id);
-    if (!checkpoints && isScheduled(job)) throw new Error(`job "${job.name}" is still starting.`);
+    const checkpoints = await readTrustedCheckpoints(rest, job);
+    if (checkpoints instanceof Unknown) throw new Failure(checkpoints.reason);
     uses.push(...usesOf(job, checkpoints, version, ledger.launcherOf(job.id, cluster)));
   }
-  if (settings.restorePath && live.length > 0)
-    uses.push({ path: settings.restorePath, reason: 'the cluster was deployed from it' });
+  if (live.length > 0) {
+    // A session cluster is not deployed from a snapshot, so its settings are not needed.
+    if (settings instanceof Unknown && !(await takesJars(rest))) throw new Failure(settings.reason);
+    const path = ifKnown(settings)?.restorePath;
+    if (path) uses.push({ path, reason: 'the cluster was deployed from it' });
+  }
   return uses.map((use) => ({ ...use, reason: `on ${name}, ${use.reason}` }));
 }
 

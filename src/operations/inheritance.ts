@@ -1,7 +1,8 @@
 // What a successor takes over from a job.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, refOf } from '../clusters/cluster';
-import { type Job, type JobDetail, type JobRef, readJobDetail, readJobSettings } from '../flink/jobs';
+import { type JobDetail, readJobDetail, readJobSettings } from '../flink/job-detail';
+import type { Job, JobRef } from '../flink/jobs';
 import type { Launch } from '../journal/launches';
 import type { Operation } from '../journal/operation';
 import { Failure } from '../text/failure';

@@ -2,14 +2,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded, type JobRef } from '../flink/jobs';
 import type { Outcome } from '../journal/entries';
-import { type Operation } from '../journal/operation';
+import type { Operation } from '../journal/operation';
 import { Failure } from '../text/failure';
 import { age } from '../text/quantities';
+import { ifKnown, orUnknown, Unknown } from '../text/unknown';
 import { retainedByLog } from './application-end';
 import { commandToStart, launchOf } from './launch';
-import { offerCheckpoint, readRetained } from './state-source';
 import { Pause, steadyFor } from './run';
-import { type ReplaceRun } from './successor';
+import { offerCheckpoint, readRetained } from './state-source';
+import type { ReplaceRun } from './successor';
 import { failed, NEVER_ARRIVED, unknown } from './verb';
 
 const problemOf = ({ outcome }: Operation): string =>
@@ -32,6 +33,7 @@ export async function cancelJob(
   state: string,
 ): Promise<Operation | undefined> {
   let last: Operation | undefined;
+  let reason = '';
   for (let attempt = 1, fresh = 0; fresh < 3; attempt++) {
     const name = attempt === 1 ? step : `${step} ${attempt}`;
     if (!run.stepNamed(name)) {
@@ -41,10 +43,12 @@ export async function cancelJob(
       fresh++;
     }
     // A refusal means that it has just ended by itself, or that the cluster is away; the next look tells which.
-    last = (await run.step(name, { request: { kind: 'cancel', job } }).catch(() => undefined)) ?? last;
+    const result = await orUnknown(run.step(name, { request: { kind: 'cancel', job } }));
+    reason = result instanceof Unknown ? result.reason : problemOf(result);
+    last = ifKnown(result) ?? last;
     if (last?.outcome?.status === 'succeeded') return last;
   }
-  throw new Pause(`Job ${job.id} could not be cancelled. ${last ? problemOf(last) : ''}`, 'Carrying on tries again.');
+  throw new Pause(`Job ${job.id} could not be cancelled. ${reason}`, 'Carrying on tries again.');
 }
 
 async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
@@ -65,7 +69,7 @@ async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
         'Carrying on asks the cluster again.',
       );
     }
-    const now = await run.lookFor(job.id).catch(() => undefined);
+    const now = ifKnown(await orUnknown(run.lookFor(job.id)));
     const offer =
       now &&
       (await offerCheckpoint(run.cluster, now, Date.now() + (run.facts.clusterTime ?? 0) - run.operation.startedAt));
@@ -107,7 +111,7 @@ export async function endPredecessor(run: ReplaceRun): Promise<string | Outcome>
     if (run.workshop.launches.read(run.request.launch)?.target) return retainedByLog(run);
     await sleep(await run.rest.cacheAge());
     const ended = await run.lookFor(job.id);
-    return ended && (await readRetained(run.cluster, ended))?.path;
+    return ended && ifKnown(await readRetained(run.cluster, ended))?.path;
   };
   const path = from ?? run.facts.path ?? cancel?.facts.path ?? (await run.ask(retained));
   if (path !== undefined && from === undefined)

@@ -6,14 +6,12 @@ import type { RequestOf } from '../journal/entries';
 import type { Launch } from '../journal/launches';
 import { asFailure, Failure } from '../text/failure';
 import { age } from '../text/quantities';
+import { warningOf } from '../text/unknown';
+import { asDeployment, planLocally } from './application-launch';
 import { beamWarnings } from './beam';
 import { deploymentWarnings, requireClient } from './deployment';
 import { checkSlots, compareVertices, compareWidths } from './fit';
-import { chooseSource } from './state-source';
 import { newId } from './ids';
-import { findJar } from './jar-store';
-import { operatorWarning } from './operator';
-import { asDeployment, planLocally } from './application-launch';
 import {
   applyChanges,
   type Changes,
@@ -22,8 +20,11 @@ import {
   liveParallelism,
   readCurrentDetail,
 } from './inheritance';
+import { findJar } from './jar-store';
 import { masked, restoreWarning, runArguments } from './launch';
+import { operatorWarning } from './operator';
 import type { Order } from './runner';
+import { chooseSource } from './state-source';
 import { ensureUploaded, planLaunch, type UploadProgress } from './upload';
 import type { Workshop } from './verb';
 
@@ -92,7 +93,7 @@ export async function propose(
   const job = jobs.find(({ id }) => id === jobId);
   if (!job) throw new Failure('The cluster no longer knows the job.');
   const detail = await readCurrentDetail(cluster, job);
-  const operator = await operatorWarning(cluster);
+  const operator = warningOf(await operatorWarning(cluster));
   if (operator) throw new Failure(operator);
   const limitation = cluster.limitation?.();
   if (limitation) throw new Failure(limitation);

@@ -1,15 +1,16 @@
 // Upgrade, restart, rollback and rescale by restart: end the job, start its successor, verify it, or go back.
 // It is written to be run again from the top: each step that has been begun is only followed.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readCheckpoints } from '../flink/checkpoints';
-import { hasEnded, readJobDetail } from '../flink/jobs';
+import { readTrustedCheckpoints } from '../flink/checkpoints';
+import { readJobDetail } from '../flink/job-detail';
+import { hasEnded } from '../flink/jobs';
 import type { Outcome, RequestOf } from '../journal/entries';
 import { jobOf } from '../journal/operation';
 import { Failure } from '../text/failure';
-
-import { isDrivenElsewhere, sameProcess } from './ownership';
+import { Unknown } from '../text/unknown';
 import { checkpointedByLog } from './application-end';
 import { commandToStart } from './launch';
+import { isDrivenElsewhere, sameProcess } from './ownership';
 import { cancelJob, endPredecessor } from './predecessor';
 import {
   NO_RESTORE,
@@ -42,11 +43,14 @@ async function commitment(run: ReplaceRun, id: string): Promise<{ why: string; c
   const ended = await run.ask(() => run.lookFor(id));
   if (!ended)
     return run.facts.jobId === id ? { why: 'Flink no longer shows its checkpoints', checkpointKept: false } : undefined;
-  if (ended.tasks.total === 0) return undefined;
+  // It was refused before it had a graph.
+  if (ended.state === 'FAILED' && ended.tasks.total === 0) return undefined;
   // A cached reply could hide a checkpoint that completed just before the end.
   run.report("reading the new job's checkpoints again");
   await sleep(await run.rest.cacheAge());
-  const { counts, completed } = (await run.ask(() => readCheckpoints(run.rest, id))) ?? {};
+  const checkpoints = await run.ask(() => readTrustedCheckpoints(run.rest, ended));
+  if (checkpoints instanceof Unknown) return { why: 'Flink does not show its checkpoints', checkpointKept: false };
+  const { counts, completed } = checkpoints ?? {};
   return counts?.completed
     ? { why: 'it had completed a checkpoint', checkpointKept: completed?.path !== undefined && !completed.discarded }
     : undefined;

@@ -1,7 +1,8 @@
 import type { Cluster } from '../clusters/cluster';
 import { readCheckpoints } from '../flink/checkpoints';
 import { readClusterSettings } from '../flink/cluster';
-import { allTasksRun, findJob, hasEnded, type Job, readJobDetail } from '../flink/jobs';
+import { readJobDetail } from '../flink/job-detail';
+import { allTasksRun, findJob, hasEnded, type Job } from '../flink/jobs';
 import { putRequirements, readRequirements } from '../flink/scaling';
 import type { RequestOf } from '../journal/entries';
 import { Failure } from '../text/failure';

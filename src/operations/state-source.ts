@@ -1,29 +1,43 @@
 // Where a successor's state comes from.
 import type { Cluster } from '../clusters/cluster';
-import { readCheckpoints, readCheckpointSettings, retainedByCancel, retainedCheckpoint } from '../flink/checkpoints';
+import {
+  readCheckpoints,
+  readCheckpointSettings,
+  readTrustedCheckpoints,
+  retainedByCancel,
+  retainedCheckpoint,
+} from '../flink/checkpoints';
 import { allTasksRun, hasEnded, type Job } from '../flink/jobs';
 import { isCheckpointPath, mayBeSameSnapshot } from '../journal/snapshot-path';
 import { Failure } from '../text/failure';
 import { age } from '../text/quantities';
+import { orUnknown, Unknown } from '../text/unknown';
 import type { Intent, ReplaceRequest } from './preflight';
 
 /** The checkpoint that is left, or would be left by a cancel. */
-export async function readRetained({ rest }: Cluster, job: Job): Promise<{ path: string; at: number } | undefined> {
+export async function readRetained(
+  { rest }: Cluster,
+  job: Job,
+): Promise<{ path: string; at: number } | undefined | Unknown> {
   const [checkpoints, settings] = await Promise.all([
-    readCheckpoints(rest, job.id),
+    readTrustedCheckpoints(rest, job),
     readCheckpointSettings(rest, job.id),
   ]);
+  if (checkpoints instanceof Unknown) return checkpoints;
   const { path, triggeredAt = 0 } =
     (hasEnded(job) ? retainedCheckpoint(job.state, checkpoints, settings) : retainedByCancel(checkpoints, settings)) ??
     {};
   return path === undefined ? undefined : { path, at: triggeredAt };
 }
 
+const FROM_A_PATH = '--no-savepoint --from PATH cancels it, and starts from one of "flinkdeck savepoints".';
+
 /** The way out for a job that cannot take a savepoint. It is offered, and never taken unasked. */
 export async function offerCheckpoint(cluster: Cluster, job: Job, now: number): Promise<string> {
-  const retained = await readRetained(cluster, job).catch(() => undefined);
-  if (!retained)
-    return 'It retains no checkpoint; --no-savepoint --from PATH cancels it, and starts from one of "flinkdeck savepoints".';
+  const retained = await orUnknown(readRetained(cluster, job));
+  if (retained instanceof Unknown)
+    return `Whether it retains a checkpoint is not known. ${retained.reason} ${FROM_A_PATH}`;
+  if (!retained) return `It retains no checkpoint. ${FROM_A_PATH}`;
   return `Its newest retained checkpoint is ${age(now - retained.at)} old; --from-checkpoint starts from that.`;
 }
 
@@ -59,6 +73,8 @@ export async function chooseSource(
   }
   if (from === 'checkpoint') {
     const retained = await readRetained(cluster, job);
+    if (retained instanceof Unknown)
+      throw new Failure(`Whether it retains a checkpoint is not known. ${retained.reason}`, FROM_A_PATH);
     if (!retained)
       throw new Failure(
         `"${job.name}" retains no checkpoint.`,

@@ -2,11 +2,13 @@
 
 import type { Cluster } from '../clusters/cluster';
 import { type Checkpoint, everyCheckpoint, readCheckpoints } from '../flink/checkpoints';
-import { readClusterSettings } from '../flink/cluster';
+import { tryClusterSettings } from '../flink/cluster';
 import { supports } from '../flink/features';
-import { findJob, hasEnded, type Job, type JobRef, readJobDetail } from '../flink/jobs';
+import { readJobDetail } from '../flink/job-detail';
+import { findJob, hasEnded, type Job, type JobRef } from '../flink/jobs';
 import type { Facts } from '../journal/entries';
 import { Failure } from '../text/failure';
+import { ifKnown } from '../text/unknown';
 import { newId } from './ids';
 import type { Run } from './run';
 
@@ -17,7 +19,7 @@ export async function prepareTrigger({ rest }: Cluster, job: JobRef): Promise<Fa
   const [version, detail, settings] = await Promise.all([
     rest.version(),
     readJobDetail(rest, job.id),
-    readClusterSettings(rest),
+    tryClusterSettings(rest),
   ]);
   if (hasEnded(detail))
     throw new Failure(
@@ -27,8 +29,8 @@ export async function prepareTrigger({ rest }: Cluster, job: JobRef): Promise<Fa
   return {
     clusterTime: detail.now,
     jobStartedAt: detail.startedAt,
-    application: settings.application || undefined,
-    directory: settings.savepointDirectory,
+    application: ifKnown(settings)?.application ? true : undefined,
+    directory: ifKnown(settings)?.savepointDirectory,
     triggerId: supports(version, 'triggerId') ? newId() : undefined,
   };
 }

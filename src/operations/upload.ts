@@ -2,12 +2,13 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { type Cluster, refOf } from '../clusters/cluster';
-import { readClusterSettings } from '../flink/cluster';
+import { tryClusterSettings } from '../flink/cluster';
 import { requireFeature } from '../flink/features';
 import { listJars, type Plan, planJar, type Program, uploadJar } from '../flink/jars';
 import type { Launch } from '../journal/launches';
 import { asFailure, Failure, fileProblem } from '../text/failure';
 import { maskText } from '../text/secrets';
+import { ifKnown } from '../text/unknown';
 import { requirePermission } from './guards';
 import { findJar, keepJar } from './jar-store';
 import { secretsOf } from './launch';
@@ -70,7 +71,7 @@ export async function programOf(launch: Launch, { rest }: Cluster): Promise<Prog
   // Over REST a missing parallelism means 1, not the cluster's default.
   const parallelism =
     launch.parallelism ??
-    (Number(configuration['parallelism.default']) || (await readClusterSettings(rest)).defaultParallelism);
+    (Number(configuration['parallelism.default']) || ifKnown(await tryClusterSettings(rest))?.defaultParallelism);
   return { entryClass, args, parallelism, configuration };
 }
 

@@ -1,5 +1,6 @@
 import { inFlowOrder } from '../flink/graph';
-import { allTasksRun, type Job, type JobDetail, readJobDetail } from '../flink/jobs';
+import { type JobDetail, readJobDetail } from '../flink/job-detail';
+import { allTasksRun, type Job } from '../flink/jobs';
 import { listMetrics, metricsOf, readMetrics } from '../flink/metrics';
 import type { Rest } from '../flink/rest';
 import { isNoWatermark, loadMetricsAmong, readLoad, readPressure } from '../flink/vertices';

@@ -3,14 +3,14 @@ import { readSubtaskCheckpoints, readVertexCheckpoints } from '../flink/checkpoi
 import { type Checkpoints, readCheckpoints, readCheckpointSettings } from '../flink/checkpoints';
 import { Rejection } from '../flink/errors';
 import { readExceptions } from '../flink/exceptions';
-import { allTasksRun, hasEnded, type Job, readJobSettings } from '../flink/jobs';
+import { readJobSettings } from '../flink/job-detail';
+import { allTasksRun, hasEnded, type Job } from '../flink/jobs';
 import { readRestarts } from '../flink/metrics';
 import type { Rest } from '../flink/rest';
 import { readSubtasks } from '../flink/vertices';
 import { failuresInARow } from '../health/checkpoint-rules';
 import { logFailures, NO_FAILURES } from '../health/failure-log';
 import { type Holdup, METRICS_PERIOD, type Observation, type VertexObservation } from '../health/observation';
-
 import { observeVertices } from './observe-vertices';
 
 export interface Look {

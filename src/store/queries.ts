@@ -3,23 +3,12 @@ import type { Cluster } from '../clusters/cluster';
 import type { Application } from '../clusters/platform';
 import { type Checkpoints, readCheckpoints } from '../flink/checkpoints';
 import { type ClusterSettings, type Overview, readClusterSettings, readOverview } from '../flink/cluster';
-
 import { listJars, type UploadedJar } from '../flink/jars';
-import {
-  hasEnded,
-  isUnchanged,
-  type Job,
-  type JobDetail,
-  type JobSettings,
-  listJobs,
-  readJobDetail,
-  readJobSettings,
-} from '../flink/jobs';
+import { type JobDetail, type JobSettings, readJobDetail, readJobSettings } from '../flink/job-detail';
+import { hasEnded, isUnchanged, type Job, listJobs } from '../flink/jobs';
 import { CACHE_AGE, type Rest } from '../flink/rest';
-
 import type { Journal } from '../journal/journal';
 import { recordSightings, surveyJob } from '../operations/sightings';
-
 import { defineQuery, oncePer, type Query } from './query';
 
 /** A job together with where it runs: ids repeat across clusters. */

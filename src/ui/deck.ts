@@ -4,7 +4,7 @@ import type { Config } from '../clusters/config';
 import type { Journal } from '../journal/journal';
 import { isPaused, type Operation } from '../journal/operation';
 import { fewAtATime } from '../operations/batch';
-import { verdictOf } from '../operations/describe';
+import { titleOf, verdictOf } from '../operations/describe';
 import type { Run } from '../operations/run';
 import type { Order, Runner } from '../operations/runner';
 import type { Monitor } from '../store/monitor';
@@ -106,10 +106,18 @@ export class Deck {
     try {
       return await this.parts.runner.perform(order);
     } catch (error) {
-      const { message, next, trace } = asFailure(error);
-      this.notify({ tone: 'critical', message, next, trace });
+      this.showError(error);
       return undefined;
     }
+  }
+
+  /** Takes a paused operation up, and says why if that cannot be done. */
+  carryOn(paused: Operation): void {
+    const { runner } = this.parts;
+    runner.holdFor(runner.resume(paused, 'confirmed')).then(
+      (taken) => taken ?? this.notify({ tone: 'warning', message: `${titleOf(paused)} has been taken up elsewhere.` }),
+      (error: unknown) => this.showError(error),
+    );
   }
 
   performAll(orders: readonly Order[]): void {
@@ -119,6 +127,11 @@ export class Deck {
       if (orders.length > 1) this.notify({ tone: done === orders.length ? 'ok' : 'critical', message });
     });
     void this.parts.runner.holdFor(batch);
+  }
+
+  private showError(error: unknown): void {
+    const { message, next, trace } = asFailure(error);
+    this.notify({ tone: 'critical', message, next, trace });
   }
 
   private announce({ operation, trace }: Run): void {

@@ -1,6 +1,6 @@
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
-import type { Vertex } from '../../flink/jobs';
+import type { Vertex } from '../../flink/job-detail';
 import { readThreads, type Thread } from '../../flink/profiles';
 import { printableLines } from '../../text/printable';
 import { timeOfDay } from '../../text/quantities';

@@ -3,12 +3,13 @@ import { allTasksRun } from '../../flink/jobs';
 import { fewAtATime } from '../../operations/batch';
 import type { Changes } from '../../operations/inheritance';
 import { type Intent, type Proposal, propose } from '../../operations/preflight';
-import { readRetained } from '../../operations/state-source';
 import { proposeRescale } from '../../operations/rescale';
 import { proposeRollback } from '../../operations/rollback';
+import { readRetained } from '../../operations/state-source';
 import type { JobRow } from '../../store/queries';
 import { asFailure, type Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
+import { ifKnown } from '../../text/unknown';
 import { useDeck, useNow } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
@@ -49,7 +50,7 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
   const [uploaded, setUploaded] = useState<number>();
   const retained = useAsync(
     useCallback(
-      async () => (first && rows.length === 1 ? readRetained(first.cluster, first.job) : undefined),
+      async () => (first && rows.length === 1 ? ifKnown(await readRetained(first.cluster, first.job)) : undefined),
       [first, rows],
     ),
   ).value;

@@ -9,6 +9,7 @@ import { operatorWarning } from '../../operations/operator';
 import { type JobRow, overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { plural } from '../../text/quantities';
+import { warningOf } from '../../text/unknown';
 import { useDeck, useLedger, useMonitor, useNow, useReading, useWatch } from '../hooks';
 import { type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
@@ -76,7 +77,7 @@ export function JobDialog({
       [ends, rows],
     ),
   );
-  const operator = owners.value?.find(Boolean);
+  const operator = owners.value?.map(warningOf).find(Boolean);
   const asking = ends && !owners.value && !owners.error && rows.some((row) => row.cluster.hasOperator);
   const [typed, setTyped] = useState('');
   const [format, setFormat] = useState<SavepointFormat>('canonical');

@@ -15,7 +15,7 @@ const [CARRY_ON, GIVE_UP] = ['carry on', 'give up'];
 
 /** Offers to carry on a sequence that was interrupted, or that needs a choice. */
 export function PausedDialog({ operation, cluster }: { operation: Operation; cluster: Cluster }): ReactNode {
-  const { runner } = useDeck().parts;
+  const deck = useDeck();
   const { close } = useLayer();
   const { width, height } = useDialogSize();
   const now = useNow();
@@ -27,8 +27,8 @@ export function PausedDialog({ operation, cluster }: { operation: Operation; clu
   );
   const confirmation = useConfirmation(gestureFor('y', choice, [{ cluster }]), choice, true, form.resting, () => {
     close();
-    if (choice === GIVE_UP) runner.abandon(operation, 'It was given up.');
-    else void runner.holdFor(runner.resume(operation, 'confirmed'));
+    if (choice === GIVE_UP) deck.parts.runner.abandon(operation, 'It was given up.');
+    else deck.carryOn(operation);
   });
   useKeys({ onKey: (key) => form.onKey(key) || confirmation.onKey(key) });
 

@@ -1,4 +1,4 @@
-import type { PlanNode } from '../../flink/jobs';
+import type { PlanNode } from '../../flink/job-detail';
 
 export interface GraphRow {
   /** The vertex's own line: its dot, and the edges that join it or branch from it. */

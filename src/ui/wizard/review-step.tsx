@@ -35,7 +35,7 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
     }, [launch, cluster, runner]),
   );
   const freeSlots = useReading(overviewQuery(cluster)).value?.freeSlots;
-  const jobs = useReading(jobsQuery(cluster)).value ?? [];
+  const { value: jobs = [], error: unlisted } = useReading(jobsQuery(cluster));
   const [submitting, setSubmitting] = useState<string>();
 
   // Once Flink has the job the rest goes on in the background; a refusal leaves the wizard as it is.
@@ -77,6 +77,7 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
       freeSlots !== undefined &&
       needed > freeSlots &&
       'There are too few free slots, so the job would wait or fail.',
+    unlisted && `Whether another copy runs is not known. ${unlisted.message}`,
     launch.restore && restoreWarning(launch.restore.path, deck.journal.ledger),
     ...beamWarnings(launch),
   ].flatMap((warning) => (warning ? warningLines(warning, width) : []));
