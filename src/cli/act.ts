@@ -95,6 +95,8 @@ export interface Script {
   before?: string[];
   after?: (operation: Operation) => string[];
   onProgress?: (run: Run) => void;
+  /** A warning has been given that needs an answer, where there is someone to ask. */
+  asks?: boolean;
 }
 
 /** Carries out one operation for a command, and says how it went. */
@@ -103,22 +105,16 @@ export async function perform(invocation: Invocation, order: Order, script: Scri
   const { cluster, request } = order;
   const runner = await announce(invocation, cluster);
   const subject = 'job' in request && request.job ? ` ("${request.job.name}")` : '';
-  const consent = cluster.protected
-    ? await invocation.confirm(cluster, [`Plan: ${joinWords(commandOf(request))}${subject}`])
-    : { force };
+  const consent =
+    cluster.protected || (script.asks && output.canAsk)
+      ? await invocation.confirm(cluster, [`Plan: ${joinWords(commandOf(request))}${subject}`])
+      : { force };
   output.line(...(script.before ?? []));
 
-  let trace: string | undefined;
-  const unsubscribe = runner.subscribe(({ run }) => {
-    if (run.request !== request) return;
-    trace = run.trace;
-    script.onProgress?.(run);
-  });
-  const operation = await withProgress(invocation, runner, () => runner.perform({ ...order, ...consent })).finally(
-    unsubscribe,
-  );
+  const onProgress = script.onProgress;
+  const operation = await withProgress(invocation, runner, () => runner.perform({ ...order, ...consent, onProgress }));
   if ((operation.outcome?.status ?? 'succeeded') === 'succeeded') output.line(...(script.after?.(operation) ?? []));
-  reportTrouble(output, operation, trace);
+  reportTrouble(output, operation, runner);
   return operation;
 }
 

@@ -8,7 +8,7 @@ import { asFailure } from '../text/failure';
 import { withProgress } from './act';
 import { EXIT } from './command';
 import type { Invocation } from './invocation';
-import { exitStatusOf, operationJson, verdictLines } from './operation-report';
+import { exitStatusOf, operationJson, reportTrace, verdictLines } from './operation-report';
 
 export interface BatchItem {
   kind: string;
@@ -35,10 +35,11 @@ export async function performBatch(
       operations.push(operation);
       if (operation.outcome?.status === 'succeeded') output.lines(verdictLines(operation));
       else output.note(...verdictLines(operation));
+      reportTrace(output, operation, runner);
       return operationJson(operation);
     } catch (error) {
-      const { message, next } = asFailure(error);
-      output.note(`Refusing to ${kind} "${job.name ?? ''}": ${message}`, next);
+      const { message, next, trace } = asFailure(error);
+      output.failure({ message: `Refusing to ${kind} "${job.name ?? ''}": ${message}`, next, trace });
       return {
         id: null,
         kind,

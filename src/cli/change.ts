@@ -1,23 +1,34 @@
 // What restart, upgrade, rollback and rescale share.
 import type { Cluster } from '../clusters/cluster';
+import { choosesCluster } from '../clusters/selection';
 import type { Job } from '../flink/jobs';
 import { verdictOf } from '../operations/describe';
-import type { Intent, Proposal } from '../operations/preflight';
+import type { Intent } from '../operations/intent';
+import { parseClaimMode } from '../operations/launch';
+import { clientOnlyOptions, jobProperties, parallelismOf, RESTORE_FLAGS } from '../operations/launch-flags';
+import type { Proposal } from '../operations/preflight';
 import type { Workshop } from '../operations/verb';
 import { asFailure, Failure } from '../text/failure';
-import type { Arguments, Flag } from '../text/flags';
+import { type Arguments, type Flag, parseProperties } from '../text/flags';
 import { parseDuration } from '../text/quantities';
 import { splitWords } from '../text/shell-words';
 import { announce, conclude, withProgress } from './act';
+import { FORMAT_FLAG, formatOf } from './drop-in';
 import type { Invocation } from './invocation';
-import { jarAt } from './launch-operands';
+import { jarAt, warnOfUnusedProperties } from './launch-operands';
 import { reportTrouble } from './operation-report';
 
 export const CHANGE_FLAGS = {
   directory: { names: ['--savepointPath'], value: 'DIRECTORY', help: 'where the savepoint goes' },
   fromCheckpoint: { names: ['--from-checkpoint'], help: 'cancel the job and use its newest retained checkpoint' },
   restore: { names: ['--from', '-s', '--fromSavepoint'], value: 'PATH', help: 'take the state from this snapshot' },
-  noSavepoint: { names: ['--no-savepoint'], help: 'with --from: cancel the job without saving its state' },
+  noState: { names: ['--no-state'], help: 'start the new job empty; it asks first' },
+  noSavepoint: {
+    names: ['--no-savepoint'],
+    help: 'with --from or --no-state: cancel the job without saving its state',
+  },
+  format: FORMAT_FLAG,
+  claimMode: { ...RESTORE_FLAGS.claimMode, help: 'legacy or claim, for a job that uses the changelog' },
   allowNonRestored: {
     names: ['-n', '--allowNonRestoredState'],
     help: 'drop state that the program has no operator for',
@@ -27,18 +38,52 @@ export const CHANGE_FLAGS = {
   dryRun: { names: ['--dry-run'], help: 'run the checks, show the plan, and stop there' },
 } satisfies Record<string, Flag>;
 
-export function intentOf(args: Arguments): Omit<Intent, 'purpose' | 'changes'> {
-  const [path, timeout] = [args.value('restore'), args.value('timeout')];
-  if (path !== undefined && args.has('fromCheckpoint'))
-    throw new Failure('--from and --from-checkpoint both name the state.', 'Give one of them.');
+function sourceOf(args: Arguments): Intent['from'] {
+  const path = args.value('restore');
+  const sources: [flag: string, given: boolean, from: Intent['from']][] = [
+    ['--from', path !== undefined, { path: path ?? '' }],
+    ['--from-checkpoint', args.has('fromCheckpoint'), 'checkpoint'],
+    ['--old-savepoint', args.has('oldState'), 'old savepoint'],
+    ['--no-state', args.has('noState'), 'nothing'],
+  ];
+  const [first, second] = sources.filter(([, given]) => given);
+  if (first && second) throw new Failure(`${first[0]} and ${second[0]} both name the state.`, 'Give one of them.');
+  return first?.[2];
+}
+
+/** What the command line asks, but for the jar, which has to be read. */
+export function intentOf(purpose: Intent['purpose'], args: Arguments): Intent {
+  const properties = parseProperties(args.values('property'));
+  const [clientOnly] = clientOnlyOptions(args, properties);
+  if (clientOnly)
+    throw new Failure(
+      `REST cannot carry ${clientOnly.split('=')[0] ?? ''}.`,
+      'Stop the job, and give "run -s" its savepoint.',
+    );
+  const [timeout, claimMode] = [args.value('timeout'), args.value('claimMode')];
+  const words = args.jobArguments;
   return {
-    from: path === undefined ? (args.has('fromCheckpoint') ? 'checkpoint' : undefined) : { path },
+    purpose,
+    changes: {
+      entryClass: args.has('noClass') ? '' : args.value('entryClass'),
+      parallelism: parallelismOf(args),
+      args: words.length > 0 || args.has('noArguments') ? words : undefined,
+      // `kubernetes.cluster-id` and its like say where the job is, and change nothing in it.
+      configuration: Object.fromEntries(
+        Object.entries(jobProperties(properties)).filter(([key]) => !choosesCluster(key)),
+      ),
+    },
+    from: sourceOf(args),
     noSavepoint: args.has('noSavepoint'),
     directory: args.value('directory'),
+    format: formatOf(args.value('format')),
     allowNonRestoredState: args.has('allowNonRestored'),
+    claimMode: claimMode === undefined ? undefined : parseClaimMode(claimMode),
     noRollback: args.has('noRollback'),
     timeout:
       timeout === undefined ? undefined : parseDuration(/^\d+$/.test(timeout) ? `${timeout}s` : timeout, '--timeout'),
+    byRestart: args.has('restart'),
+    force: args.has('force'),
   };
 }
 
@@ -63,16 +108,17 @@ async function askForLaunch({ output }: Invocation, { workshop, cluster, job }: 
   await keepJar(jar, workshop);
 }
 
-export function proposalLines({ changes, steps, warnings }: Proposal, { name, id }: Job): string[] {
+export function proposalLines({ changes, kept, steps, warnings }: Proposal, { name, id }: Job): string[] {
   return [
     `Plan for "${name}" (${id}):`,
     ...(changes.length > 0 ? changes : ['nothing in its launch changes']).map((change) => `  ${change}`),
+    ...(kept.length > 0 ? [`  carried over: ${kept.join(', ')}`] : []),
     ...steps.map((step, index) => `  ${index + 1}. ${step}`),
     ...warnings.map((warning) => `Warning: ${warning}`),
   ];
 }
 
-/** Checks, shows the plan, and carries it out. It asks only where `asks` is set or the cluster is protected. */
+/** Checks, shows the plan, and carries it out. Only `asks`, --no-state and a protected cluster need --yes. */
 export async function change(
   invocation: Invocation,
   args: Arguments,
@@ -86,6 +132,7 @@ export async function change(
   const cluster = await invocation.cluster();
   const runner = await announce(invocation, cluster);
   const setting = { workshop: runner.workshop, cluster, job };
+  warnOfUnusedProperties(invocation);
   output.status('Checking...');
   const proposal = await propose(setting)
     .catch(async (error: unknown) => {
@@ -105,12 +152,13 @@ export async function change(
     output.note(...plan);
     return conclude(invocation, []);
   }
-  if (!asks && !cluster.protected) output.note(...plan);
-  const consent = asks || cluster.protected ? await invocation.confirm(cluster, plan) : { force };
-  let trace: string | undefined;
-  runner.subscribe(({ run }) => (trace = run.trace ?? trace));
+  const discards = args.has('noState');
+  const needsAnswer = asks || discards || cluster.protected || (proposal.asks === true && output.canAsk);
+  if (!needsAnswer) output.note(...plan);
+  const word = discards && !cluster.protected ? 'discard' : undefined;
+  const consent = needsAnswer ? await invocation.confirm(cluster, plan, word) : { force };
   const operation = await withProgress(invocation, runner, () => runner.perform({ ...proposal.order, ...consent }));
   if (operation.outcome?.status === 'succeeded') output.line(verdictOf(operation).message);
-  reportTrouble(output, operation, trace);
+  reportTrouble(output, operation, runner);
   return conclude(invocation, [operation]);
 }

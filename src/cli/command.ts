@@ -44,6 +44,8 @@ export interface Command<Name extends string = string> extends Grammar<Name> {
   /** What follows the name, for the help. */
   usage: string;
   summary: string;
+  /** It hands -D settings on. Any other command uses only those that choose a cluster. */
+  takesSettings?: boolean;
   /** The most operands it takes. */
   operands: number;
   run(invocation: Invocation, args: Arguments<Name | GlobalFlag>): Promise<number>;

@@ -1,9 +1,10 @@
 import { version } from '../../package.json';
 import { loadConfig } from '../clusters/config';
 import { withHadoopDirectories } from '../clusters/hadoop-conf';
+import { choosesCluster } from '../clusters/selection';
 import { type Environment, placesFor } from '../host/places';
 import { Failure } from '../text/failure';
-import { parseArguments } from '../text/flags';
+import { parseArguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
 import { maskArguments } from '../text/secrets';
 import { type Command, EXIT, GLOBAL_FLAGS } from './command';
@@ -40,12 +41,18 @@ export async function dispatch(words: string[], env: Environment, output: Output
   const usage = `Usage: flinkdeck ${command.name} [OPTIONS] ${command.usage}`;
   const extra = maskArguments(args.operands)[command.operands];
   if (extra !== undefined) throw new Failure(`"${extra}" is one argument too many.`, usage);
-  if (args.operands.includes(''))
+  if (args.operands.some((word) => word.trim() === ''))
     throw new Failure('An argument is empty; a variable of the script may not be set.', usage);
 
   output.json = args.has('json');
   output.verbose = args.has('verbose');
   const places = placesFor(env);
   const config = await loadConfig(places.configFile);
+  const unused =
+    command.takesSettings || args.has('viaFlink')
+      ? []
+      : Object.keys(parseProperties(args.values('property'))).filter((key) => !choosesCluster(key));
+  if (unused.length > 0)
+    output.note(`Warning: -D${unused.join(', -D')}: not used by ${command.name || 'the console'}.`);
   return command.run(new Invocation(args, config, places, await withHadoopDirectories(env), output), args);
 }

@@ -1,11 +1,14 @@
 // What the commands that stand in for bin/flink share.
 import type { Cluster } from '../clusters/cluster';
+import type { JobId } from '../flink/jobs';
 import type { SavepointFormat } from '../flink/triggers';
 import { runProgram } from '../host/programs';
 import type { RequestOf } from '../journal/entries';
 import { commandOf } from '../operations/describe';
 import { addressOptions, flinkProgram, type Stream } from '../operations/flink-client';
 import { operatorWarning } from '../operations/operator';
+import { chooseFormat } from '../operations/savepoint-format';
+import { applicationWarning } from '../operations/stop-check';
 import { Failure } from '../text/failure';
 import type { Arguments, Flag } from '../text/flags';
 import { printableLines } from '../text/printable';
@@ -24,7 +27,11 @@ export const DROP_IN_FLAGS = {
   },
 } satisfies Record<string, Flag>;
 
-export const FORMAT_FLAG: Flag = { names: ['--type'], value: 'FORMAT', help: 'canonical (the default) or native' };
+export const FORMAT_FLAG: Flag = {
+  names: ['--type'],
+  value: 'FORMAT',
+  help: 'canonical or native; by default canonical, but native on ForSt',
+};
 export const DETACHED_FLAG: Flag = {
   names: ['-detached', '--detached'],
   help: 'return once Flink has accepted it; "wait" follows it up',
@@ -32,10 +39,20 @@ export const DETACHED_FLAG: Flag = {
 
 export type DropInArguments = Arguments<keyof typeof DROP_IN_FLAGS>;
 
-export function formatOf(text = 'canonical'): SavepointFormat {
-  const format = text.toLowerCase();
-  if (format === 'canonical' || format === 'native') return format;
-  throw new Failure(`"${text}" is not a savepoint format.`, 'Choose canonical or native.');
+export function formatOf(text: string | undefined): SavepointFormat | undefined {
+  const format = text?.toLowerCase();
+  if (format === undefined || format === 'canonical' || format === 'native') return format;
+  throw new Failure(`"${text ?? ''}" is not a savepoint format.`, 'Choose canonical or native.');
+}
+
+export async function formatOfJob(
+  invocation: Invocation,
+  id: JobId,
+  asked: SavepointFormat | undefined,
+): Promise<SavepointFormat> {
+  const format = await chooseFormat(await invocation.cluster(), id, asked, invocation.force);
+  if (format === 'native' && !asked) invocation.output.note('The savepoint is native, since ForSt can write no other.');
+  return format;
 }
 
 export function wantsFlink(args: DropInArguments): boolean {
@@ -96,7 +113,11 @@ export async function dropIn(
     const warning = warningOf(await operatorWarning(cluster));
     if (warning) invocation.output.note(`Warning: ${warning}`);
   }
-  if (!wantsFlink(args)) return conclude(invocation, [await perform(invocation, { cluster, request, detach }, script)]);
+  const others = request.kind === 'cancel' ? await applicationWarning(cluster, request.job.id) : undefined;
+  if (others) invocation.output.note(`Warning: ${warningOf(others) ?? ''}`);
+  const asks = typeof others === 'string';
+  if (!wantsFlink(args))
+    return conclude(invocation, [await perform(invocation, { cluster, request, detach }, { ...script, asks })]);
 
   const [action, ...rest] = commandOf(request);
   const command = [
@@ -106,11 +127,15 @@ export async function dropIn(
     ...rest,
   ];
   const subject = request.kind === 'dispose' ? { path: request.path } : { job: request.job };
-  const operation = await perform(invocation, {
-    cluster,
-    request: { kind: 'via-flink', action: request.kind, command: maskArguments(command), ...subject },
-    call: { args: command, onOutput: relay(invocation, command) },
-  });
+  const operation = await perform(
+    invocation,
+    {
+      cluster,
+      request: { kind: 'via-flink', action: request.kind, command: maskArguments(command), ...subject },
+      call: { args: command, onOutput: relay(invocation, command) },
+    },
+    { asks },
+  );
   const status = conclude(invocation, [operation]);
   // Not knowing the end is what was asked for.
   return detach && operation.facts.accepted ? EXIT.done : status;

@@ -3,9 +3,9 @@ import type { Cluster } from '../clusters/cluster';
 import type { Config } from '../clusters/config';
 import { ClusterDirectory } from '../clusters/directory';
 import { membersOf, type Platform } from '../clusters/platform';
-import { configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
+import { choosesCluster, configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
 import { isTimeout } from '../flink/errors';
-import { type Job, readJob } from '../flink/jobs';
+import { type Job, jobWithId, readJob } from '../flink/jobs';
 import type { Environment, Places } from '../host/places';
 import type { Runner } from '../operations/runner';
 import type { Consent } from '../operations/verb';
@@ -65,6 +65,13 @@ export class Invocation {
     return this.target ?? (await configuredTarget(this.clusters, this.selector)) ?? 'remote';
   }
 
+  /** Whether a flag or FLINKDECK_CONTEXT names the cluster, as opposed to a default. */
+  get namesCluster(): boolean {
+    const flags = (['context', 'jobmanager', 'application', 'target'] as const).some((flag) => this.args.has(flag));
+    const named = flags || Object.keys(this.properties).some(choosesCluster) || Boolean(this.env.FLINKDECK_CONTEXT);
+    return named && !this.args.has('allContexts');
+  }
+
   get force(): boolean {
     return this.args.has('force');
   }
@@ -107,7 +114,13 @@ export class Invocation {
     const { jobs, silent } = await this.censusFor(word);
     // A cluster that does not answer might have another job of that name.
     const [gap] = silent;
-    if (gap && !jobs.some(({ job }) => job.id === word.toLowerCase()))
+    if (
+      gap &&
+      !jobWithId(
+        jobs.map(({ job }) => job),
+        word.toLowerCase(),
+      )
+    )
       throw new Failure(
         `${gap.cluster.name} cannot be read, so "${word}" cannot be looked up. ${gap.error.message}`,
         "Give the job's full id, or name its cluster.",

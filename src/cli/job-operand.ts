@@ -1,9 +1,21 @@
-import { hasEnded, type Job, type JobRef } from '../flink/jobs';
+import { hasEnded, type Job, type JobId, type JobRef } from '../flink/jobs';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 
 export function isJobId(word: string): boolean {
   return /^[\da-f]{32}$/i.test(word);
+}
+
+/** A shorter one is more likely a slip than a choice. */
+const SHORTEST_PREFIX = 4;
+
+function isPrefixOf(word: string, id: JobId | undefined): boolean {
+  return word.length >= SHORTEST_PREFIX && id?.startsWith(word.toLowerCase()) === true;
+}
+
+/** Whether the word is the job's name, or its id or a prefix of that. */
+export function namesJob(word: string, { id, name }: Partial<JobRef>): boolean {
+  return name === word || isPrefixOf(word, id);
 }
 
 /** A job by its id, its name or a prefix of its id. A live job goes before the ended runs of its name. */
@@ -12,10 +24,15 @@ export function matchJob<J extends Job>(jobs: readonly J[], word: string, where:
   const exact = jobs.filter(({ id }) => id === hex);
   const named = jobs.filter(({ name }) => name === word);
   const liveNamed = named.filter((job) => !hasEnded(job));
-  const prefixed = word === '' ? [] : jobs.filter(({ id }) => id.startsWith(hex));
+  const prefixed = jobs.filter(({ id }) => isPrefixOf(word, id));
   const matches = exact.length > 0 ? exact : [...new Set([...(liveNamed.length > 0 ? liveNamed : named), ...prefixed])];
   const [only] = matches;
   if (only && matches.length === 1) return only;
+  if (!only && jobs.some(({ id }) => id.startsWith(hex)))
+    throw new Failure(
+      `No job is named "${word}" on ${where}, and that is too short for an id.`,
+      `Give at least ${SHORTEST_PREFIX} characters of the id.`,
+    );
   if (!only) {
     const names = [...new Set(jobs.filter((job) => !hasEnded(job)).map(({ name }) => name))];
     const byName = names.length > 0 && !isJobId(word);
@@ -33,7 +50,7 @@ export function matchJob<J extends Job>(jobs: readonly J[], word: string, where:
 
 /** The records of one job, which may have had many runs: by its name, or by a prefix that fits the runs of one name. */
 export function matchRecords<T>(records: readonly T[], word: string, jobOf: (record: T) => Partial<JobRef>): T[] {
-  const matches = records.filter((each) => jobOf(each).name === word || jobOf(each).id?.startsWith(word.toLowerCase()));
+  const matches = records.filter((each) => namesJob(word, jobOf(each)));
   const jobs = new Map(matches.map(jobOf).map(({ id, name }) => [name, `${id ?? ''} (${name ?? ''})`]));
   jobs.delete(undefined);
   if (jobs.size > 1)

@@ -1,9 +1,9 @@
 import type { Launch } from '../journal/launches';
-import { launchOptions, remoteJar } from '../operations/launch-flags';
+import { withClientSettings } from '../operations/client-settings';
+import { launchOptions, remoteJar, unusedProperties } from '../operations/launch-flags';
 import { yarnSettings } from '../operations/yarn-flags';
 import { Failure } from '../text/failure';
-import type { Arguments, Flags } from '../text/flags';
-import { GLOBAL_FLAGS } from './command';
+import type { Arguments } from '../text/flags';
 import type { Invocation } from './invocation';
 
 export async function jarAt(path: string): Promise<Launch['jar']> {
@@ -11,20 +11,7 @@ export async function jarAt(path: string): Promise<Launch['jar']> {
   return remoteJar(path) ?? (await inspectJar(path)).jar;
 }
 
-/** A job's own `--parallelism` or `--class` is too common to warn of. */
-export function warnOfStrayFlags({ output }: Invocation, { jobArguments }: Arguments, flags: Flags): void {
-  const ours = Object.values({ ...GLOBAL_FLAGS, ...flags })
-    .flatMap(({ names }) => names)
-    .filter((name) => /^--(?!parallelism|class)/.test(name));
-  for (const name of ours.filter((each) => jobArguments.some((word) => word.split('=')[0] === each))) {
-    output.note(
-      `Warning: ${name} stands after the jar, so it goes to the job. Put it before the jar if it is meant for flinkdeck.`,
-    );
-  }
-}
-
-export async function launchFrom(invocation: Invocation, args: Arguments, flags: Flags, jarPlace = 0): Promise<Launch> {
-  warnOfStrayFlags(invocation, args, flags);
+export async function launchFrom(invocation: Invocation, args: Arguments, jarPlace = 0): Promise<Launch> {
   const options = launchOptions(args, { ...invocation.properties, ...yarnSettings(args) });
   const given = args.value('jar') ?? args.operands[jarPlace];
   const script = args.value('python') ?? args.value('pyModule');
@@ -32,4 +19,21 @@ export async function launchFrom(invocation: Invocation, args: Arguments, flags:
   if (given === undefined)
     throw new Failure('Java program should be specified a JAR file.', 'Give the jar after the options.');
   return { ...options, jar: await jarAt(given) };
+}
+
+export function warnOfUnusedProperties({ output, properties }: Invocation): void {
+  const keys = unusedProperties(properties);
+  if (keys.length > 0) output.note(`Warning: -D${keys.join(', -D')}: not used, since only bin/flink reads that.`);
+}
+
+/** The launch with the job settings of the client's configuration. It says which those are. */
+export async function withSettingsOfClient(invocation: Invocation, given: Launch, byClient = false): Promise<Launch> {
+  const { launch, sent, warnings } = await withClientSettings(
+    given,
+    await invocation.cluster(),
+    invocation.env,
+    byClient,
+  );
+  invocation.output.note(sent, ...warnings.map((warning) => `Warning: ${warning}`));
+  return launch;
 }

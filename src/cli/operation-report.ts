@@ -1,5 +1,7 @@
 import { isPaused, jobOf, kindOf, type Operation, pathOf } from '../journal/operation';
 import { commandOf, verdictOf } from '../operations/describe';
+import { Runner } from '../operations/runner';
+import { printableLines } from '../text/printable';
 import { EXIT } from './command';
 import type { Output } from './output';
 
@@ -30,6 +32,10 @@ export function operationJson(operation: Operation): object {
       rolledBack: facts.rolledBack ?? false,
       downtimeMs: facts.downtime ?? null,
     }),
+    ...((request.kind === 'replace' || request.kind === 'rescale' || kindOf(operation) === 'resume') && {
+      verified: outcome?.status === 'succeeded' && !facts.differences,
+      differences: facts.differences ?? [],
+    }),
     command: commandOf(request),
   };
 }
@@ -49,8 +55,13 @@ export function verdictLines(operation: Operation): string[] {
   return [message, ...(path && !message.includes(path) ? [`Savepoint: ${path}`] : []), ...(next ? [next] : [])];
 }
 
+export function reportTrace(output: Output, operation: Operation, runner: Runner): void {
+  const trace = output.verbose && operation.outcome?.status !== 'succeeded' ? runner.traceOf(operation) : undefined;
+  if (trace) output.note(...printableLines(trace));
+}
+
 /** On standard error: what did not go as asked. */
-export function reportTrouble(output: Output, operation: Operation, trace?: string): void {
+export function reportTrouble(output: Output, operation: Operation, runner: Runner): void {
   const { outcome } = operation;
   if (outcome?.status === 'succeeded') output.note(outcome.warning && `Warning: ${outcome.warning}`);
   else if (isPaused(operation))
@@ -58,5 +69,6 @@ export function reportTrouble(output: Output, operation: Operation, trace?: stri
       ...verdictLines(operation),
       '"flinkdeck wait" offers to carry it on; "flinkdeck wait --abandon" gives it up.',
     );
-  else if (outcome) output.note(...verdictLines(operation), ...(output.verbose && trace ? trace.split('\n') : []));
+  else if (outcome) output.note(...verdictLines(operation));
+  reportTrace(output, operation, runner);
 }

@@ -3,17 +3,28 @@ import { asFailure, type Failure } from '../text/failure';
 import type { Cluster } from './cluster';
 import { membersOf } from './platform';
 
+export interface ClusterJob {
+  cluster: Cluster;
+  job: Job;
+}
+
+export async function rowsOf(cluster: Cluster): Promise<ClusterJob[]> {
+  return (await listJobs(cluster.rest)).map((job) => ({ cluster, job }));
+}
+
 export interface Census {
-  jobs: { cluster: Cluster; job: Job }[];
+  jobs: ClusterJob[];
   /** Those that could not be read. One of them spoils nothing for the others. */
   silent: { cluster: Cluster; error: Failure }[];
 }
 
 /** A History Server's copy of a job counts only once its cluster has forgotten it. */
-export function withoutArchivedTwins<Row extends { cluster: Cluster; job: Job }>(rows: Row[]): Row[] {
+export function withoutArchivedTwins<Row extends ClusterJob>(rows: Row[]): Row[] {
   if (!rows.some(({ cluster }) => cluster.isArchive)) return rows;
-  const known = new Set(rows.filter(({ cluster }) => !cluster.isArchive).map(({ job }) => job.id));
-  return rows.filter(({ cluster, job }) => !cluster.isArchive || !known.has(job.id));
+  // An id alone may be that of another cluster's job.
+  const runOf = ({ job }: Row): string => `${job.id} ${job.startedAt}`;
+  const known = new Set(rows.filter(({ cluster }) => !cluster.isArchive).map(runOf));
+  return rows.filter((row) => !row.cluster.isArchive || !known.has(runOf(row)));
 }
 
 /** Two contexts may name one cluster; the first has it. */
@@ -33,9 +44,7 @@ export async function takeCensus(roots: readonly Cluster[], withArchives: boolea
   const archives = withArchives ? roots.flatMap(({ archive }) => archive ?? []) : [];
 
   const jobs = await Promise.all(
-    distinct([...members, ...archives]).map(async (cluster) =>
-      (await attempt(cluster, listJobs(cluster.rest))).map((job) => ({ cluster, job })),
-    ),
+    distinct([...members, ...archives]).map((cluster) => attempt(cluster, rowsOf(cluster))),
   );
   return { jobs: withoutArchivedTwins(jobs.flat()), silent };
 }

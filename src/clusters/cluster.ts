@@ -25,6 +25,8 @@ export interface Cluster extends ClusterRef, Guards {
   rest: Rest;
   color?: Color;
   savepointDirectory?: string;
+  /** The directory of the Flink configuration that its context names. */
+  flinkConf?: string;
   /** The flags that select it on a command line. */
   flags: string[];
   /** It came from Flink's own configuration, so bin/flink finds it unaided. */

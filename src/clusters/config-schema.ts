@@ -108,6 +108,7 @@ const context = v.pipe(
     protected: flag,
     color: v.optional(v.pipe(v.picklist(COLORS, `must be one of ${COLORS.join(', ')}`), v.metadata({ enum: COLORS }))),
     savepointDir: text,
+    flinkConf: text,
     tls: v.optional(tls),
     auth: v.optional(auth),
   }),

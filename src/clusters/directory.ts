@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Endpoint } from '../flink/endpoint';
 import { Rest } from '../flink/rest';
-import type { Environment } from '../host/places';
+import { type Environment, expandPath } from '../host/places';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 import { isSameEndpoint, parseAddress } from './address';
@@ -80,6 +80,7 @@ export class ClusterDirectory {
       readOnly: this.readOnly || context?.readOnly === true,
       protected: context?.protected === true,
       savepointDirectory: context?.savepointDir,
+      flinkConf: this.flinkConfOf(context),
       color: context?.color,
       flags: name === undefined ? [] : ['--context', name],
       fromFlinkConf: false,
@@ -162,6 +163,7 @@ export class ClusterDirectory {
         color: context?.color,
         protected: owners.some(([, owner]) => owner.protected),
         savepointDirectory: context?.savepointDir,
+        flinkConf: this.flinkConfOf(context),
       };
     });
   }
@@ -174,6 +176,10 @@ export class ClusterDirectory {
       tls: context.tls && tlsFrom(context.tls, surroundings),
       headers: context.auth ? headersFrom(context.auth, surroundings) : inUrl,
     };
+  }
+
+  private flinkConfOf(context: ContextSettings | undefined): string | undefined {
+    return context?.flinkConf === undefined ? undefined : expandPath(context.flinkConf, dirname(this.config.file));
   }
 
   private sourceOfContext(name: string): string {

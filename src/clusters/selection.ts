@@ -108,3 +108,10 @@ export function defaultContext(clusters: ClusterDirectory): string | undefined {
   if (clusters.env.FLINKDECK_CONTEXT) return clusters.env.FLINKDECK_CONTEXT;
   return clusters.env.FLINK_CONF_DIR ? undefined : clusters.config.current;
 }
+
+/** Whether a -D option has a say in which cluster is meant, or in how it is reached. */
+export function choosesCluster(key: string): boolean {
+  return /^(rest\.(address|port|path|url-prefix)$|security\.ssl\.|jobmanager\.rpc\.address$|execution\.target$|yarn\.application\.id$|kubernetes\.(cluster-id|namespace|context)$)/.test(
+    key,
+  );
+}

@@ -92,7 +92,17 @@ const ADVICE: [RegExp, (found: string) => Advice][] = [
     /Failed to create (savepoint )?directory|Mkdirs failed/,
     () => ({ next: 'Choose a directory that the JobManager and every TaskManager can write to.' }),
   ],
-  [/not a streaming job/, () => ({ next: 'A batch job has no savepoints; it can only be cancelled.' })],
+  [
+    /not a streaming job|Blocking output edge exists/,
+    () => ({ cause: 'A batch job has no savepoints.', next: 'It can only be cancelled, or left to finish.' }),
+  ],
+  [
+    /does not support enforcing a full snapshot/,
+    () => ({
+      cause: 'Its state backend cannot start from a snapshot without claiming it.',
+      next: 'The changelog needs --claimMode legacy, which never deletes the snapshot, or --claimMode claim.',
+    }),
+  ],
   [/NoResourceAvailableException/, () => ({ next: 'Add a TaskManager, or lower the parallelism.' })],
   [
     /No jobs included in application/,

@@ -134,8 +134,8 @@ const isEmpty = (checkpoints: Checkpoints | null): boolean =>
 export async function readTrustedCheckpoints(rest: Rest, job: Job): Promise<Checkpoints | null | Unknown> {
   const checkpoints = await readCheckpoints(rest, job.id);
   if (!isEmpty(checkpoints)) return checkpoints;
-  if (hasEnded(job) ? job.state === 'CANCELED' && job.tasks.total === 0 : isScheduled(job) || job.tasks.total === 0) {
-    const state = hasEnded(job) ? 'ended while it waited to run' : 'is waiting to run';
+  if (isScheduled(job) || job.tasks.total === 0) {
+    const state = hasEnded(job) ? 'ended while it was not running' : 'is waiting to run';
     return new Unknown(`Job "${job.name}" ${state}, so Flink does not show its checkpoints.`);
   }
   // The cached reply may be from that wait.
@@ -160,6 +160,10 @@ export interface CheckpointSettings {
   unaligned: boolean;
   retainedOnFailure: boolean;
   retainedOnCancel: boolean;
+  maxConcurrent?: number;
+  tolerableFailures?: number;
+  alignedTimeout?: number;
+  changelog?: boolean;
   stateBackend?: string;
   storage?: string;
 }
@@ -169,6 +173,10 @@ const config = v.object({
   interval: v.number(),
   timeout: v.number(),
   min_pause: v.number(),
+  max_concurrent: figure,
+  tolerable_failed_checkpoints: figure,
+  aligned_checkpoint_timeout: figure,
+  state_changelog_enabled: v.optional(v.boolean()),
   unaligned_checkpoints: v.optional(v.boolean(), false),
   externalization: v.object({ enabled: v.boolean(), delete_on_cancellation: v.boolean() }),
   state_backend: v.nullish(v.string()),
@@ -188,6 +196,10 @@ export async function readCheckpointSettings(rest: Rest, jobId: string): Promise
     unaligned: reply.unaligned_checkpoints,
     retainedOnFailure: enabled,
     retainedOnCancel: enabled && !delete_on_cancellation,
+    maxConcurrent: reply.max_concurrent,
+    tolerableFailures: reply.tolerable_failed_checkpoints,
+    alignedTimeout: reply.aligned_checkpoint_timeout,
+    changelog: reply.state_changelog_enabled,
     stateBackend: reply.state_backend ?? undefined,
     storage: reply.checkpoint_storage ?? undefined,
   };

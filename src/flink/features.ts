@@ -10,6 +10,8 @@ const FEATURES = {
   jobStatus: { since: '1.16', name: 'The job status route' },
   checkpoint: { since: '1.17', name: 'Triggering a checkpoint' },
   configuration: { since: '1.17', name: 'Configuration for a submitted job' },
+  forst: { since: '2.0', name: 'The ForSt state backend' },
+  applications: { since: '2.2', name: 'An application of several jobs' },
 } as const;
 
 export type Feature = keyof typeof FEATURES;
@@ -25,6 +27,11 @@ export function isAtLeast(version: string, least: string): boolean {
 
 export function supports(version: string, feature: Feature): boolean {
   return isAtLeast(version, FEATURES[feature].since);
+}
+
+/** Whether a job can be submitted with a parallelism for each vertex. Flink 2 takes the setting and ignores it. */
+export function takesVertexParallelism(version: string): boolean {
+  return isAtLeast(version, '1.19') && !isAtLeast(version, '2.0');
 }
 
 /** Why the cluster cannot do this, or undefined when it can. */

@@ -109,6 +109,10 @@ export async function uploadJar(
   return reply.filename.split(/[\\/]/).at(-1) ?? '';
 }
 
+export async function deleteJar(rest: Rest, id: string): Promise<void> {
+  await rest.request({ method: 'DELETE', path: route`/jars/${id}` }, v.unknown());
+}
+
 function programFields({ entryClass, args, parallelism, configuration }: Program): object {
   const flinkConfiguration = Object.keys(configuration).length > 0 ? configuration : undefined;
   // Never `programArgs`: it strips quotes, and 2.x drops it.
@@ -118,6 +122,7 @@ function programFields({ entryClass, args, parallelism, configuration }: Program
 export interface Plan {
   name: string;
   nodes: PlanNode[];
+  batch: boolean;
   /** As Flink sent it. */
   raw: unknown;
 }
@@ -125,13 +130,14 @@ export interface Plan {
 const plan = v.pipe(
   v.object({ plan: v.unknown() }),
   v.transform((reply) => ({ raw: reply.plan, plan: reply.plan })),
-  v.object({ raw: v.unknown(), plan: v.object({ name: v.string(), nodes: planNodes }) }),
+  v.object({ raw: v.unknown(), plan: v.object({ name: v.string(), nodes: planNodes, type: v.nullish(v.string()) }) }),
 );
 
 /** Runs the program's main() on the JobManager, up to its first execute(). */
 export async function planJar(rest: Rest, jarId: string, program: Program): Promise<Plan> {
   const reply = await rest.post(route`/jars/${jarId}/plan`, programFields(program), plan, 0);
-  return { ...reply.plan, raw: reply.raw };
+  const { name, nodes, type } = reply.plan;
+  return { name, nodes, batch: type === 'BATCH', raw: reply.raw };
 }
 
 /** Returns when main() does, however long that takes; giving up would not stop it. */
@@ -148,8 +154,9 @@ export async function runJar(
     jobId,
     savepointPath: restore?.path,
     allowNonRestoredState: restore?.allowNonRestoredState,
-    // The older name of `claimMode`, which every later version still takes.
-    restoreMode: supports(version, 'claimMode') ? restore?.claimMode : undefined,
+    // The older name of `claimMode`, which every later version still takes. Left out, the cluster's default would
+    // count, and that may be to claim and delete the snapshot.
+    restoreMode: restore && supports(version, 'claimMode') ? (restore.claimMode ?? 'NO_CLAIM') : undefined,
   };
   await rest.post(route`/jars/${jarId}/run`, body, v.object({ jobid: v.string() }), 0);
 }

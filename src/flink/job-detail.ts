@@ -12,6 +12,8 @@ export interface Vertex {
   state: string;
   parallelism: number;
   maxParallelism?: number;
+  /** Its slot sharing group, which older versions do not show. */
+  group?: string;
   finished: number;
   /** Milliseconds, summed over the subtasks. */
   backpressuredTime?: number;
@@ -29,6 +31,9 @@ export interface JobDetail extends JobRef {
   startedAt: number;
   /** The cluster's clock. */
   now: number;
+  batch: boolean;
+  /** From Flink 2.2, where one main() may start several jobs as an application. */
+  applicationId?: string;
   vertices: Vertex[];
   plan: PlanNode[];
 }
@@ -71,6 +76,7 @@ const detail = v.object({
   state: v.string(),
   'start-time': v.number(),
   now: v.number(),
+  'application-id': v.nullish(v.string()),
   vertices: v.array(
     v.object({
       id: v.string(),
@@ -78,6 +84,7 @@ const detail = v.object({
       status: v.string(),
       parallelism: v.number(),
       maxParallelism: figure,
+      slotSharingGroupId: v.nullish(v.string()),
       tasks: v.object({ FINISHED: count }),
       metrics: v.object({
         'read-records-complete': v.optional(v.boolean()),
@@ -86,20 +93,31 @@ const detail = v.object({
     }),
   ),
   // A job that failed to initialise has no plan to speak of.
-  plan: v.fallback(v.object({ nodes: planNodes }), { nodes: [] }),
+  plan: v.fallback(v.object({ nodes: planNodes, type: v.nullish(v.string()) }), { nodes: [] }),
 });
 
 export async function readJobDetail(rest: Rest, id: string): Promise<JobDetail> {
   const reply = await rest.get(route`/jobs/${id}`, detail);
-  const vertices = reply.vertices.map(({ metrics, tasks, status, ...vertex }) => ({
+  const vertices = reply.vertices.map(({ metrics, tasks, status, slotSharingGroupId, ...vertex }) => ({
     ...vertex,
+    group: slotSharingGroupId ?? undefined,
     state: status,
     finished: tasks.FINISHED,
     // Until the first fetch of metrics the counters are zeros that mean nothing.
     backpressuredTime: metrics['read-records-complete'] ? metrics['accumulated-backpressured-time'] : undefined,
   }));
   const { name, state, now } = reply;
-  return { id, name, state, now, startedAt: reply['start-time'], vertices, plan: reply.plan.nodes };
+  return {
+    id,
+    name,
+    state,
+    now,
+    startedAt: reply['start-time'],
+    batch: reply.plan.type === 'BATCH',
+    applicationId: reply['application-id'] ?? undefined,
+    vertices,
+    plan: reply.plan.nodes,
+  };
 }
 
 export interface JobSettings {

@@ -2,9 +2,16 @@ import * as v from 'valibot';
 import { absentOn404, isTimeout } from './errors';
 import { figure, type Rest, route } from './rest';
 
+/**
+ * Ids repeat across clusters, and names repeat everywhere. Any string can be one of these; the mark is there for the
+ * lint rule that forbids comparing them. Compare jobs with `sameJob`.
+ */
+export type JobId = string & { readonly bare?: 'id' };
+export type JobName = string & { readonly bare?: 'name' };
+
 export interface JobRef {
-  id: string;
-  name: string;
+  id: JobId;
+  name: JobName;
 }
 
 export interface Job extends JobRef {
@@ -85,6 +92,11 @@ export async function listJobs(rest: Rest): Promise<Job[]> {
   return [...jobs.values()];
 }
 
+/** In the list of one cluster, an id is enough. */
+export function jobWithId<J extends JobRef>(jobs: readonly J[], id: JobId): J | undefined {
+  return jobs.find((job) => job.id === id);
+}
+
 const ownRoute = v.object({
   name: v.string(),
   state: v.string(),
@@ -124,7 +136,7 @@ const listTimedOutAt = new WeakMap<Rest, number>();
 export async function findJob(rest: Rest, id: string): Promise<Job | undefined> {
   if (Date.now() - (listTimedOutAt.get(rest) ?? 0) < AVOID_LIST_FOR) return readJob(rest, id);
   try {
-    return (await listJobs(rest)).find((job) => job.id === id);
+    return jobWithId(await listJobs(rest), id);
   } catch (error) {
     if (!isTimeout(error)) throw error;
     return readJob(rest, id);
@@ -137,4 +149,12 @@ export async function requestCancel(rest: Rest, id: string): Promise<void> {
     { method: 'PATCH', path: route`/jobs/${id}?mode=cancel`, asGet: route`/jobs/${id}/yarn-cancel` },
     v.unknown(),
   );
+}
+
+const application = v.object({ jobs: v.array(v.object({ jid: v.string() })) });
+
+/** The ids of the jobs that one main() has started. */
+export async function jobsOfApplication(rest: Rest, applicationId: string): Promise<string[]> {
+  const reply = await rest.get(route`/applications/${applicationId}`, application).catch(absentOn404);
+  return reply?.jobs.map(({ jid }) => jid) ?? [];
 }

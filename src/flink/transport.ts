@@ -9,7 +9,7 @@ import { Gone, Rejection, Unreachable } from './errors';
 import { readBody, type Reader, readText } from './reply-body';
 
 export interface HttpRequest {
-  method: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   headers?: Record<string, string>;
   /** A function, since a redirect or another JobManager needs the body afresh. */

@@ -1,4 +1,6 @@
 import type { ClusterRef } from '../clusters/cluster';
+import { sameName } from '../clusters/job-key';
+import type { JobId, JobName } from '../flink/jobs';
 import type { Buckets } from './buckets';
 import type { SnapshotReport } from './entries';
 import { mayBeSameSnapshot, snapshotKey } from './snapshot-path';
@@ -7,8 +9,11 @@ export interface Snapshot {
   path: string;
   /** Every cluster that took it, saw it or restored from it. */
   clusters: ClusterRef[];
-  jobId?: string;
-  jobName?: string;
+  jobId?: JobId;
+  jobName?: JobName;
+  /** When its job started, and the snapshot that this job was restored from, where that was seen. */
+  jobStartedAt?: number;
+  restoredFrom?: string;
   /** manual, stop, drain, cancel, retained, seen or added. */
   origin: string;
   takenAt?: number;
@@ -73,7 +78,7 @@ export class Catalogue {
     const key = snapshotKey(report.path);
     const known = this.find(report.path);
     const snapshot = this.merge(report, known);
-    if (known && known.jobName !== snapshot.jobName) this.shelf(known.jobName).delete(key);
+    if (known && !sameName(known.jobName, snapshot.jobName)) this.shelf(known.jobName).delete(key);
     this.shelf(snapshot.jobName).set(key, snapshot);
     this.buckets
       .shard('path', lastSegment(key))
@@ -102,6 +107,8 @@ export class Catalogue {
       clusters: cluster && !clusters.some(({ url }) => url === cluster.url) ? [...clusters, cluster] : clusters,
       jobId: known?.jobId ?? report.jobId,
       jobName: known?.jobId === undefined ? (report.jobName ?? known?.jobName) : known.jobName,
+      jobStartedAt: known?.jobStartedAt ?? report.jobStartedAt,
+      restoredFrom: known?.restoredFrom ?? report.restoredFrom,
       origin: known && secondHand ? known.origin : origin,
       takenAt: known?.takenAt ?? report.takenAt,
 

@@ -1,5 +1,6 @@
 // The journal's format. Everything here is a promise to users: add to it, and never change or remove. See docs/journal.md.
 import * as v from 'valibot';
+import type { JobId, JobName } from '../flink/jobs';
 
 export const FORMAT = 1;
 
@@ -10,14 +11,40 @@ const flag = v.optional(v.boolean());
 const cluster = v.object({ name: v.string(), url: v.string(), context: text });
 
 export const targetSchema = v.picklist(['yarn-application', 'yarn-per-job', 'yarn-session', 'kubernetes-application']);
-const job = v.object({ id: v.string(), name: v.string() });
+const jobId: v.GenericSchema<string, JobId> = v.string();
+const jobName: v.GenericSchema<string, JobName> = v.string();
+const job = v.object({ id: jobId, name: jobName });
 const owner = v.object({ host: v.string(), pid: v.number(), started: text });
-const destination = { directory: text, format: v.picklist(['canonical', 'native']) };
+const format = v.picklist(['canonical', 'native']);
+const destination = { directory: text, format };
+const claimMode = v.optional(v.picklist(['NO_CLAIM', 'CLAIM', 'LEGACY']));
+const words = v.optional(v.array(v.string()));
 
 export const restoreSchema = v.object({
   path: v.string(),
   allowNonRestoredState: v.boolean(),
-  claimMode: v.optional(v.picklist(['NO_CLAIM', 'CLAIM', 'LEGACY'])),
+  claimMode,
+});
+
+/** How a job runs, as Flink shows it. The settings are named in docs/changing-jobs.md. */
+const profile = v.object({
+  vertices: v.array(
+    v.object({
+      id: v.string(),
+      name: v.string(),
+      parallelism: v.number(),
+      maxParallelism: v.optional(v.number()),
+      group: text,
+    }),
+  ),
+  settings: v.record(v.string(), v.string()),
+});
+
+/** How the plan says that the new job will run. */
+const expectation = v.object({
+  ...profile.entries,
+  /** For another program: the settings that were asked for. Its main() is free to set the others. */
+  asked: words,
 });
 
 const request = v.variant('kind', [
@@ -28,8 +55,9 @@ const request = v.variant('kind', [
     ...destination,
     /** `suspend`, or the purpose of the sequence that it is a step of. */
     purpose: text,
-    /** For a suspend: what to resume it with. */
+    /** For a suspend: what to resume it with, and how it ran. */
     launch: text,
+    before: v.optional(profile),
   }),
   v.object({ kind: v.literal('drain'), job, ...destination }),
   v.object({ kind: v.literal('cancel'), job, savepoint: v.optional(v.object(destination)) }),
@@ -44,6 +72,7 @@ const request = v.variant('kind', [
     restore: v.optional(restoreSchema),
     /** The id of the suspend that it undoes. */
     resumes: text,
+    expected: v.optional(expectation),
   }),
   v.object({
     kind: v.literal('replace'),
@@ -61,6 +90,16 @@ const request = v.variant('kind', [
     previous: text,
     fallbackId: v.string(),
     timeout: v.number(),
+    /** The words of the command that asks for the same, after its name. */
+    words,
+    format: v.optional(format),
+    claimMode,
+    /** The new job starts empty. */
+    noState: flag,
+    before: v.optional(profile),
+    expected: v.optional(expectation),
+    /** Live jobs that have the same name and are other programs. */
+    unrelated: v.optional(v.array(v.object({ cluster, job: v.object({ id: jobId }) }))),
   }),
   v.object({
     kind: v.literal('rescale'),
@@ -68,6 +107,7 @@ const request = v.variant('kind', [
     parallelism: v.number(),
     targets: v.record(v.string(), v.number()),
     timeout: v.number(),
+    words,
   }),
   v.object({
     kind: v.literal('deploy'),
@@ -107,8 +147,15 @@ const facts = v.object({
   rejection: v.optional(problem),
   path: text,
   checkpointId: v.optional(v.number()),
-  jobId: text,
-  jobName: text,
+  jobId: v.optional(jobId),
+  jobName: v.optional(jobName),
+  /** Hashes of the job's graph and of its launch, which tell two programs of one name apart. */
+  graph: text,
+  program: text,
+  /** The new job's tasks were seen to run. */
+  ran: flag,
+  /** How the new job differs from the plan. */
+  differences: words,
   /** A checkpoint has completed since the restore. */
   verified: flag,
   /** Null once it has been taken up again. */
@@ -138,8 +185,11 @@ const outcome = v.variant('status', [
 const snapshot = v.object({
   path: v.string(),
   cluster: v.optional(cluster),
-  jobId: text,
-  jobName: text,
+  jobId: v.optional(jobId),
+  jobName: v.optional(jobName),
+  /** When its job started, and the snapshot that this job was restored from. */
+  jobStartedAt: time,
+  restoredFrom: text,
   origin: text,
   takenAt: time,
   size: v.optional(v.number()),
@@ -176,6 +226,8 @@ export const entrySchema = v.variant('type', [
 export type Entry = v.InferOutput<typeof entrySchema>;
 export type Request = v.InferOutput<typeof request>;
 export type RequestOf<Kind extends Request['kind']> = Extract<Request, { kind: Kind }>;
+export type Profile = v.InferOutput<typeof profile>;
+export type Expectation = v.InferOutput<typeof expectation>;
 export type Facts = v.InferOutput<typeof facts>;
 export type Outcome = v.InferOutput<typeof outcome>;
 export type Owner = v.InferOutput<typeof owner>;

@@ -21,6 +21,8 @@ const launch = v.object({
   args: v.array(v.string()),
   parallelism: v.optional(v.number()),
   configuration: v.record(v.string(), v.string()),
+  /** Settings that were read from the job before it. `configuration` goes before them. */
+  carried: v.optional(v.record(v.string(), v.string())),
   restore: v.optional(restoreSchema),
   /** Set for a job that gets a cluster of its own. */
   target: v.optional(targetSchema),

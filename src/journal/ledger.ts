@@ -1,9 +1,10 @@
 import type { ClusterRef } from '../clusters/cluster';
+import type { ClusterUrls } from '../clusters/job-key';
 import type { Buckets } from './buckets';
 import { Catalogue } from './catalogue';
 import type { Entry } from './entries';
 import { isUnsettled, type Operation, sameOwner } from './operation';
-import { Origins, type Whereabouts } from './origins';
+import { Origins } from './origins';
 import { trackSuspensions } from './suspensions';
 
 const PAGE = 256;
@@ -58,7 +59,7 @@ export class Ledger {
   }
 
   /** The operation that started this job. */
-  launcherOf(jobId: string, cluster: Whereabouts | undefined, before?: number): Operation | undefined {
+  launcherOf(jobId: string, cluster: ClusterUrls | undefined, before?: number): Operation | undefined {
     return this.resolve(this.origins.of(jobId, cluster, before).flatMap(({ operationId }) => operationId ?? [])).at(-1);
   }
 

@@ -1,15 +1,15 @@
 import { type Cluster, isNear } from '../clusters/cluster';
+import { type ClusterUrls, sameName } from '../clusters/job-key';
 import type { JobRef } from '../flink/jobs';
 import type { Snapshot } from './catalogue';
 import type { Request } from './entries';
 import type { Ledger } from './ledger';
-import type { Whereabouts } from './origins';
 
 /** The snapshots of a job and of its earlier runs: those it descends from, and those of its name on its cluster or platform. */
 export function snapshotsOf(ledger: Ledger, job: JobRef, cluster: Cluster): Snapshot[] {
   const runs = new Set<string | undefined>();
   const restoredFrom = new Set<Snapshot | undefined>();
-  let where: Whereabouts | undefined = cluster;
+  let where: ClusterUrls | undefined = cluster;
   for (let id: string | undefined = job.id; id !== undefined && !runs.has(id);) {
     runs.add(id);
     const request: Request | undefined = ledger.launcherOf(id, where)?.request;
@@ -26,6 +26,6 @@ export function snapshotsOf(ledger: Ledger, job: JobRef, cluster: Cluster): Snap
       (snapshot) =>
         runs.has(snapshot.jobId) ||
         restoredFrom.has(snapshot) ||
-        (snapshot.jobName === job.name && snapshot.clusters.some((ref) => isNear(cluster, ref))),
+        (sameName(snapshot.jobName, job.name) && snapshot.clusters.some((ref) => isNear(cluster, ref))),
     );
 }

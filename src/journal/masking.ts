@@ -13,7 +13,8 @@ export class EntryMasker {
         const { command } = entry.request;
         const secrets = secretsIn(command);
         if (secrets.length > 0) this.secrets.set(entry.id, secrets);
-        return { ...entry, request: { ...entry.request, command: maskArguments(command) } };
+        const words = 'words' in entry.request && entry.request.words && { words: maskArguments(entry.request.words) };
+        return { ...entry, request: { ...entry.request, command: maskArguments(command), ...words } };
       }
       case 'noted': {
         const { rejection, paused } = entry.facts;

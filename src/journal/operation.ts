@@ -1,4 +1,5 @@
 import type { ClusterRef } from '../clusters/cluster';
+import type { JobRef } from '../flink/jobs';
 import type { Facts, Outcome, Owner, Request } from './entries';
 
 export interface Operation {
@@ -45,7 +46,7 @@ export function kindOf({ request }: Operation): string {
   return request.kind === 'via-flink' ? request.action : request.kind;
 }
 
-export function jobOf({ request, facts }: Operation): { id?: string; name?: string } {
+export function jobOf({ request, facts }: Operation): Partial<JobRef> {
   const job = 'job' in request ? request.job : undefined;
   return { id: facts.jobId ?? job?.id, name: facts.jobName ?? job?.name };
 }

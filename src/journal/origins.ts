@@ -1,12 +1,7 @@
+import type { ClusterUrls } from '../clusters/job-key';
 import type { Buckets } from './buckets';
 import type { Entry } from './entries';
 import { jobOf, type Operation } from './operation';
-
-/** A cluster, or the journal's reference to one. */
-export interface Whereabouts {
-  url: string;
-  urls?: readonly string[];
-}
 
 /** One start of a job, or the user's word on it. */
 export interface Origin {
@@ -25,7 +20,7 @@ export class Origins {
   constructor(private readonly buckets: Buckets) {}
 
   /** Oldest first. */
-  of(jobId: string, cluster: Whereabouts | undefined, before = Infinity): Origin[] {
+  of(jobId: string, cluster: ClusterUrls | undefined, before = Infinity): Origin[] {
     const urls = cluster?.urls ?? [cluster?.url];
     return this.all(jobId).filter(({ at, url }) => at < before && (url === undefined || urls.includes(url)));
   }
@@ -41,7 +36,7 @@ export class Origins {
     const { id, name } = jobOf(operation);
     if ((kind !== 'submit' && kind !== 'deploy') || id === undefined) return;
     const launchId = 'launch' in request ? request.launch : undefined;
-    const ours = request.kind === 'submit' && request.job.id === id;
+    const ours = request.kind === 'submit';
     this.add(id, { at, url: ours ? undefined : (facts.deployed ?? cluster).url, operationId, launchId });
     if (facts.jobId !== undefined && launchId !== undefined) this.remember(`${cluster.url} ${name ?? id}`, launchId);
   }

@@ -1,6 +1,21 @@
+import { jobKey, sameCluster, sameJob, sameName } from '../clusters/job-key';
 import type { Ledger } from './ledger';
 import { jobOf, type Operation } from './operation';
 import { snapshotKey } from './snapshot-path';
+
+/** The same job, or one of its name that started after it was suspended and is not known to be another program. */
+function isRunOfSameJob(suspension: Operation, later: Operation): boolean {
+  const [was, is] = [suspension.facts, later.facts];
+  const differs = (fact: 'graph' | 'program'): boolean => Boolean(was[fact] && is[fact] && was[fact] !== is[fact]);
+  return (
+    sameCluster(suspension.cluster, later.cluster) &&
+    sameName(jobOf(suspension).name, jobOf(later).name) &&
+    !differs('graph') &&
+    !differs('program') &&
+    ((is.jobStartedAt ?? 0) > (was.clusterTime ?? Infinity) ||
+      sameJob(jobKey(suspension.cluster, jobOf(suspension).id), jobKey(later.cluster, jobOf(later).id)))
+  );
+}
 
 /** Keeps the suspends that still stand, by their savepoint, as each operation ends or has its restore verified. */
 export function trackSuspensions(suspended: Map<string, string>, operation: Operation, ledger: Ledger): void {
@@ -14,12 +29,10 @@ export function trackSuspensions(suspended: Map<string, string>, operation: Oper
     forget(ledger.launcherOf(request.job.id, cluster));
     for (const [key, id] of suspended) {
       const earlier = ledger.operation(id);
-      if (earlier?.cluster.url !== cluster.url || jobOf(earlier).name !== request.job.name) continue;
-      if ((facts.jobStartedAt ?? 0) > (earlier.facts.clusterTime ?? Infinity) || jobOf(earlier).id === request.job.id)
-        suspended.delete(key);
+      if (earlier && isRunOfSameJob(earlier, operation)) suspended.delete(key);
     }
     if (request.kind === 'stop' && request.purpose === 'suspend') suspended.set(snapshotKey(facts.path), operation.id);
-  } else if (outcome?.status === 'succeeded' || facts.verified) {
+  } else if (outcome?.status === 'succeeded' || facts.verified || facts.differences) {
     if (request.kind === 'dispose') suspended.delete(snapshotKey(request.path));
     forget(operation);
   }

@@ -1,19 +1,17 @@
 // The launch of an application cluster, which takes no jar over REST and has to be deployed afresh.
-import { clientConf } from '../clusters/flink-conf';
-import type { ClusterSettings } from '../flink/cluster';
-import { MASK } from '../text/secrets';
 import type { Cluster } from '../clusters/cluster';
+import { clientConf } from '../clusters/flink-conf';
 import { deepestCause } from '../flink/causes';
-import type { Plan } from '../flink/jars';
+import type { ClusterSettings } from '../flink/cluster';
 import { runProgram } from '../host/programs';
 import type { Launch } from '../journal/launches';
 import { Failure } from '../text/failure';
-import { maskText } from '../text/secrets';
+import { MASK, maskText } from '../text/secrets';
 import { requireClient } from './deployment';
-import { flinkProgram } from './flink-client';
+import { clientEnvironment, flinkProgram } from './flink-client';
 import { findJar, keepJar } from './jar-store';
 import { runArguments, secretsOf } from './launch';
-import { type Workshop } from './verb';
+import type { Workshop } from './verb';
 
 /** What Flink and its platform set for one run of a cluster, or what a launch says in other ways. */
 const OF_ONE_RUN = [
@@ -45,7 +43,7 @@ export async function asDeployment(
   await platform.settings();
   if (launch.target) return launch;
   // bin/flink reads its own configuration again, the secrets in it too.
-  const { values: own } = await clientConf(workshop.env, {});
+  const { values: own } = await clientConf(clientEnvironment(workshop.env, cluster), {});
   const isDerived = (key: string): boolean =>
     /^jobmanager\.memory\.(?!process\.size)/.test(key) && 'jobmanager.memory.process.size' in all;
   const running = Object.entries(all).filter(
@@ -71,15 +69,21 @@ export async function asDeployment(
   };
 }
 
-/** Runs main() here, with `bin/flink info`. Undefined for a jar that is not on this host. Its plan has no vertex ids. */
-export async function planLocally(launch: Launch, workshop: Workshop): Promise<Plan['nodes'] | undefined> {
+/** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
+export async function planLocally(launch: Launch, workshop: Workshop): Promise<number[] | undefined> {
   requireClient(launch.target ?? 'yarn-application', workshop.env);
   await keepJar(launch.jar, workshop);
   if (launch.jar.sha256 === undefined) return undefined;
   const path = await findJar(launch.jar, workshop);
   if (path === undefined)
     throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
-  const words = runArguments({ ...launch, configuration: {}, clientOptions: undefined, jar: { ...launch.jar, path } });
+  const words = runArguments({
+    ...launch,
+    configuration: {},
+    carried: undefined,
+    clientOptions: undefined,
+    jar: { ...launch.jar, path },
+  });
   const { status, stdout, stderr } = await runProgram(
     flinkProgram(workshop.env, 'Checking a jar'),
     ['info', ...words],
@@ -89,10 +93,5 @@ export async function planLocally(launch: Launch, workshop: Workshop): Promise<P
     const trace = maskText(stderr.includes('Exception') ? stderr : stdout, secretsOf(launch));
     throw new Failure(deepestCause(trace), 'That is what "bin/flink info" says of it on this host.', trace);
   }
-  return [...stdout.matchAll(/"parallelism" ?: ?(\d+)/g)].map(({ 1: count }) => ({
-    id: '',
-    name: 'an operator',
-    parallelism: Number(count),
-    inputs: [],
-  }));
+  return [...stdout.matchAll(/"parallelism" ?: ?(\d+)/g)].map(({ 1: count }) => Number(count));
 }

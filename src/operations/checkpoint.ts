@@ -13,9 +13,9 @@ async function send(run: Run<CheckpointRequest>): Promise<void> {
 }
 
 export const checkpoint: Verb<CheckpointRequest> = {
-  async prepare({ job }, cluster) {
+  async prepare({ job }, cluster, workshop) {
     requireFeature(await cluster.rest.version(), 'checkpoint', 'Take a savepoint instead.');
-    return { ...(await prepareTrigger(cluster, job)), directory: undefined };
+    return { ...(await prepareTrigger(cluster, job, workshop)), directory: undefined };
   },
 
   send,

@@ -3,7 +3,7 @@ import { adviceFor, deepestCause } from '../flink/causes';
 import { isAlive } from '../host/processes';
 import type { Outcome } from '../journal/entries';
 import { Failure } from '../text/failure';
-import { type Stream, Transcript } from './flink-client';
+import { clientEnvironment, type Stream, Transcript } from './flink-client';
 import type { Run } from './run';
 import { failed } from './verb';
 
@@ -26,7 +26,11 @@ export function startClient(run: Run, program: string): Promise<void> {
   const { env, places } = run.workshop;
   if (!run.call) throw new Failure('There is no command for bin/flink.');
   run.note({ sentAt: Date.now() });
-  const { client, exit } = new Transcript(places.state, run.id).start(program, run.call.args, env);
+  const { client, exit } = new Transcript(places.state, run.id).start(
+    program,
+    run.call.args,
+    clientEnvironment(env, run.origin),
+  );
   exits.set(run, exit);
   if (run.call.endsWithUs) process.once('exit', () => isAlive(client) && process.kill(client.pid, 'SIGTERM'));
   run.note({ client });

@@ -36,11 +36,15 @@ export function verdictOf(operation: Operation): { message: string; next?: strin
     return { message: `${title} is paused. ${facts.paused.message}`, next: facts.paused.next };
   const down = facts.downtime === undefined ? '' : ` It was down for ${duration(facts.downtime)}.`;
   if (outcome?.status === 'succeeded' && request.kind === 'replace') {
+    const state = request.noState ? 'empty.' : `from ${request.from ?? facts.path ?? ''}`;
     // The path comes last, so that it can be selected without a full stop.
     return {
-      message: `${title} succeeded.${down} It runs as job ${facts.jobId ?? request.successor.id}, verified, from ${request.from ?? facts.path ?? ''}`,
+      message: `${title} succeeded.${down} It runs as job ${facts.jobId ?? request.successor.id}, ${facts.differences ? '' : 'verified, '}${state}`,
+      next: outcome.warning,
     };
   }
+  if (outcome?.status === 'unknown' && facts.differences)
+    return { message: `${title} is not verified. ${outcome.message}${down}`, next: outcome.next };
   if (outcome?.status === 'failed' && facts.rolledBack)
     return { message: `${title} failed: ${outcome.message}${down}` };
   if (!outcome) return { message: `${title} is under way.`, next: '"flinkdeck wait" follows it to its end.' };
@@ -71,6 +75,8 @@ export function commandOf(request: Request): [action: string, ...args: string[]]
       return ['savepoint', ...type(request.format), request.job.id, ...optional(request.directory)];
     case 'stop':
     case 'drain':
+      if (request.kind === 'stop' && request.purpose === 'suspend')
+        return ['suspend', ...type(request.format), ...optional('--savepointPath', request.directory), request.job.id];
       return [
         'stop',
         ...(request.kind === 'drain' ? ['--drain'] : []),
@@ -97,9 +103,11 @@ export function commandOf(request: Request): [action: string, ...args: string[]]
         ? ['yarn', 'session', ...request.command]
         : ['run', ...request.command.slice(1)];
     case 'rescale':
-      return ['rescale', request.job.id, '-p', String(request.parallelism)];
+      return ['rescale', ...(request.words ?? [request.job.id, '-p', String(request.parallelism)])];
     case 'replace': {
       const { purpose, job, command, from, end, directory, allowNonRestoredState } = request;
+      if (request.words) return [purpose, ...request.words];
+      // An older journal has no words, so they are put together from what it has.
       const source = from
         ? ['--from', from, ...(end === 'cancel' ? ['--no-savepoint'] : [])]
         : end === 'stop'

@@ -35,6 +35,11 @@ export function addressOptions(cluster: Cluster): string[] {
   ];
 }
 
+/** Points bin/flink at the configuration that the cluster's context names. */
+export function clientEnvironment(env: Environment, { flinkConf }: Cluster): Environment {
+  return flinkConf === undefined ? env : { ...env, FLINK_CONF_DIR: flinkConf };
+}
+
 export type Stream = 'stdout' | 'stderr';
 
 /** The client's output goes to private files, so that it survives us and a path in it is never lost. */

@@ -1,36 +1,19 @@
 // What a successor takes over from a job.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, refOf } from '../clusters/cluster';
-import { type JobDetail, readJobDetail, readJobSettings } from '../flink/job-detail';
-import type { Job, JobRef } from '../flink/jobs';
+import type { JobRef } from '../flink/jobs';
+import type { Profile } from '../journal/entries';
 import type { Launch } from '../journal/launches';
 import type { Operation } from '../journal/operation';
 import { Failure } from '../text/failure';
 import { joinWords } from '../text/shell-words';
 import { withBeamOption } from './beam';
 import { newId } from './ids';
-import { launchOf, masked } from './launch';
+import { aliasesOf } from './job-settings';
+import { launchOf, liftRestore, masked } from './launch';
 import type { Workshop } from './verb';
 
 /** What is left out stays as it is. A setting with an empty value is removed. */
-export type Changes = Partial<Omit<Launch, 'restore' | 'clientOptions'>>;
-
-/** A job's detail is cached, and must not show it as it was before a rescale of a moment ago. */
-export async function readCurrentDetail({ rest }: Cluster, job: Job): Promise<JobDetail> {
-  const detail = await readJobDetail(rest, job.id);
-  if (detail.vertices.reduce((sum, { parallelism }) => sum + parallelism, 0) === job.tasks.total) return detail;
-  await sleep(await rest.cacheAge());
-  return readJobDetail(rest, job.id);
-}
-
-/** It has been rescaled in place if all its scalable vertices agree on a number other than the job's own. */
-export async function liveParallelism({ rest }: Cluster, { id, vertices }: JobDetail): Promise<number | undefined> {
-  const widths = new Set(
-    vertices.filter(({ maxParallelism }) => maxParallelism !== 1).map(({ parallelism }) => parallelism),
-  );
-  if (widths.size <= 1) return [...widths][0];
-  return (await readJobSettings(rest, id)).parallelism ?? Math.max(...widths);
-}
+export type Changes = Partial<Omit<Launch, 'restore' | 'clientOptions' | 'carried'>>;
 
 /** The job's launch as a successor would repeat it. Restore options are never inherited. */
 export function inheritedLaunch(
@@ -51,9 +34,12 @@ export function inheritedLaunch(
 }
 
 export function applyChanges(base: Launch, changes: Changes): Launch {
-  const { jar = base.jar, entryClass = base.entryClass, parallelism = base.parallelism } = changes;
-  const configuration = Object.entries({ ...base.configuration, ...changes.configuration }).filter(
-    ([key, value]) => value !== '' || changes.configuration?.[key] !== '',
+  const { jar = base.jar, entryClass = base.entryClass, configuration: given = {} } = changes;
+  const bySetting = touchedKeys(base, changes).includes('parallelism.default') && Number(given['parallelism.default']);
+  const parallelism = changes.parallelism ?? (bySetting || base.parallelism);
+  const replaced = Object.keys(given).flatMap(aliasesOf);
+  const configuration = Object.entries({ ...base.configuration, ...given }).filter(([key, value]) =>
+    key in given ? value !== '' : !replaced.includes(key),
   );
   let args = changes.args ?? base.args;
   // Beam's own option beats Flink's, so an inherited one has to follow.
@@ -68,6 +54,11 @@ export function applyChanges(base: Launch, changes: Changes): Launch {
     parallelism,
     configuration: Object.fromEntries(configuration),
   };
+}
+
+/** The keys that the changes set to something new, or remove. */
+export function touchedKeys(base: Launch | undefined, { configuration = {} }: Changes): string[] {
+  return Object.keys(configuration).filter((key) => configuration[key] !== base?.configuration[key]);
 }
 
 const jarLabel = ({ name, sha256, id }: Launch['jar']): string => `${name} (${(sha256 ?? id ?? '').slice(0, 8)})`;
@@ -106,7 +97,9 @@ export function differences(before: Launch, after: Launch): string[] {
 export interface Ancestor {
   launch: Launch;
   /** The snapshot at which it handed over to the present program. */
-  path: string;
+  path: string | undefined;
+  /** How it ran, if that was recorded. */
+  profile?: Profile;
 }
 
 /** The last launch of this job's line that was another program: restarts and rescales do not count. */
@@ -117,14 +110,18 @@ export function previousProgram(workshop: Workshop, jobId: string, cluster: Clus
   let launcher: Operation | undefined = ledger.launcherOf(jobId, cluster);
   while (current && launcher) {
     const path = 'restore' in launcher.request ? launcher.request.restore?.path : undefined;
-    if (path === undefined) return undefined;
-    const [sequence, snapshot] = [ledger.operation(launcher.parent?.id ?? ''), ledger.catalogue.find(path)];
+    const sequence = ledger.operation(launcher.parent?.id ?? '');
+    if (path === undefined && !sequence) return undefined;
+    const snapshot = path === undefined ? undefined : ledger.catalogue.find(path);
     const id = sequence && 'job' in sequence.request ? sequence.request.job?.id : snapshot?.jobId;
     const where = sequence?.cluster ?? snapshot?.clusters[0];
     // A redeployed application can keep its id, so only what came before this start counts.
     const before: number = (sequence ?? launcher).startedAt;
     const launch = launchOf(workshop, id, where, before);
-    if (launch && differences(same(launch), same(current)).length > 0) return { launch, path };
+    if (launch && differences(same(launch), same(current)).length > 0) {
+      const profile = sequence?.request.kind === 'replace' ? sequence.request.before : undefined;
+      return { launch, path: path ?? sequence?.facts.path, profile };
+    }
     launcher = id === undefined ? undefined : ledger.launcherOf(id, where, before);
   }
   return undefined;
@@ -133,6 +130,6 @@ export function previousProgram(workshop: Workshop, jobId: string, cluster: Clus
 /** Records how a job that was started some other way had been launched, so that it is asked only once. */
 export function adoptJob({ journal, launches }: Workshop, job: JobRef, cluster: Cluster, launch: Launch): void {
   const id = newId();
-  launches.write(id, { ...launch, restore: undefined });
+  launches.write(id, { ...liftRestore(launch, {}), restore: undefined });
   journal.append({ type: 'adopted', jobId: job.id, jobName: job.name, cluster: refOf(cluster), launch: id });
 }

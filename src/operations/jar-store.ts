@@ -4,7 +4,6 @@ import { chmod, copyFile, readdir, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { makePrivateDirectory } from '../host/private-files';
 import type { Launch } from '../journal/launches';
-
 import { hashOf } from './local-jar';
 import type { Workshop } from './verb';
 
@@ -24,25 +23,32 @@ export async function findJar({ path, sha256 }: Launch['jar'], workshop: Worksho
   return path !== undefined && (await hashOf(path).catch(() => undefined)) === sha256 ? path : undefined;
 }
 
-/** The hashes of the jars worth keeping, most wanted first, and those that something unfinished depends on. */
-function wantedJars(workshop: Workshop): { recent: string[]; pinned: Set<string> } {
-  const { journal, launches } = workshop;
-  const hashOfLaunch = (id: string | undefined): string[] =>
-    id === undefined ? [] : [launches.read(id)?.jar.sha256 ?? []].flat();
-  const byJob = journal.ledger.origins.recentLaunches().map((ids) => [...new Set(ids.flatMap(hashOfLaunch))]);
-  // Every job's newest comes before any job's second.
-  const recent = Array.from({ length: KEPT_FOR_EACH_JOB }, (_, rank) =>
-    byJob.flatMap((hashes) => hashes[rank] ?? []),
-  ).flat();
-  const pinned = [...journal.ledger.unsettled(), ...journal.ledger.suspended()].flatMap(({ request }) => [
-    ...hashOfLaunch('launch' in request ? request.launch : undefined),
-    ...hashOfLaunch('previous' in request ? request.previous : undefined),
-  ]);
-  return { recent: [...new Set(recent)], pinned: new Set(pinned) };
+function hashOfLaunch({ launches }: Workshop, id: string | undefined): string[] {
+  return id === undefined ? [] : [launches.read(id)?.jar.sha256 ?? []].flat();
+}
+
+/** The hashes of the jars worth keeping, most wanted first: every job's newest comes before any job's second. */
+function recentJars(workshop: Workshop): string[] {
+  const byJob = workshop.journal.ledger.origins
+    .recentLaunches()
+    .map((ids) => [...new Set(ids.flatMap((id) => hashOfLaunch(workshop, id)))]);
+  const ranks = Array.from({ length: KEPT_FOR_EACH_JOB }, (_, rank) => byJob.flatMap((hashes) => hashes[rank] ?? []));
+  return [...new Set(ranks.flat())];
+}
+
+/** The hashes of those that a suspended job or an unfinished operation depends on. */
+export function pinnedJars(workshop: Workshop): Set<string> {
+  const { ledger } = workshop.journal;
+  return new Set(
+    [...ledger.unsettled(), ...ledger.suspended()].flatMap(({ request }) => [
+      ...hashOfLaunch(workshop, 'launch' in request ? request.launch : undefined),
+      ...hashOfLaunch(workshop, 'previous' in request ? request.previous : undefined),
+    ]),
+  );
 }
 
 async function evict(workshop: Workshop, newcomer: string): Promise<void> {
-  const { recent, pinned } = wantedJars(workshop);
+  const [recent, pinned] = [recentJars(workshop), pinnedJars(workshop)];
   const files = await Promise.all(
     (await readdir(directoryOf(workshop))).map(async (name) => {
       const file = join(directoryOf(workshop), name);

@@ -1,4 +1,5 @@
 // The flags of `flink run` that describe a launch: for the commands, and for a command line pasted into the wizard.
+import { choosesCluster } from '../clusters/selection';
 import type { Launch } from '../journal/launches';
 import type { Arguments, Flag } from '../text/flags';
 import { parseCount } from '../text/quantities';
@@ -78,20 +79,34 @@ export function clientProperties(properties: Record<string, string>): Record<str
   return Object.fromEntries(Object.entries(properties).filter(([key]) => CLIENT_KEY.test(key)));
 }
 
-/** Everything that the flags say of a launch, but its jar. */
-export function launchOptions(args: Arguments, properties: Record<string, string>): Omit<Launch, 'jar'> {
-  const [path, mode, parallelism] = [args.value('restore'), args.value('claimMode'), args.value('parallelism')];
-  const configuration = Object.fromEntries(
+export function jobProperties(properties: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(
     Object.entries(properties).filter(([key]) => !CLIENT_KEY.test(key) && !CLIENT_ONLY_KEY.test(key)),
   );
+}
+
+/** The -D options that only bin/flink would use, and that a request over REST leaves out. */
+export function unusedProperties(properties: Record<string, string>): string[] {
+  return Object.keys(clientProperties(properties)).filter(
+    (key) => !choosesCluster(key) && key !== 'execution.attached',
+  );
+}
+
+export function parallelismOf(args: Arguments): number | undefined {
+  const text = args.value('parallelism');
+  // To bin/flink, -1 means the default.
+  return text === undefined || text === '-1' ? undefined : parseCount(text, 'The parallelism');
+}
+
+/** Everything that the flags say of a launch, but its jar. */
+export function launchOptions(args: Arguments, properties: Record<string, string>): Omit<Launch, 'jar'> {
+  const [path, mode] = [args.value('restore'), args.value('claimMode')];
   return liftRestore(
     {
       entryClass: args.value('entryClass'),
       args: args.jobArguments,
-      // To bin/flink, -1 means the default.
-      parallelism:
-        parallelism === undefined || parallelism === '-1' ? undefined : parseCount(parallelism, 'The parallelism'),
-      configuration,
+      parallelism: parallelismOf(args),
+      configuration: jobProperties(properties),
     },
     {
       path,

@@ -1,11 +1,9 @@
 // From what the user gave to a launch record, and from that back to words.
+import type { ClusterUrls, JobKey } from '../clusters/job-key';
 import type { ClaimMode, Restore } from '../flink/jars';
-import { hasEnded, type Job } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
 import type { Launch } from '../journal/launches';
 import type { Ledger } from '../journal/ledger';
-import type { Whereabouts } from '../journal/origins';
-import { jobPrefixIn } from '../journal/snapshot-path';
 import { Failure } from '../text/failure';
 import { maskArguments, maskSettings, secretsIn } from '../text/secrets';
 import { joinWords } from '../text/shell-words';
@@ -24,27 +22,36 @@ const RESTORE_KEYS = {
   mode: ['execution.state-recovery.claim-mode', 'execution.savepoint-restore-mode'],
 };
 
+export function splitRestoreOptions(all: Record<string, string>): {
+  configuration: Record<string, string>;
+  options: Omit<Restore, 'path'> & { path?: string };
+} {
+  const setting = (keys: string[]): string | undefined => keys.map((key) => all[key]).find(Boolean);
+  const lifted = Object.values(RESTORE_KEYS).flat();
+  const mode = setting(RESTORE_KEYS.mode);
+  return {
+    configuration: Object.fromEntries(Object.entries(all).filter(([key]) => !lifted.includes(key))),
+    options: {
+      path: setting(RESTORE_KEYS.path),
+      allowNonRestoredState: setting(RESTORE_KEYS.allow)?.toLowerCase() === 'true',
+      claimMode: mode === undefined ? undefined : parseClaimMode(mode),
+    },
+  };
+}
+
 /** Restore options given as configuration become real ones, so that they are checked and never inherited. */
 export function liftRestore<L extends Pick<Launch, 'configuration'>>(
   launch: L,
   asked: Partial<Restore>,
 ): L & Pick<Launch, 'restore'> {
-  const setting = (keys: string[]): string | undefined => keys.map((key) => launch.configuration[key]).find(Boolean);
-  const lifted = Object.values(RESTORE_KEYS).flat();
-  const path = asked.path ?? setting(RESTORE_KEYS.path);
-  const mode = setting(RESTORE_KEYS.mode);
+  const { configuration, options } = splitRestoreOptions(launch.configuration);
+  const path = asked.path ?? options.path;
+  const allowNonRestoredState = asked.allowNonRestoredState === true || options.allowNonRestoredState;
+  const claimMode = asked.claimMode ?? options.claimMode;
   return {
     ...launch,
-    configuration: Object.fromEntries(Object.entries(launch.configuration).filter(([key]) => !lifted.includes(key))),
-    restore:
-      path === undefined
-        ? undefined
-        : {
-            path,
-            allowNonRestoredState:
-              asked.allowNonRestoredState === true || setting(RESTORE_KEYS.allow)?.toLowerCase() === 'true',
-            claimMode: asked.claimMode ?? (mode === undefined ? undefined : parseClaimMode(mode)),
-          },
+    configuration,
+    restore: path === undefined ? undefined : { path, allowNonRestoredState, claimMode },
   };
 }
 
@@ -54,6 +61,7 @@ export function runArguments({
   entryClass,
   parallelism,
   configuration,
+  carried,
   restore,
   args,
   clientOptions = [],
@@ -62,7 +70,7 @@ export function runArguments({
     ...clientOptions,
     ...(entryClass ? ['-c', entryClass] : []),
     ...(parallelism ? ['-p', String(parallelism)] : []),
-    ...Object.entries(configuration).map(([key, value]) => `-D${key}=${value}`),
+    ...Object.entries({ ...carried, ...configuration }).map(([key, value]) => `-D${key}=${value}`),
     ...(restore ? ['-s', restore.path] : []),
     ...(restore?.allowNonRestoredState ? ['-n'] : []),
     ...(restore?.claimMode ? ['-rm', restore.claimMode] : []),
@@ -72,11 +80,12 @@ export function runArguments({
 }
 
 export function masked(launch: Launch): Launch {
-  const { args, configuration, clientOptions } = launch;
+  const { args, configuration, carried, clientOptions } = launch;
   return {
     ...launch,
     args: maskArguments(args),
     configuration: maskSettings(configuration),
+    carried: carried && maskSettings(carried),
     clientOptions: clientOptions && maskArguments(clientOptions),
   };
 }
@@ -109,22 +118,25 @@ export function submitRequest(launch: Launch, name = launch.jar.name, id = newId
 export function launchOf(
   { journal, launches }: Workshop,
   jobId: string | undefined,
-  cluster: Whereabouts | undefined,
+  cluster: ClusterUrls | undefined,
   before?: number,
 ): Launch | undefined {
   const id = jobId === undefined ? undefined : journal.ledger.origins.of(jobId, cluster, before).at(-1)?.launchId;
   return id === undefined ? undefined : launches.read(id);
 }
 
-/** A live job that a restore from this path would run beside. */
-export function twinOf(path: string, ledger: Ledger, jobs: readonly Job[], name?: string): Job | undefined {
-  const snapshot = ledger.catalogue.find(path);
-  const prefix = snapshot?.jobId ?? jobPrefixIn(path);
-  return jobs.find(
-    (job) =>
-      !hasEnded(job) &&
-      (job.name === (name ?? snapshot?.jobName) || (prefix !== undefined && job.id.startsWith(prefix))),
-  );
+/** Whether its launch record is the very request that started it over REST, and not the user's word or bin/flink's. */
+export function wasSubmittedHere({ journal: { ledger } }: Workshop, { cluster, job }: JobKey): boolean {
+  return ledger.operation(ledger.origins.of(job.id, cluster).at(-1)?.operationId ?? '')?.request.kind === 'submit';
+}
+
+/** What makes a launch this program and no other. */
+export function programOf({ jar, entryClass, args }: Launch): unknown[] {
+  return [jar.sha256 ?? jar.id ?? jar.name, entryClass, args];
+}
+
+export function isSameProgram(a: Launch, b: Launch): boolean {
+  return JSON.stringify(programOf(a)) === JSON.stringify(programOf(b));
 }
 
 /** What the user should know of a snapshot before restoring from it. */

@@ -52,9 +52,9 @@ export async function cancelJob(
 }
 
 async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
-  const { job, directory, purpose } = run.request;
+  const { job, directory, purpose, format = 'canonical' } = run.request;
   const watch = new AbortController();
-  const stopping = run.step('stop', { request: { kind: 'stop', job, directory, format: 'canonical', purpose } });
+  const stopping = run.step('stop', { request: { kind: 'stop', job, directory, format, purpose } });
   const stop = await Promise.race([stopping, hanging(run, watch.signal)]).finally(() => watch.abort());
   const { path } = run.stepNamed('stop')?.facts ?? {};
   run.note({ path });
@@ -84,7 +84,7 @@ async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
     const what = stop
       ? problemOf(stop)
       : `The savepoint was written, but the job has not ended in ${age(run.workshop.patience)}.`;
-    const next = `Carrying on cancels the job if it still runs, and starts the new launch from the savepoint. For the old one instead: ${commandToStart(launchOf(run.workshop, job.id, run.origin), job.id, path)}`;
+    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${run.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${commandToStart(launchOf(run.workshop, job.id, run.origin), job.id, path)}`;
     if (!run.chosen) throw new Pause(what, next, true);
     run.note({ chosen: true });
   }
@@ -92,8 +92,8 @@ async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
   return path;
 }
 
-/** The path to go on from, once the job has ended; or how the sequence ends. */
-export async function endPredecessor(run: ReplaceRun): Promise<string | Outcome> {
+/** The path to go on from, once the job has ended, or undefined if none is wanted; or how the sequence ends. */
+export async function endPredecessor(run: ReplaceRun): Promise<string | undefined | Outcome> {
   const { job, end, from } = run.request;
   if (run.resumed && end !== 'none' && run.workshop.journal.ledger.stepsOf(run.id).length === 0) return NEVER_ARRIVED;
   // The checks have spent most of this second's requests. Waiting for more is free only while the job still runs.
@@ -107,6 +107,7 @@ export async function endPredecessor(run: ReplaceRun): Promise<string | Outcome>
   }
   const cancel =
     end === 'cancel' ? await cancelJob(run, 'cancel', job, `"${job.name}" has not been cancelled yet.`) : undefined;
+  if (run.request.noState) return undefined;
   const retained = async (): Promise<string | undefined> => {
     if (run.workshop.launches.read(run.request.launch)?.target) return retainedByLog(run);
     await sleep(await run.rest.cacheAge());

@@ -1,17 +1,18 @@
 // Deploying the successor of a job that has a cluster of its own.
+import { takeCensus } from '../clusters/census';
 import { Gone } from '../flink/errors';
 import type { Outcome } from '../journal/entries';
-import { takeCensus } from '../clusters/census';
-import { hasEnded } from '../flink/jobs';
 import type { Launch } from '../journal/launches';
 import { platformOf } from './deploy';
 import { deployOrder } from './deployment';
+import { findDuplicate } from './duplicates';
 import { Pause, steadyFor } from './run';
-import type { ReplaceRun, Successor, Verdict } from './successor';
+import { downWith, overtaken, type ReplaceRun, type Successor, type Verdict } from './successor';
 import { failed } from './verb';
 
 /** Why no successor may start. A namesake of the old application that cannot be looked into yet is left to the user. */
-async function findTwin(run: ReplaceRun, { name, path }: Successor): Promise<Outcome | undefined> {
+async function findTwin(run: ReplaceRun, successor: Successor): Promise<Outcome | undefined> {
+  const { name } = successor;
   const platform = platformOf(run);
   const { jobs, silent } = await run.ask(async () => {
     const census = await takeCensus([platform.home], false);
@@ -19,7 +20,7 @@ async function findTwin(run: ReplaceRun, { name, path }: Successor): Promise<Out
     if (gap) throw gap.error;
     return census;
   });
-  const twin = jobs.find(({ job }) => job.name === name && !hasEnded(job));
+  const twin = findDuplicate(jobs, { names: [name], except: run.request.unrelated });
   if (twin)
     return failed({
       message: `A job named "${name}" runs on ${twin.cluster.name}, so no other was started.`,
@@ -37,7 +38,7 @@ async function findTwin(run: ReplaceRun, { name, path }: Successor): Promise<Out
   );
   if (!suspect || run.chosen) return undefined;
   throw new Pause(
-    `"${name}" is down, and ${suspect.id} has started since under its application's name. Its state is in ${path}.`,
+    `${downWith(successor)} ${suspect.id} has started since under its application's name.`,
     'Carrying on deploys it all the same.',
     true,
   );
@@ -45,7 +46,7 @@ async function findTwin(run: ReplaceRun, { name, path }: Successor): Promise<Out
 
 /** Deploys the successor, once the old cluster is gone. Its job id is Flink's choice, and is filled in. */
 export async function deploySuccessor(run: ReplaceRun, successor: Successor, launch: Launch): Promise<Verdict> {
-  const { step, name, path } = successor;
+  const { step } = successor;
   const platform = platformOf(run);
   for (let attempt = 1; ; attempt++) {
     const stepName = attempt === 1 ? step : `${step} ${attempt}`;
@@ -59,14 +60,14 @@ export async function deploySuccessor(run: ReplaceRun, successor: Successor, lau
       );
       if (!free)
         throw new Pause(
-          `"${name}" is down, and its cluster ${id ?? ''} is still there. Its state is in ${path}.`,
+          `${downWith(successor)} Its cluster ${id ?? ''} is still there.`,
           `Delete deployment/${id ?? ''}; carrying on then deploys it.`,
         );
-      const twin = await findTwin(run, successor);
-      if (twin) return { end: twin };
+      const end = (await findTwin(run, successor)) ?? (step === 'submit' ? await overtaken(run, successor) : undefined);
+      if (end) return { end };
       run.requireMandate(
-        `"${name}" is down; its state is in ${path}.`,
-        `Carrying on deploys the ${step === 'submit' ? 'new' : 'previous'} launch from there.`,
+        downWith(successor),
+        `Carrying on deploys the ${step === 'submit' ? 'new' : 'previous'}  launch.`,
       );
     }
     const { facts, outcome } = await run.step(stepName, earlier ?? (await deployOrder(run.workshop, platform, launch)));

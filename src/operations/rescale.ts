@@ -1,51 +1,67 @@
 import type { Cluster } from '../clusters/cluster';
 import { readCheckpoints } from '../flink/checkpoints';
-import { readClusterSettings } from '../flink/cluster';
 import { readJobDetail } from '../flink/job-detail';
 import { allTasksRun, findJob, hasEnded, type Job } from '../flink/jobs';
 import { putRequirements, readRequirements } from '../flink/scaling';
 import type { RequestOf } from '../journal/entries';
 import { Failure } from '../text/failure';
 import { age } from '../text/quantities';
-import { checkSlots } from './fit';
-import { DEFAULT_TIMEOUT, type Intent, type Proposal, propose } from './preflight';
+import { checkSlots, slotsFor, widthChanges } from './fit';
+import { DEFAULT_TIMEOUT, type Intent, wordsOf } from './intent';
+import { type Proposal, propose } from './preflight';
 import type { Run } from './run';
+import { readRunningJob } from './running-job';
+import { requireChangeable } from './stop-check';
 import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb, type Workshop } from './verb';
 
 type RescaleRun = Run<RequestOf<'rescale'>>;
+
+/** Whether nothing is asked that takes a restart. */
+function mayBeInPlace({ byRestart, from, changes }: Intent): boolean {
+  return !byRestart && !from && Object.keys(changes.configuration ?? {}).length === 0;
+}
+
+function unusedOptions({ directory, format, allowNonRestoredState, claimMode, noSavepoint }: Intent): string[] {
+  const given = {
+    '--savepointPath': directory,
+    '--type': format,
+    '-n': allowNonRestoredState,
+    '--claimMode': claimMode,
+    '--no-savepoint': noSavepoint,
+  };
+  const unused = Object.entries(given).flatMap(([flag, value]) => (value ? flag : []));
+  return unused.length > 0 ? [`${unused.join(', ')}: not used, since no savepoint is taken. --restart takes one.`] : [];
+}
 
 /** In place under the adaptive scheduler once the job has a checkpoint, and otherwise by a restart. */
 export async function proposeRescale(
   workshop: Workshop,
   cluster: Cluster,
   job: Job,
-  parallelism: number,
-  intent: Omit<Intent, 'purpose' | 'changes'>,
-  byRestart = false,
+  intent: Intent,
 ): Promise<Proposal> {
   const { rest } = cluster;
+  const { parallelism = 1 } = intent.changes;
   // In place means from the newest checkpoint, so without one the state would be lost.
   const inPlace =
-    !byRestart &&
+    mayBeInPlace(intent) &&
     !hasEnded(job) &&
-    !intent.from &&
     (await readRequirements(rest, job.id)) &&
     (await readCheckpoints(rest, job.id))?.completed;
-  if (!inPlace) return propose(workshop, cluster, job.id, { ...intent, purpose: 'rescale', changes: { parallelism } });
+  if (!inPlace) return propose(workshop, cluster, job.id, intent);
 
-  const [{ vertices }, settings] = await Promise.all([readJobDetail(rest, job.id), readClusterSettings(rest)]);
+  const running = await readRunningJob(cluster, job.id);
+  await requireChangeable(cluster, intent.force);
+  const before = running.profile.vertices;
   // A vertex that can only have one subtask stays as it is.
-  const scalable = vertices.filter(({ maxParallelism }) => maxParallelism !== 1);
-  const narrow = scalable.find(({ maxParallelism = Infinity }) => maxParallelism < parallelism);
+  const after = before.map((vertex) => (vertex.maxParallelism === 1 ? vertex : { ...vertex, parallelism }));
+  const narrow = after.find((vertex) => vertex.parallelism > (vertex.maxParallelism ?? Infinity));
   if (narrow)
     throw new Failure(
       `"${narrow.name}" has a max parallelism of ${String(narrow.maxParallelism)}.`,
       'Choose a lower parallelism.',
     );
-  const warnings = await checkSlots(cluster, { ...settings, adaptive: false }, parallelism, job);
-  const targets = Object.fromEntries(
-    vertices.map((vertex) => [vertex.id, scalable.includes(vertex) ? parallelism : 1]),
-  );
+  const slots = await checkSlots(running, slotsFor(before, after), { mayBeNarrower: false, force: intent.force });
   return {
     order: {
       cluster,
@@ -53,15 +69,15 @@ export async function proposeRescale(
         kind: 'rescale',
         job: { id: job.id, name: job.name },
         parallelism,
-        targets,
+        targets: Object.fromEntries(after.map((vertex) => [vertex.id, vertex.parallelism])),
         timeout: intent.timeout ?? DEFAULT_TIMEOUT,
+        words: wordsOf(intent, job.id),
       },
     },
-    changes: scalable.flatMap((vertex) =>
-      vertex.parallelism === parallelism ? [] : `${vertex.name}: ${vertex.parallelism} -> ${parallelism}`,
-    ),
+    changes: widthChanges(before, after),
+    kept: [],
     steps: ['have the adaptive scheduler rescale it in place, from its newest checkpoint'],
-    warnings,
+    warnings: [...(slots.warning ? [slots.warning] : []), ...unusedOptions(intent)],
   };
 }
 

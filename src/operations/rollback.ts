@@ -1,30 +1,35 @@
 import type { Cluster } from '../clusters/cluster';
 import type { JobRef } from '../flink/jobs';
 import { Failure } from '../text/failure';
-import { previousProgram } from './inheritance';
+import { previousProgram, touchedKeys } from './inheritance';
+import { type Intent, wordsOf } from './intent';
 import { launchOf } from './launch';
-import { type Intent, type Proposal, propose } from './preflight';
+import { type Proposal, propose } from './preflight';
 import type { Workshop } from './verb';
 
-/** An upgrade to the previous launch. With `oldState` it also goes back to the savepoint that that launch ended with. */
+/** An upgrade to the previous launch, which is to run as it did then. */
 export async function proposeRollback(
   workshop: Workshop,
   cluster: Cluster,
   job: JobRef,
-  oldState: boolean,
-  intent: Omit<Intent, 'purpose' | 'changes'>,
+  intent: Intent,
 ): Promise<Proposal> {
   const ancestor = previousProgram(workshop, job.id, cluster);
   if (!ancestor) throw new Failure('No earlier launch of it is recorded.', 'Upgrade it to the jar that you want.');
-  const { jar, entryClass = '', args, configuration } = ancestor.launch;
-  const unset = Object.fromEntries(
-    Object.keys(launchOf(workshop, job.id, cluster)?.configuration ?? {}).map((key) => [key, '']),
+  const { launch, path, profile } = ancestor;
+  let { from } = intent;
+  if (from === 'old savepoint') {
+    if (path === undefined) throw new Failure('The earlier launch left no savepoint.', 'Leave out --old-savepoint.');
+    from = { path };
+  }
+  const { jar, entryClass = '', args } = launch;
+  const unset = Object.keys(launchOf(workshop, job.id, cluster)?.configuration ?? {}).map((key) => [key, ''] as const);
+  const configuration = { ...Object.fromEntries(unset), ...launch.configuration, ...intent.changes.configuration };
+  return propose(
+    workshop,
+    cluster,
+    job.id,
+    { ...intent, from, changes: { jar, entryClass, args, configuration } },
+    { words: wordsOf(intent, job.id), wanted: profile && { profile, touched: touchedKeys(launch, intent.changes) } },
   );
-  const changes = { jar, entryClass, args, configuration: { ...unset, ...configuration } };
-  return propose(workshop, cluster, job.id, {
-    ...intent,
-    purpose: 'rollback',
-    changes,
-    from: oldState ? { path: ancestor.path } : intent.from,
-  });
 }

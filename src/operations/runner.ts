@@ -5,14 +5,14 @@ import type { Entry, Outcome, Request } from '../journal/entries';
 import type { Launch } from '../journal/launches';
 import { isUnsettled, type Operation } from '../journal/operation';
 import { asFailure, Failure } from '../text/failure';
-
+import { orUnknown } from '../text/unknown';
+import type { ClientCall } from './client-steps';
 import { Overridable, requirePermission } from './guards';
 import { newId } from './ids';
-import { takeOver, currentUser, isDrivenElsewhere, release, thisProcess } from './ownership';
+import { currentUser, isDrivenElsewhere, release, takeOver, thisProcess } from './ownership';
 import { type Mandate, Pause, Run } from './run';
 import { type Consent, failed, type Verb, type Workshop } from './verb';
 import { verbFor } from './verbs';
-import type { ClientCall } from './client-steps';
 
 export interface Order extends Consent {
   cluster: Cluster;
@@ -24,6 +24,7 @@ export interface Order extends Consent {
   parent?: Operation['parent'];
   /** Leaves the operation pending once Flink has accepted it. */
   detach?: boolean;
+  onProgress?: (run: Run) => void;
 }
 
 export interface RunEvent {
@@ -35,6 +36,7 @@ export interface RunEvent {
 export class Runner {
   private readonly driving = new Map<string, { run: Run; done: Promise<Operation> }>();
   private readonly inFlight = new Set<Promise<unknown>>();
+  private readonly traces = new Map<string, string>();
   private readonly listeners = new Set<(event: RunEvent) => void>();
 
   constructor(readonly workshop: Workshop) {}
@@ -46,6 +48,12 @@ export class Runner {
 
   get busy(): boolean {
     return this.inFlight.size > 0;
+  }
+
+  /** The stack trace behind the failure of an operation that was driven here, or else of its last step that had one. */
+  traceOf({ id }: Operation): string | undefined {
+    const steps = this.workshop.journal.ledger.stepsOf(id);
+    return this.traces.get(id) ?? steps.map((step) => this.traces.get(step.id)).findLast(Boolean);
   }
 
   subscribe(listener: (event: RunEvent) => void): () => void {
@@ -120,7 +128,17 @@ export class Runner {
   }
 
   /** As `perform`, for a step of a sequence, which `idle` does not wait for by itself. */
-  async begin({ cluster, request, launch, previous, call, parent, detach, ...consent }: Order): Promise<Operation> {
+  async begin({
+    cluster,
+    request,
+    launch,
+    previous,
+    call,
+    parent,
+    detach,
+    onProgress,
+    ...consent
+  }: Order): Promise<Operation> {
     const { journal, launches, env } = this.workshop;
     requirePermission(cluster, consent);
     if (!cluster.platform && (await cluster.rest.isHistoryServer())) {
@@ -160,6 +178,7 @@ export class Runner {
     }
     if (!journal.ledger.operation(id)) journal.keep(began);
 
+    const unsubscribe = this.subscribe(({ run }) => run.id === id && onProgress?.(run));
     return this.drive(id, cluster, undefined, async (verb, run) => {
       try {
         run.call = call;
@@ -171,7 +190,7 @@ export class Runner {
         if (!(error instanceof Unreachable && error.mayHaveArrived)) return failed(error);
       }
       return detach && run.facts.accepted ? undefined : verb.follow(run);
-    });
+    }).finally(unsubscribe);
   }
 
   private drive(
@@ -194,9 +213,14 @@ export class Runner {
           ? new Pause(message, verb.whereToLook(run))
           : { status: 'unknown', message, next: verb.whereToLook(run), revisit: true };
       })
-      .then((result) => {
+      .then(async (result) => {
         this.driving.delete(id);
-        this.emit({ type: this.record(run, result), run });
+        const type = this.record(run, result);
+        if (run.trace) this.traces.set(id, run.trace);
+        this.emit({ type, run });
+        const { parent } = run.operation;
+        if (verb.tidyUp && type === 'ended' && !parent && run.mayChange && !isUnsettled(run.operation))
+          await orUnknown(verb.tidyUp(run));
         return run.operation;
       });
     this.driving.set(id, { run, done });

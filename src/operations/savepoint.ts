@@ -9,6 +9,7 @@ import type { Outcome, RequestOf } from '../journal/entries';
 import { mayBeSameSnapshot, snapshotKey } from '../journal/snapshot-path';
 import { failureSince } from './job-failure';
 import type { Run } from './run';
+import { chooseFormat } from './savepoint-format';
 import { prepareTrigger, readTraces, reportProgress, statisticsAreFresh, type Traces } from './trigger';
 import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from './verb';
 
@@ -36,6 +37,7 @@ function keepPath(run: SavepointRun, path: string, seen?: Checkpoint): void {
     jobName: job.name,
     origin: kind === 'savepoint' ? 'manual' : run.request.kind === 'stop' ? (run.request.purpose ?? kind) : kind,
     drained: kind === 'drain',
+    jobStartedAt: run.facts.jobStartedAt,
     takenAt: seen?.triggeredAt ?? run.facts.clusterTime,
     size: seen?.size,
   });
@@ -186,11 +188,13 @@ async function follow(run: SavepointRun): Promise<Outcome> {
 }
 
 export const savepoint: Verb<SavepointRequest> = {
-  async prepare(request, cluster) {
-    const facts = await prepareTrigger(cluster, request.job);
+  async prepare(request, cluster, workshop, { force }) {
+    const facts = await prepareTrigger(cluster, request.job, workshop);
     const { directory, format } = triggerOf(request);
     if (format === 'native')
       requireFeature(await cluster.rest.version(), 'nativeFormat', 'Take a canonical savepoint.');
+    // A suspend, or the stop of an upgrade, has had this check in its plan.
+    if (request.kind !== 'stop' || !request.purpose) await chooseFormat(cluster, request.job.id, format, force);
     return { ...facts, directory: directory ?? facts.directory };
   },
   send,

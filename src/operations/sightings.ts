@@ -10,6 +10,7 @@ import {
 import { type Job, listJobs } from '../flink/jobs';
 import type { Journal } from '../journal/journal';
 import { isCheckpointPath } from '../journal/snapshot-path';
+import { orUnknown, Unknown } from '../text/unknown';
 
 /** Writes down every snapshot that a job's statistics show, since Flink will forget them. */
 export function recordSightings(
@@ -21,7 +22,16 @@ export function recordSightings(
 ): void {
   if (!checkpoints) return;
   const { ledger } = journal;
-  const owner = { cluster: refOf(cluster), jobId: job.id, jobName: job.name };
+  const from = checkpoints.restored?.path;
+  // After a failover, Flink names one of the job's own checkpoints.
+  const restoredFrom = from?.includes(job.id) ? undefined : from;
+  const owner = {
+    cluster: refOf(cluster),
+    jobId: job.id,
+    jobName: job.name,
+    jobStartedAt: job.startedAt,
+    restoredFrom,
+  };
   for (const { kind, path, size, triggeredAt } of everyCheckpoint(checkpoints)) {
     if (kind !== 'checkpoint' && path) journal.report({ ...owner, path, size, takenAt: triggeredAt });
   }
@@ -61,12 +71,16 @@ export function recordSightings(
     journal.keep({ type: 'noted', id: launcher.id, facts: { verified: true } });
 }
 
-/** A job that cannot be read is passed over. */
-export async function surveyJob(journal: Journal, cluster: Cluster, job: Job): Promise<void> {
-  const checkpoints = await readCheckpoints(cluster.rest, job.id).catch(() => null);
-  const mayRetain = checkpoints?.completed?.path && (job.state === 'CANCELED' || job.state === 'FAILED');
-  const settings = mayRetain ? await readCheckpointSettings(cluster.rest, job.id).catch(() => null) : null;
-  recordSightings(journal, cluster, job, checkpoints, settings);
+/** Returns the job's statistics, or why they could not be read. */
+export function surveyJob(journal: Journal, cluster: Cluster, job: Job): Promise<Checkpoints | null | Unknown> {
+  const survey = async (): Promise<Checkpoints | null> => {
+    const checkpoints = await readCheckpoints(cluster.rest, job.id);
+    recordSightings(journal, cluster, job, checkpoints);
+    if (checkpoints?.completed?.path && (job.state === 'CANCELED' || job.state === 'FAILED'))
+      recordSightings(journal, cluster, job, checkpoints, await readCheckpointSettings(cluster.rest, job.id));
+    return checkpoints;
+  };
+  return orUnknown(survey());
 }
 
 /** One pass over a cluster's jobs, ended ones first, since those are about to be forgotten. */

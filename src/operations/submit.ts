@@ -1,15 +1,15 @@
 import { Rejection, Unreachable } from '../flink/errors';
 import { requireFeature } from '../flink/features';
 import { runJar } from '../flink/jars';
-import { findJob, hasEnded } from '../flink/jobs';
+import { findJob } from '../flink/jobs';
 import type { Outcome, RequestOf } from '../journal/entries';
-
 import { Failure } from '../text/failure';
-
+import { compareWithPlan } from './after-check';
 import { failureSince } from './job-failure';
 import { checkRestore } from './restore-check';
 import { type Run, steadyFor } from './run';
-import { ensureUploaded, programOf } from './upload';
+import { removeUnusedUploads } from './unused-uploads';
+import { ensureUploaded, programToRun } from './upload';
 import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from './verb';
 
 type SubmitRun = Run<RequestOf<'submit'>>;
@@ -58,7 +58,7 @@ export const submit: Verb<RequestOf<'submit'>> = {
     const launch = workshop.launches.read(request.launch);
     if (!launch) throw new Failure('The launch record is missing.');
     const stage = async () => {
-      const program = await programOf(launch, cluster);
+      const program = await programToRun(launch, cluster);
       const onProgress = (sent: number, size: number): void =>
         run.report('% uploaded', Math.floor((100 * sent) / size), 100);
       return { program, jarId: await ensureUploaded(launch, cluster, workshop, onProgress) };
@@ -128,9 +128,12 @@ export const submit: Verb<RequestOf<'submit'>> = {
     const outcome = restore && !isStep ? await checkRestore(run, id, restore) : SUCCEEDED;
     if (outcome.status !== 'succeeded') return outcome;
     if (rejection) return startedAnyway(run, rejection.message);
-    if (!hasEnded(job) || job.state !== 'FAILED' || job.tasks.total > 0) return outcome;
+    if (job.state !== 'FAILED' || job.tasks.total > 0)
+      return compareWithPlan(run, id, run.request.expected, Date.now() + run.workshop.patience);
     return failed({ message: `The job failed to start: ${(await failureSince(run, id)) ?? 'Flink gave no reason.'}` });
   },
+
+  tidyUp: removeUnusedUploads,
 
   whereToLook: ({ request }) => `Before submitting again, look for job ${request.job.id} in "flinkdeck list -a".`,
 };

@@ -1,17 +1,25 @@
 // Starting a job's successor, and verifying it.
+import { rowsOf } from '../clusters/census';
+import { jobKey, sameJob } from '../clusters/job-key';
 import { readCheckpoints, readCheckpointSettings } from '../flink/checkpoints';
 import { readExceptions } from '../flink/exceptions';
 import { supports } from '../flink/features';
-import { allTasksRun, hasEnded, type JobRef, listJobs } from '../flink/jobs';
+import type { Restore } from '../flink/jars';
+import { allTasksRun, hasEnded, type JobRef } from '../flink/jobs';
 import { pollCheckpoint, triggerCheckpoint } from '../flink/triggers';
 import type { Outcome, RequestOf } from '../journal/entries';
 import { mayBeSameSnapshot } from '../journal/snapshot-path';
 import { age } from '../text/quantities';
+import { orUnknown } from '../text/unknown';
+import { hasDeployed, judgeEnd } from './application-end';
+import { findDuplicate } from './duplicates';
 import { failureSince } from './job-failure';
 import { submitRequest } from './launch';
-import { hasDeployed, judgeEnd } from './application-end';
+import { settingOf } from './profile';
 import { deploySuccessor } from './redeploy';
 import { Pause, type Run, steadyFor } from './run';
+import { newerSnapshot } from './same-job';
+import { surveySnapshots } from './sightings';
 import { failed, unknown } from './verb';
 
 export type ReplaceRun = Run<RequestOf<'replace'>>;
@@ -28,27 +36,44 @@ const TRIGGER_EVERY = 10_000;
 export interface Successor extends JobRef {
   step: 'submit' | 'roll back';
   launchId: string;
-  path: string;
-  allowNonRestoredState: boolean;
+  /** Undefined for a job that starts empty. */
+  restore: Restore | undefined;
+}
+
+/** For a pause between the two jobs. */
+export function downWith({ name, restore }: Successor): string {
+  return restore ? `"${name}" is down; its state is in ${restore.path}.` : `"${name}" is down, and is to start empty.`;
+}
+
+/** While an upgrade lay interrupted, someone may have run the job on from its savepoint and stopped it again. */
+export async function overtaken(run: ReplaceRun, { name, restore }: Successor): Promise<Outcome | undefined> {
+  if (!run.resumed || !restore || run.request.from !== undefined) return undefined;
+  await orUnknown(surveySnapshots(run.workshop.journal, run.cluster));
+  const newer = newerSnapshot(run.workshop, restore.path, [run.origin]);
+  return (
+    newer &&
+    failed({
+      message: `"${name}" has run since, and left ${newer.path}, so it was not started from the older ${restore.path}.`,
+      next: '"run -s" starts it from either.',
+    })
+  );
 }
 
 /** The id is the same in every attempt, so however many reach Flink, one job starts. */
 export async function startSuccessor(run: ReplaceRun, successor: Successor): Promise<Verdict> {
-  const { id, name, step, launchId, path, allowNonRestoredState } = successor;
+  const { id, name, step, launchId, restore } = successor;
   const recipe = run.workshop.launches.read(launchId);
   if (!recipe) return { bad: 'its launch record is missing' };
-  // The old cluster cannot be asked for its version; no-claim is the default wherever there is a choice.
-  if (recipe.target) return deploySuccessor(run, successor, { ...recipe, restore: { path, allowNonRestoredState } });
-  const claimMode = supports(await run.ask(() => run.rest.version()), 'claimMode') ? 'NO_CLAIM' : undefined;
-  const launch = { ...recipe, restore: { path, allowNonRestoredState, claimMode } } as const;
+  const launch = { ...recipe, restore };
+  if (recipe.target) return deploySuccessor(run, successor, launch);
   let [inDoubt, fresh] = [false, 0];
 
   for (let attempt = 1; ; attempt++) {
     const stepName = attempt === 1 ? step : `${step} ${attempt}`;
     if (!run.stepNamed(stepName)) {
-      const jobs = await run.ask(() => listJobs(run.rest));
-      if (jobs.some((job) => job.id === id)) return 'good';
-      const twin = jobs.find((job) => !hasEnded(job) && (job.name === name || job.name === run.request.job.name));
+      const jobs = await run.ask(() => rowsOf(run.cluster));
+      if (jobs.some((row) => sameJob(row, jobKey(run.cluster, id)))) return 'good';
+      const twin = findDuplicate(jobs, { names: [name, run.request.job.name], except: run.request.unrelated })?.job;
       if (twin)
         return {
           end: failed({
@@ -56,9 +81,11 @@ export async function startSuccessor(run: ReplaceRun, successor: Successor): Pro
             next: 'Someone may have stepped in.',
           }),
         };
+      const end = step === 'submit' ? await overtaken(run, successor) : undefined;
+      if (end) return { end };
       run.requireMandate(
-        `"${name}" is down; its state is in ${path}.`,
-        `Carrying on starts the ${step === 'submit' ? 'new' : 'previous'} launch from there.`,
+        downWith(successor),
+        `Carrying on starts the ${step === 'submit' ? 'new' : 'previous'} launch.`,
       );
       fresh++;
     }
@@ -94,10 +121,16 @@ export async function startSuccessor(run: ReplaceRun, successor: Successor): Pro
   }
 }
 
+export function deadlineOf(run: ReplaceRun, step: Successor['step']): number {
+  return (run.stepNamed(step)?.startedAt ?? Date.now()) + run.request.timeout;
+}
+
 /** Verified: Flink names the path as restored, the tasks run without a restart, and a checkpoint completes. */
-export async function verifySuccessor(run: ReplaceRun, { id, step, path }: Successor): Promise<Verdict> {
+export async function verifySuccessor(run: ReplaceRun, { id, step, restore }: Successor): Promise<Verdict> {
   const { rest, request } = run;
-  const deadline = (run.stepNamed(step)?.startedAt ?? Date.now()) + request.timeout;
+  const deadline = deadlineOf(run, step);
+  // A batch job runs its tasks one after the other.
+  const isBatch = request.expected !== undefined && settingOf(request.expected, 'runtime mode') === 'BATCH';
 
   const cacheAge = await rest.cacheAge();
   const [settled, quiet, lookedLongEnough] = [
@@ -125,9 +158,11 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, path }: Succe
     }
     if (job.state === 'CANCELED' || job.state === 'CANCELLING')
       return { end: failed({ message: `Someone cancelled job ${id} before it was verified.` }) };
-    const running = allTasksRun(job) && job.changedAt === changedAt;
+    const isUp = allTasksRun(job) || (isBatch && job.state === 'RUNNING' && job.tasks.running > 0);
+    const running = isUp && job.changedAt === changedAt;
     changedAt = job.changedAt;
-    if (allTasksRun(job) && !run.resumed) noteUp(run, step);
+    if (job.tasks.running > 0 && step === 'submit') run.note({ ran: true });
+    if (isUp && !run.resumed) noteUp(run, step);
     const [steady, calm] = [settled(running || hasEnded(job)), quiet(running)];
     if (!running) run.report('tasks running', job.tasks.running + job.tasks.finished, job.tasks.total);
     // An initialising job answers these with errors.
@@ -141,8 +176,9 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, path }: Succe
       return { bad: (await failureSince(run, id)) ?? 'it keeps restarting' };
     if (steady) {
       const restored = checkpoints?.restored?.path;
-      if (checkpoints?.restored === undefined) return { bad: NO_RESTORE };
-      if (!mayBeSameSnapshot(restored ?? '', path) && exceptions.length === 0 && !run.resumed)
+      if (restore && checkpoints?.restored === undefined) return { bad: NO_RESTORE };
+      const isAsAsked = restore ? mayBeSameSnapshot(restored ?? '', restore.path) : checkpoints?.restored === undefined;
+      if (!isAsAsked && exceptions.length === 0 && !run.resumed)
         return { bad: `Flink restored it from ${restored ?? 'elsewhere'}` };
       periodic ??= (await readCheckpointSettings(rest, id))?.interval !== undefined;
       const unread = triggerId !== undefined && Date.now() < deadline;
@@ -154,7 +190,7 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, path }: Succe
         triggerId === undefined &&
         supports(await rest.version(), 'checkpoint') &&
         Date.now() - triggeredAt > TRIGGER_EVERY &&
-        !checkpoints.history.some(({ status }) => status === 'in progress')
+        !checkpoints?.history.some(({ status }) => status === 'in progress')
       ) {
         triggeredAt = Date.now();
         triggerId = await triggerCheckpoint(rest, id, false, undefined);

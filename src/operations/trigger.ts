@@ -9,13 +9,18 @@ import { findJob, hasEnded, type Job, type JobRef } from '../flink/jobs';
 import type { Facts } from '../journal/entries';
 import { Failure } from '../text/failure';
 import { ifKnown } from '../text/unknown';
+import { fingerprintOf } from './duplicates';
 import { newId } from './ids';
+import { launchOf } from './launch';
 import type { Run } from './run';
+import { BatchJob } from './savepoint-format';
+import type { Workshop } from './verb';
 
 /** How long after our request a trigger still counts as ours. */
 const WINDOW = 10_000;
 
-export async function prepareTrigger({ rest }: Cluster, job: JobRef): Promise<Facts> {
+export async function prepareTrigger(cluster: Cluster, job: JobRef, workshop: Workshop): Promise<Facts> {
+  const { rest } = cluster;
   const [version, detail, settings] = await Promise.all([
     rest.version(),
     readJobDetail(rest, job.id),
@@ -26,7 +31,9 @@ export async function prepareTrigger({ rest }: Cluster, job: JobRef): Promise<Fa
       `Job "${job.name}" has ended: it is ${detail.state}.`,
       '"flinkdeck savepoints" lists what it left.',
     );
+  if (detail.batch) throw new BatchJob(job.name);
   return {
+    ...fingerprintOf(detail.vertices, launchOf(workshop, job.id, cluster)),
     clusterTime: detail.now,
     jobStartedAt: detail.startedAt,
     application: ifKnown(settings)?.application ? true : undefined,

@@ -11,6 +11,7 @@ import { maskText } from '../text/secrets';
 import { ifKnown } from '../text/unknown';
 import { requirePermission } from './guards';
 import { findJar, keepJar } from './jar-store';
+import { withNewestKeys } from './job-settings';
 import { secretsOf } from './launch';
 import { remoteJar } from './launch-flags';
 import type { Workshop } from './verb';
@@ -59,8 +60,9 @@ export async function ensureUploaded(
   return jarId;
 }
 
-export async function programOf(launch: Launch, { rest }: Cluster): Promise<Program> {
-  const { entryClass, args, configuration } = launch;
+export async function programToRun(launch: Launch, { rest }: Cluster): Promise<Program> {
+  const { entryClass, args } = launch;
+  const configuration = withNewestKeys({ ...launch.carried, ...launch.configuration }, await rest.version());
   if (Object.keys(configuration).length > 0) {
     requireFeature(
       await rest.version(),
@@ -83,7 +85,7 @@ export async function planLaunch(
   onProgress: UploadProgress = () => undefined,
 ): Promise<Plan> {
   requirePermission(cluster, { confirmed: true });
-  const program = await programOf(launch, cluster);
+  const program = await programToRun(launch, cluster);
   const jarId = await ensureUploaded(launch, cluster, workshop, onProgress);
   return planJar(cluster.rest, jarId, program).catch((error: unknown) => {
     const { message, next, trace } = asFailure(error);

@@ -42,6 +42,8 @@ export interface Verb<R extends Request = Request> {
   send(run: Run<R>): Promise<void>;
   /** Finds out how it ended, from the recorded facts and the cluster alone. */
   follow(run: Run<R>): Promise<Outcome>;
+  /** Cleans up on the cluster, once the outcome is on disk. A failure here changes no outcome. */
+  tidyUp?(run: Run<R>): Promise<void>;
   /** Where the truth can be found when the cluster cannot be asked. */
   whereToLook(run: Run<R>): string;
 }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from '../clusters/cluster';
 import { readClusterSettings } from '../flink/cluster';
-import { hasEnded, type Job, listJobs } from '../flink/jobs';
+import { hasEnded, type Job, jobWithId, listJobs } from '../flink/jobs';
 import { startMetricsFetch } from '../flink/metrics';
 import { assess, type Assessment } from '../health/assess';
 import { type ClusterObservation, METRICS_PERIOD, type Observation } from '../health/observation';
@@ -87,7 +87,7 @@ export async function examine(
         // The second round is quicker than the first, and must not catch up with it.
         await sleep(hasEnded(look.job) ? 0 : Math.max(0, look.at + METRICS_PERIOD - Date.now()));
         if (!listing || Date.now() - listing.at > 3000) listing = { at: Date.now(), jobs: listJobs(rest) };
-        const job = (await listing.jobs).find(({ id }) => id === look.job.id);
+        const job = jobWithId(await listing.jobs, look.job.id);
         if (!job) throw new Error('The cluster no longer knows it.');
         const seen = look.seen?.final
           ? look.seen

@@ -1,4 +1,5 @@
 // What the console reads, and how often.
+import type { ClusterJob } from '../clusters/census';
 import type { Cluster } from '../clusters/cluster';
 import type { Application } from '../clusters/platform';
 import { type Checkpoints, readCheckpoints } from '../flink/checkpoints';
@@ -12,10 +13,8 @@ import { recordSightings, surveyJob } from '../operations/sightings';
 import { defineQuery, oncePer, type Query } from './query';
 
 /** A job together with where it runs: ids repeat across clusters. */
-export interface JobRow {
+export interface JobRow extends ClusterJob {
   key: string;
-  cluster: Cluster;
-  job: Job;
 }
 
 /** A job that has not changed stays the same object, so whatever was worked out from it holds. */

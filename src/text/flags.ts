@@ -23,6 +23,8 @@ export interface Grammar<Name extends string = string> {
 export class Arguments<Name extends string = string> {
   readonly operands: string[] = [];
   readonly jobArguments: string[] = [];
+  /** `--` stood before the last operand. */
+  flagsEnded = false;
   private readonly found = new Map<string, string[]>();
 
   has(name: Name): boolean {
@@ -75,12 +77,12 @@ export function parseArguments<Name extends string>(words: readonly string[], gr
   const parsed = new Arguments<Name>();
   const limit = (): number => grammar.jobArgumentsAfter?.((name) => parsed.has(name)) ?? Infinity;
   const queue = [...words];
-  let flagsEnded = false;
 
   for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
+    const { flagsEnded } = parsed;
     const found = flagsEnded || !looksLikeFlag(word) ? undefined : readWord(flags, word);
     if (word === '--' && !flagsEnded) {
-      flagsEnded = true;
+      parsed.flagsEnded = true;
     } else if (found) {
       for (const [name, flag, attached] of found)
         take(parsed, name, flag, attached ?? valueAfter(flag, queue, flags), word);

@@ -4,7 +4,7 @@ import { checkpointedByLog } from '../../src/operations/application-end';
 import { UseInspector } from '../../src/operations/in-use';
 import { adoptJob, previousProgram } from '../../src/operations/inheritance';
 import { launchOf, liftRestore } from '../../src/operations/launch';
-import { planResumption } from '../../src/operations/maintenance';
+import { planResumption } from '../../src/operations/resume';
 import { Runner } from '../../src/operations/runner';
 import { entryClassesIn } from '../../src/operations/local-jar';
 import { expendable } from '../../src/operations/prune';
@@ -72,6 +72,7 @@ test('prune counts only savepoints that are a way back', () => {
     drained: false,
     ...fields,
   });
+  const byName = ({ jobName }) => jobName;
   const all = [
     snapshot('/gone', 9, { status: 'disposed' }),
     snapshot('/j/chk-1', 8),
@@ -82,8 +83,8 @@ test('prune counts only savepoints that are a way back', () => {
     snapshot('/only', 1, { jobName: 'b' }),
     snapshot('/of-unknown-age', undefined),
   ];
-  expect(expendable(all, { keep: 0, olderThan: 7, now: 10 }).map(({ path }) => path)).toEqual(['/old']);
-  expect(expendable(all, { keep: 3, olderThan: 0, now: 10 })).toEqual([]);
+  expect(expendable(all, { keep: 0, olderThan: 7, now: 10 }, byName).map(({ path }) => path)).toEqual(['/old']);
+  expect(expendable(all, { keep: 3, olderThan: 0, now: 10 }, byName)).toEqual([]);
 });
 
 test('a suspension lasts until its job is seen back, and a later stop of that name replaces it', async ({ user }) => {
@@ -143,10 +144,10 @@ test('a job that was not seen to stop is not resumed elsewhere while its cluster
   );
   const resume = (status) => {
     const suspension = { id: 's', request: { job: { id: 'a', name: 'mover' }, launch: 'l' }, facts: { path: PATH } };
-    return planResumption(workshop, { ...suspension, outcome: { status } }, source, target);
+    return planResumption(workshop, { ...suspension, outcome: { status } }, { source, target });
   };
   await expect(resume('failed')).rejects.toThrow('may still run');
-  expect((await resume('succeeded')).request.restore.path).toBe(PATH);
+  expect((await (await resume('succeeded')).order()).request.restore.path).toBe(PATH);
 });
 
 test('applications that share a job id keep their own launches, and their own past', async ({ user }) => {

@@ -54,7 +54,7 @@ onRealFlink((test) => {
     expect(await refusal(flink.jar, '--fail-on', 'main')).toMatch(/untouched: .*cannot log in/);
     expect(await refusal('-p', '65', flink.jar, '--name', 'shop')).toMatch(/its state allows at most 64/);
     expect(await refusal('-p', '50', flink.jar)).toMatch(/needs 50 slots, and would find 40/);
-    expect(await refusal('--dry-run', flink.jar, '--name', 'shop', '--uid', 'other')).toMatch(
+    expect(await refusal('--dry-run', '-n', flink.jar, '--name', 'shop', '--uid', 'other')).toMatch(
       /vertex gone: count[^]*Warning: The new plan has no vertex/,
     );
     expect([await flink.state(job), flink.savepointsOf(job)]).toEqual(['RUNNING', []]);

@@ -148,8 +148,11 @@ export class Flink {
 
   /** Starts the test job behind flinkdeck's back, and waits until its tasks run. */
   async startCounter(name, options, fields) {
-    const id = await this.submit(name, options, fields);
-    await until(`"${name}" to run`, async () =>
+    return this.allTasksRun(await this.submit(name, options, fields));
+  }
+
+  async allTasksRun(id) {
+    await until(`job ${id} to run`, async () =>
       (await this.jobs()).some(
         ({ jid, tasks }) => jid === id && tasks.total > 0 && tasks.running + tasks.finished === tasks.total,
       ),
@@ -160,6 +163,27 @@ export class Flink {
   async savepoint(id) {
     const trigger = (await this.post(`/jobs/${id}/savepoints`, {}))['request-id'];
     return until('a savepoint', async () => (await this.get(`/jobs/${id}/savepoints/${trigger}`)).operation?.location);
+  }
+
+  /** The id of the job, once Flink shows that it has completed a checkpoint. */
+  async checkpointed(id) {
+    await until('a checkpoint', async () => (await this.checkpoints(id)).counts?.completed > 0);
+    return id;
+  }
+
+  /** How Flink says that a job runs. */
+  async describe(id) {
+    const { vertices } = await this.get(`/jobs/${id}`);
+    return {
+      widths: vertices.map(({ parallelism }) => parallelism),
+      ...(await this.get(`/jobs/${id}/checkpoints/config`)),
+    };
+  }
+
+  /** Stops a job behind flinkdeck's back, and returns its savepoint. */
+  async stopJob(id) {
+    const trigger = (await this.post(`/jobs/${id}/stop`, {}))['request-id'];
+    return until('a stop', async () => (await this.get(`/jobs/${id}/savepoints/${trigger}`)).operation?.location);
   }
 
   async cancelAll() {

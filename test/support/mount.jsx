@@ -65,6 +65,7 @@ export async function mount(user, size = { columns: 100, rows: 30 }) {
     see,
     copied,
     journal: workshop.journal,
+    runner,
     notify: (notice) => deck.notify(notice),
     async press(key, then) {
       keyboard.feed(KEYS[key] ?? key);

@@ -90,3 +90,20 @@ test('an error shows its cause, and its trace is one key away', async ({ user, f
   expect(app.screen()).not.toContain('Frame.java');
   await app.press('e', /Frame\.java:1/);
 });
+
+test('a paused operation that cannot be carried on says why', async ({ user, fake, own }) => {
+  user.useCluster(fake.url);
+  const deck = await own(mount(user));
+  deck.runner.resume = () => Promise.reject(new Error('Its context is gone.'));
+  deck.journal.append({
+    type: 'began',
+    id: 'paused',
+    user: 'me',
+    owner: { host: '', pid: 0 },
+    cluster: { name: 'test', url: fake.url },
+    request: { kind: 'cancel', job: { id: 'a', name: 'orders' } },
+    facts: { paused: { message: 'It is down.', choice: false } },
+  });
+  await deck.see(/is paused[^]*y carry on/);
+  await deck.pressDeliberately('y', /Its context is gone/);
+});

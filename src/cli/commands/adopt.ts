@@ -1,11 +1,14 @@
+import { launchOf } from '../../operations/launch';
 import { PROGRAM_FLAGS } from '../../operations/launch-flags';
 import { defineCommand, EXIT } from '../command';
 import { launchFrom } from '../launch-operands';
+import { checkedJobArguments } from '../stray-flags';
 
 export const adopt = defineCommand({
   name: 'adopt',
   usage: 'JOB JAR [ARGUMENTS…]',
   summary: 'record how a job that was started elsewhere was launched; changes nothing',
+  takesSettings: true,
   operands: 2,
   jobArgumentsAfter: (given) => (given('jar') ? 1 : 2),
   flags: PROGRAM_FLAGS,
@@ -16,9 +19,10 @@ export const adopt = defineCommand({
       import('../../operations/jar-store'),
     ]);
     const job = await invocation.job(args.operands[0], 'adopt');
-    const launch = await launchFrom(invocation, args, PROGRAM_FLAGS, 1);
-    const { workshop } = await invocation.runner();
-    adoptJob(workshop, job, await invocation.cluster(), launch);
+    const [{ workshop }, cluster] = [await invocation.runner(), await invocation.cluster()];
+    const words = checkedJobArguments(invocation, args, PROGRAM_FLAGS, launchOf(workshop, job.id, cluster)?.args);
+    const launch = { ...(await launchFrom(invocation, args, 1)), args: words };
+    adoptJob(workshop, job, cluster, launch);
     await keepJar(launch.jar, workshop);
     invocation.output.line(
       `Recorded how "${job.name}" was launched. It can now be restarted, upgraded, rolled back and resumed.`,

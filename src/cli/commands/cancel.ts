@@ -1,5 +1,5 @@
 import { defineCommand } from '../command';
-import { DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf } from '../drop-in';
+import { DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf, formatOfJob } from '../drop-in';
 import { jobAndDirectory } from '../job-operand';
 
 export const cancel = defineCommand({
@@ -18,12 +18,13 @@ export const cancel = defineCommand({
   },
 
   async run(invocation, args) {
-    const format = formatOf(args.value('format'));
+    const asked = formatOf(args.value('format'));
     const [word, given] = jobAndDirectory(args.operands[0], args.value('savepoint'));
     const { id, name } = await invocation.job(word, 'cancel');
     const directory = given ?? (await invocation.cluster()).savepointDirectory;
     const job = { id, name };
     if (!args.has('savepoint')) {
+      if (asked) invocation.output.note('Warning: --type is not used, since no savepoint is taken without -s.');
       return dropIn(
         invocation,
         args,
@@ -31,6 +32,7 @@ export const cancel = defineCommand({
         { before: [`Cancelling job ${id}.`], after: () => [`Cancelled job ${id}.`] },
       );
     }
+    const format = await formatOfJob(invocation, id, asked);
     return dropIn(
       invocation,
       args,

@@ -1,23 +1,30 @@
 import { runArguments } from '../../operations/launch';
+import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from '../../operations/launch-flags';
 import { planLaunch } from '../../operations/upload';
 import { printableJson } from '../../text/printable';
 import { defineCommand, EXIT } from '../command';
-import { launchFrom } from '../launch-operands';
 import { askFlink, DROP_IN_FLAGS, wantsFlink } from '../drop-in';
-import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from '../../operations/launch-flags';
+import { launchFrom, withSettingsOfClient } from '../launch-operands';
+import { warnOfStrayFlags } from '../stray-flags';
 import { obstacleToRest } from './run';
 
 export const info = defineCommand({
   name: 'info',
   usage: 'JAR [ARGUMENTS…]',
   summary: "print a job's plan, as the cluster would chain it",
+  takesSettings: true,
   operands: 1,
   jobArgumentsAfter: jarOperands,
   flags: { ...PROGRAM_FLAGS, ...DROP_IN_FLAGS, ...CLIENT_ONLY_FLAGS },
 
   async run(invocation, args) {
     const { output } = invocation;
-    const launch = await launchFrom(invocation, args, this.flags);
+    warnOfStrayFlags(invocation, args, this.flags);
+    const given = await launchFrom(invocation, args);
+    const launch =
+      wantsFlink(args) || clientOnlyOptions(args, invocation.properties).length > 0
+        ? given
+        : await withSettingsOfClient(invocation, given);
     const clientOnly = clientOnlyOptions(args, invocation.properties);
     const obstacle = wantsFlink(args)
       ? '--via-flink'

@@ -1,5 +1,4 @@
 import { Failure } from '../../text/failure';
-import { parseCount } from '../../text/quantities';
 import { change, CHANGE_FLAGS, intentOf } from '../change';
 import { defineCommand } from '../command';
 
@@ -7,6 +6,7 @@ export const rescale = defineCommand({
   name: 'rescale',
   usage: 'JOB -p N',
   summary: "change a job's parallelism: in place under the adaptive scheduler, else by a restart",
+  takesSettings: true,
   operands: 1,
   flags: {
     parallelism: { names: ['-p', '--parallelism'], value: 'N', help: 'the new parallelism' },
@@ -15,12 +15,12 @@ export const rescale = defineCommand({
   },
 
   async run(invocation, args) {
-    const given = args.value('parallelism');
-    if (given === undefined) throw new Failure('rescale needs the new parallelism.', 'Give it as -p N.');
-    const [parallelism, intent] = [parseCount(given, 'The parallelism'), intentOf(args)];
+    const intent = intentOf('rescale', args);
+    if (intent.changes.parallelism === undefined)
+      throw new Failure('rescale needs the new parallelism.', 'Give it as -p N.');
     const { proposeRescale } = await import('../../operations/rescale');
     return change(invocation, args, 'rescale', ({ workshop, cluster, job }) =>
-      proposeRescale(workshop, cluster, job, parallelism, intent, args.has('restart')),
+      proposeRescale(workshop, cluster, job, intent),
     );
   },
 });

@@ -1,22 +1,39 @@
-import { jobOf, kindOf } from '../../journal/operation';
-import { Failure } from '../../text/failure';
+import { jobOf, kindOf, type Operation } from '../../journal/operation';
+import { fewAtATime } from '../../operations/batch';
+import { parseClaimMode } from '../../operations/launch';
+import type { Resumption } from '../../operations/resume';
+import { asFailure, Failure } from '../../text/failure';
 import { age, plural } from '../../text/quantities';
 import { announce, conclude, glanceAtOrphans } from '../act';
 import { destination, performBatch } from '../batch';
+import { CHANGE_FLAGS } from '../change';
 import { defineCommand } from '../command';
 import { matchRecords } from '../job-operand';
 import { verdictLines } from '../operation-report';
+
+function planLines(suspension: Operation, plan: Resumption | Failure): string[] {
+  const { name = '' } = jobOf(suspension);
+  if (plan instanceof Failure) return [`  ${name} is left out: ${plan.message}`];
+  const doubt = suspension.outcome?.status === 'succeeded' ? '' : ' (its stop saved, and was not seen to succeed)';
+  return [
+    `  ${name}, suspended ${age(Date.now() - suspension.startedAt)} ago, from ${suspension.facts.path ?? ''}${doubt}`,
+    ...plan.notes.map((note) => `    ${note}`),
+  ];
+}
 
 export const resume = defineCommand({
   name: 'resume',
   usage: '[JOB…]',
   summary: "bring the cluster's suspended jobs back, here or on another cluster",
   operands: Infinity,
-  flags: { to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' } },
+  flags: {
+    to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' },
+    claimMode: CHANGE_FLAGS.claimMode,
+  },
 
   async run(invocation, args) {
     const { output } = invocation;
-    const { planResumption } = await import('../../operations/maintenance');
+    const { planResumption } = await import('../../operations/resume');
     const source = await invocation.cluster();
     const to = args.value('to');
     const target = to === undefined ? source : await destination(invocation, to);
@@ -39,21 +56,36 @@ export const resume = defineCommand({
       return conclude(invocation, doubtful);
     }
 
-    const consent = await invocation.confirm(target, [
-      `Plan: start ${plural(chosen.length, 'job')} on ${target.name}:`,
-      ...chosen.map(
-        (each) =>
-          `  ${jobOf(each).name ?? ''}, suspended ${age(Date.now() - each.startedAt)} ago, from ${each.facts.path ?? ''}${each.outcome?.status === 'succeeded' ? '' : ' (its stop saved, and was not seen to succeed)'}`,
-      ),
-    ]);
+    output.status('Checking...');
+    const mode = args.value('claimMode');
+    const options = {
+      source,
+      target,
+      force: invocation.force,
+      claimMode: mode === undefined ? undefined : parseClaimMode(mode),
+    };
+    // One at a time, since main() runs: a JobManager has few threads for that.
+    const plans = await fewAtATime(
+      chosen,
+      async (suspension) => ({
+        suspension,
+        plan: await planResumption(workshop, suspension, options).catch(asFailure),
+      }),
+      1,
+    );
+    const ready = plans.filter(({ plan }) => !(plan instanceof Failure));
+    const lines = [
+      `Plan: start ${plural(ready.length, 'job')} on ${target.name}:`,
+      ...plans.flatMap(({ suspension, plan }) => planLines(suspension, plan)),
+    ];
     return performBatch(
       invocation,
-      chosen.map((each) => ({
+      plans.map(({ suspension, plan }) => ({
         kind: 'resume',
-        job: jobOf(each),
-        order: () => planResumption(workshop, each, source, target),
+        job: jobOf(suspension),
+        order: () => (plan instanceof Failure ? Promise.reject(plan) : plan.order()),
       })),
-      consent,
+      ready.length > 0 ? await invocation.confirm(target, lines) : {},
       args.operands.length > 0 ? [] : doubtful,
     );
   },

@@ -5,6 +5,7 @@ export const rollback = defineCommand({
   name: 'rollback',
   usage: 'JOB',
   summary: 'go back to the previous jar and arguments, from a fresh savepoint',
+  takesSettings: true,
   operands: 1,
   flags: {
     oldState: {
@@ -15,13 +16,13 @@ export const rollback = defineCommand({
   },
 
   async run(invocation, args) {
-    const intent = intentOf(args);
+    const intent = intentOf('rollback', args);
     const { proposeRollback } = await import('../../operations/rollback');
     return change(
       invocation,
       args,
       'roll back',
-      ({ workshop, cluster, job }) => proposeRollback(workshop, cluster, job, args.has('oldState'), intent),
+      ({ workshop, cluster, job }) => proposeRollback(workshop, cluster, job, intent),
       true,
     );
   },

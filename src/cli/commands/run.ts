@@ -1,24 +1,16 @@
-import { takeCensus } from '../../clusters/census';
+import { type ClusterJob, rowsOf, takeCensus } from '../../clusters/census';
 import type { Cluster } from '../../clusters/cluster';
+import { tryClusterSettings } from '../../flink/cluster';
 import { missingFeature } from '../../flink/features';
-import { findJob, type Job, listJobs } from '../../flink/jobs';
+import { findJob } from '../../flink/jobs';
 import type { Launch } from '../../journal/launches';
 import type { Operation } from '../../journal/operation';
 import { beamWarnings } from '../../operations/beam';
 import { isDeploying } from '../../operations/deployment';
-import { YARN_RUN_FLAGS } from '../../operations/yarn-flags';
-import { Failure } from '../../text/failure';
+import { findDuplicate } from '../../operations/duplicates';
 import { flinkProgram } from '../../operations/flink-client';
-import { masked, restoreWarning, runArguments, submitRequest, twinOf } from '../../operations/launch';
 import { newId } from '../../operations/ids';
-import type { Run } from '../../operations/run';
-import { maskArguments } from '../../text/secrets';
-import { conclude, perform } from '../act';
-import { attach, cancelAsAsked } from '../attach';
-import { defineCommand, EXIT, Interruption } from '../command';
-import { launchFrom } from '../launch-operands';
-import { clientOptions, DROP_IN_FLAGS, relay, wantsFlink } from '../drop-in';
-import type { Invocation } from '../invocation';
+import { masked, restoreWarning, runArguments, submitRequest } from '../../operations/launch';
 import {
   CLIENT_ONLY_FLAGS,
   clientOnlyOptions,
@@ -27,6 +19,18 @@ import {
   PROGRAM_FLAGS,
   RESTORE_FLAGS,
 } from '../../operations/launch-flags';
+import type { Run } from '../../operations/run';
+import { YARN_RUN_FLAGS } from '../../operations/yarn-flags';
+import { Failure } from '../../text/failure';
+import { maskArguments } from '../../text/secrets';
+import { Unknown } from '../../text/unknown';
+import { conclude, perform } from '../act';
+import { attach, cancelAsAsked } from '../attach';
+import { defineCommand, EXIT, Interruption } from '../command';
+import { clientOptions, DROP_IN_FLAGS, relay, wantsFlink } from '../drop-in';
+import type { Invocation } from '../invocation';
+import { launchFrom, warnOfUnusedProperties, withSettingsOfClient } from '../launch-operands';
+import { warnOfStrayFlags } from '../stray-flags';
 
 /** Why REST cannot carry this launch, as the subject of "needs Flink's own client". */
 export async function obstacleToRest(
@@ -43,17 +47,24 @@ export async function obstacleToRest(
 async function warnAboutRestore(
   invocation: Invocation,
   { restore }: Launch,
-  jobs: () => Promise<Job[]>,
+  jobs: () => Promise<ClusterJob[]>,
 ): Promise<void> {
   if (!restore) return;
   const { ledger } = (await invocation.runner()).workshop.journal;
-  const twin = twinOf(restore.path, ledger, await jobs());
+  const twin = findDuplicate(await jobs(), { names: [], snapshot: { path: restore.path, ledger } })?.job;
   const beside = twin && `Job "${twin.name}" (${twin.id}) is still ${twin.state}, so two copies will run.`;
   for (const warning of [beside, restoreWarning(restore.path, ledger)])
     if (warning) invocation.output.note(`Warning: ${warning}`);
 }
 
-async function overRest(invocation: Invocation, launch: Launch, cluster: Cluster): Promise<Operation> {
+async function overRest(invocation: Invocation, given: Launch, cluster: Cluster): Promise<Operation> {
+  warnOfUnusedProperties(invocation);
+  const launch = await withSettingsOfClient(invocation, given);
+  await warnAboutRestore(invocation, launch, () => rowsOf(cluster));
+  const hasParallelism = launch.parallelism !== undefined || 'parallelism.default' in launch.configuration;
+  const settings = hasParallelism ? undefined : await tryClusterSettings(cluster.rest);
+  if (settings instanceof Unknown)
+    invocation.output.note(`Warning: ${settings.reason} Without -p, the job may get parallelism 1.`);
   const request = submitRequest(launch);
   let announced = false;
   const announce = (): void => {
@@ -61,7 +72,7 @@ async function overRest(invocation: Invocation, launch: Launch, cluster: Cluster
     announced = true;
   };
   const onProgress = ({ facts }: Run): void => {
-    if (facts.accepted) announce();
+    if (facts.accepted ?? facts.jobId) announce();
   };
   const operation = await perform(invocation, { cluster, request, launch }, { onProgress });
   if (operation.outcome?.status === 'succeeded') announce();
@@ -70,12 +81,14 @@ async function overRest(invocation: Invocation, launch: Launch, cluster: Cluster
 
 async function throughFlink(
   invocation: Invocation,
-  launch: Launch,
+  given: Launch,
   cluster: Cluster,
   options: string[],
 ): Promise<Operation> {
-  const command = ['run', ...options, ...runArguments(launch)];
-  const shown = ['run', ...maskArguments(options), ...runArguments(masked(launch))];
+  const launch = await withSettingsOfClient(invocation, given, true);
+  // bin/flink reads its configuration itself, so that and its secrets stay off the command line.
+  const command = ['run', ...options, ...runArguments(given)];
+  const shown = ['run', ...maskArguments(options), ...runArguments(masked(given))];
   const request = {
     kind: 'via-flink',
     action: 'submit',
@@ -92,7 +105,7 @@ async function throughFlink(
     // bin/flink would try this as its JVM exits, where nobody sees whether it worked.
     const id = (await invocation.runner()).runs.find((each) => each.call === call)?.facts.jobId;
     if (id === undefined) throw error;
-    await cancelAsAsked(invocation, cluster, { id, name: (await findJob(cluster.rest, id))?.name ?? id });
+    await cancelAsAsked(invocation, cluster, { id, name: (await findJob(cluster.rest, id))?.name ?? `job ${id}` });
     throw new Interruption(EXIT.failed, 'Interrupted.');
   }
 }
@@ -101,6 +114,7 @@ export const run = defineCommand<string>({
   name: 'run',
   usage: 'JAR [ARGUMENTS…]',
   summary: 'submit a job, and wait for its end unless -d is given',
+  takesSettings: true,
   operands: 1,
   jobArgumentsAfter: jarOperands,
   flags: {
@@ -118,9 +132,12 @@ export const run = defineCommand<string>({
 
   async run(invocation, args) {
     const { properties, output, env } = invocation;
-    const launch = await launchFrom(invocation, args, this.flags);
+    warnOfStrayFlags(invocation, args, this.flags);
+    const launch = await launchFrom(invocation, args);
     const detached = args.has('detached') || properties['execution.attached'] === 'false';
     const target = await invocation.targetOfRun();
+    const restoreOptions = args.has('allowNonRestored') || args.has('claimMode');
+    if (restoreOptions && !launch.restore) output.note('Warning: -n and the claim mode are not used without -s.');
     if (args.has('yarnContainers')) output.note('Warning: -yn is ignored: Flink starts TaskManagers as it needs them.');
     if (isDeploying(target)) {
       if (args.has('cancelOnExit') && !detached)
@@ -136,10 +153,16 @@ export const run = defineCommand<string>({
         clientOptions: clientOnlyOptions(args, properties),
       };
       delete deployment.configuration['execution.target'];
-      await warnAboutRestore(invocation, launch, async () =>
-        (
-          await takeCensus([(await invocation.platform(target.startsWith('yarn') ? 'yarn' : 'kubernetes')).home], false)
-        ).jobs.map(({ job }) => job),
+      await warnAboutRestore(
+        invocation,
+        launch,
+        async () =>
+          (
+            await takeCensus(
+              [(await invocation.platform(target.startsWith('yarn') ? 'yarn' : 'kubernetes')).home],
+              false,
+            )
+          ).jobs,
       );
       return (await import('../deploy')).deployLaunch(invocation, deployment, target === 'yarn-per-job' && !detached);
     }
@@ -149,12 +172,13 @@ export const run = defineCommand<string>({
       invocation.target === 'local' ? await (await import('../sandbox-cluster')).ensureSandbox(invocation) : undefined;
     try {
       const cluster = await invocation.cluster();
-      await warnAboutRestore(invocation, launch, () => listJobs(cluster.rest));
+
       for (const warning of beamWarnings(launch)) output.note(`Warning: ${warning}`);
       const clientOnly = clientOnlyOptions(args, properties);
       const obstacle = wantsFlink(args) ? '--via-flink' : await obstacleToRest(launch, cluster, clientOnly);
       if (obstacle) {
         flinkProgram(env, obstacle);
+        await warnAboutRestore(invocation, launch, () => rowsOf(cluster));
         if (!args.has('viaFlink')) output.note(`${obstacle} cannot go over REST, so bin/flink submits this job.`);
         const mode = [...(detached ? ['-d'] : []), ...(args.has('cancelOnExit') ? ['-sae'] : [])];
         const options = [...clientOptions(cluster, args, clientProperties(properties)), ...mode];

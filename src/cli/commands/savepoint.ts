@@ -2,7 +2,7 @@ import { standsForMany } from '../../clusters/platform';
 import { Failure } from '../../text/failure';
 import type { Script } from '../act';
 import { defineCommand } from '../command';
-import { DETACHED_FLAG, DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf } from '../drop-in';
+import { DETACHED_FLAG, DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf, formatOfJob } from '../drop-in';
 
 export const savepoint = defineCommand({
   name: 'savepoint',
@@ -40,10 +40,11 @@ export const savepoint = defineCommand({
       );
     }
 
-    const format = formatOf(args.value('format'));
+    const asked = formatOf(args.value('format'));
     const { id, name } = await invocation.job(args.operands[0], 'trigger a savepoint for');
     const cluster = await invocation.cluster();
     const directory = args.operands[1] ?? cluster.savepointDirectory;
+    const format = await formatOfJob(invocation, id, asked);
     const detach = args.has('detached');
     const script: Script = detach
       ? {

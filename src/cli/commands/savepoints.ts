@@ -14,8 +14,7 @@ import { age, bytes, DASH, parseCount, parseDuration, plural } from '../../text/
 import { announce, conclude, glanceAtOrphans, withProgress } from '../act';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
-import { matchRecords } from '../job-operand';
-import { matchJob } from '../job-operand';
+import { matchJob, matchRecords, namesJob } from '../job-operand';
 import { reportTrouble } from '../operation-report';
 
 function snapshotJson({ path, jobId, jobName, origin, drained, status, size, takenAt, clusters }: Snapshot): object {
@@ -33,7 +32,7 @@ function snapshotJson({ path, jobId, jobName, origin, drained, status, size, tak
 }
 
 function isOf(job: string | undefined, { jobId, jobName }: Snapshot): boolean {
-  return job === undefined || jobName === job || jobId?.startsWith(job.toLowerCase()) === true;
+  return job === undefined || namesJob(job, { id: jobId, name: jobName });
 }
 
 async function show(invocation: Invocation, job: string | undefined): Promise<number> {
@@ -89,7 +88,7 @@ async function add(invocation: Invocation, path: string | undefined, word: strin
   const { journal } = (await invocation.runner()).workshop;
   const jobs = await listJobs(cluster.rest).catch(() => []);
   const prefix = word ?? jobPrefixIn(path);
-  const isKnown = prefix !== undefined && jobs.some(({ id, name }) => id.startsWith(prefix) || name === prefix);
+  const isKnown = prefix !== undefined && jobs.some((each) => namesJob(prefix, each));
   const job = isKnown ? matchJob(jobs, prefix, cluster.name) : undefined;
   const asId = word !== undefined && /^[\da-f]{32}$/.test(word) ? word : undefined;
   journal.append({
@@ -152,7 +151,7 @@ async function prune(
         runner.perform({ cluster, request: { kind: 'dispose', path }, confirmed: true }),
       );
       if (operation.outcome?.status === 'succeeded') output.line(`Savepoint '${path}' disposed.`);
-      reportTrouble(output, operation);
+      reportTrouble(output, operation, runner);
       operations.push(operation);
     } catch (error) {
       if (!(error instanceof Overridable)) throw error;

@@ -1,6 +1,6 @@
 import type { Script } from '../act';
 import { defineCommand } from '../command';
-import { DETACHED_FLAG, DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf } from '../drop-in';
+import { DETACHED_FLAG, DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf, formatOfJob } from '../drop-in';
 import { jobAndDirectory } from '../job-operand';
 
 export const stop = defineCommand({
@@ -17,10 +17,11 @@ export const stop = defineCommand({
   },
 
   async run(invocation, args) {
-    const format = formatOf(args.value('format'));
+    const asked = formatOf(args.value('format'));
     const [word, given] = jobAndDirectory(args.operands[0], args.value('directory'));
     const { id, name } = await invocation.job(word, 'stop');
     const directory = given ?? (await invocation.cluster()).savepointDirectory;
+    const format = await formatOfJob(invocation, id, asked);
     const kind = args.has('drain') ? 'drain' : 'stop';
     const opening = `${kind === 'drain' ? 'Draining' : 'Suspending'} job "${id}" with a ${format.toUpperCase()} savepoint.`;
     const detach = args.has('detached');

@@ -5,6 +5,7 @@ import { plural } from '../../text/quantities';
 import { announce, conclude } from '../act';
 import { destination, performBatch } from '../batch';
 import { defineCommand } from '../command';
+import { FORMAT_FLAG, formatOf } from '../drop-in';
 import { matchJob } from '../job-operand';
 
 export const suspend = defineCommand({
@@ -20,13 +21,15 @@ export const suspend = defineCommand({
       help: 'first have that cluster plan every job; stop none unless it can',
     },
     directory: { names: ['--savepointPath'], value: 'DIRECTORY', help: 'where the savepoints go' },
+    format: FORMAT_FLAG,
   },
 
   async run(invocation, args) {
     const { output, force } = invocation;
     if (args.has('all') === args.operands.length > 0)
       throw new Failure('Name the jobs, or give --all.', 'Usage: flinkdeck suspend JOB… | --all');
-    const { planSuspension, slotShortage } = await import('../../operations/maintenance');
+    const { planSuspension, slotShortage } = await import('../../operations/suspend');
+    const format = formatOf(args.value('format'));
     const cluster = await invocation.cluster();
     const { workshop } = await announce(invocation, cluster);
     const to = args.value('to');
@@ -41,13 +44,9 @@ export const suspend = defineCommand({
     }
 
     output.status('Checking...');
-    const directory = args.value('directory') ?? cluster.savepointDirectory;
-    // One at a time where main() runs: a JobManager has few threads for that.
-    const plans = await fewAtATime(
-      jobs,
-      (job) => planSuspension(workshop, cluster, job, directory, target),
-      target ? 1 : undefined,
-    );
+    const options = { directory: args.value('directory'), format, force, target };
+    // One at a time, since main() runs: a JobManager has few threads for that.
+    const plans = await fewAtATime(jobs, (job) => planSuspension(workshop, cluster, job, options), 1);
     const stranded = plans.flatMap(({ job, obstacle }) =>
       obstacle === undefined ? [] : `  "${job.name}" (${job.id}): ${obstacle}`,
     );
@@ -58,6 +57,10 @@ export const suspend = defineCommand({
           : 'These would be saved, but "resume" could not bring them back:',
         ...stranded,
       );
+    const refused = plans.flatMap(({ job, order }) =>
+      order instanceof Failure ? `  "${job.name}" (${job.id}): ${order.message}` : [],
+    );
+    if (refused.length > 0) output.note('These cannot be suspended, and are left as they are:', ...refused);
     if (target && stranded.length > 0 && !force)
       throw new Failure('Nothing was stopped.', 'Mend those, or name the other jobs; --force stops them all the same.');
     const shortage =
@@ -68,14 +71,18 @@ export const suspend = defineCommand({
       ));
     const consent = await invocation.confirm(cluster, [
       ...(shortage ? [`Warning: ${shortage}`] : []),
-      `Plan: stop ${plural(jobs.length, 'job')} with savepoints:`,
-      ...jobs.map(
-        ({ name, id, state }) => `  ${name} (${id}${state === 'RUNNING' ? '' : `, ${state}, so this will fail`})`,
+      `Plan: stop ${plural(plans.length - refused.length, 'job')} with savepoints:`,
+      ...plans.flatMap(({ job, order, warnings }) =>
+        order instanceof Failure ? [] : [`  ${job.name} (${job.id})`, ...warnings.map((warning) => `    ${warning}`)],
       ),
     ]);
     const status = await performBatch(
       invocation,
-      plans.map(({ job, order }) => ({ kind: 'suspend', job, order: () => Promise.resolve(order) })),
+      plans.map(({ job, order }) => ({
+        kind: 'suspend',
+        job,
+        order: () => (order instanceof Failure ? Promise.reject(order) : Promise.resolve(order)),
+      })),
       consent,
     );
     output.note(

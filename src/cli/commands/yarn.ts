@@ -37,6 +37,7 @@ export const yarn = defineCommand<string>({
   name: 'yarn',
   usage: 'list | status ID | kill ID | session',
   summary: "YARN's Flink applications; session starts a session cluster",
+  takesSettings: true,
   operands: 2,
   flags: {
     all: { names: ['-a', '--all'], help: 'list: ended ones too' },
@@ -91,7 +92,7 @@ export const yarn = defineCommand<string>({
       runner.perform({ cluster, request: { kind: 'kill', application: id }, ...consent }),
     );
     if (operation.outcome?.status === 'succeeded') output.line(`Killed application ${id}.`);
-    reportTrouble(output, operation);
+    reportTrouble(output, operation, runner);
     return conclude(invocation, [operation]);
   },
 });

@@ -35,6 +35,12 @@ export function gestureFor(base: Gesture, verb: string, orders: readonly Pick<Or
   return orders.length > 1 ? { word: verb } : base;
 }
 
+/** Starting a job takes Enter; but more beside a live copy, and the cluster's name where that is protected. */
+export function gestureToStart(cluster: Cluster, hasDuplicate: boolean): Gesture {
+  if (cluster.protected) return { word: (cluster.platform?.home ?? cluster).name };
+  return hasDuplicate ? { word: 'duplicate' } : 'enter';
+}
+
 export function commandLine({ cluster, request }: Order): string {
   const [action, ...rest] = commandOf(request);
   return joinWords([

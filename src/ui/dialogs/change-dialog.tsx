@@ -1,9 +1,14 @@
 import { type ReactNode, useCallback, useState } from 'react';
+import type { ClaimMode } from '../../flink/jars';
 import { allTasksRun } from '../../flink/jobs';
+import type { SavepointFormat } from '../../flink/triggers';
 import { fewAtATime } from '../../operations/batch';
+import { Overridable } from '../../operations/guards';
 import type { Changes } from '../../operations/inheritance';
-import { type Intent, type Proposal, propose } from '../../operations/preflight';
+import type { Intent } from '../../operations/intent';
+import { type Proposal, propose } from '../../operations/preflight';
 import { proposeRescale } from '../../operations/rescale';
+import { NeedsClaimMode } from '../../operations/restorable';
 import { proposeRollback } from '../../operations/rollback';
 import { readRetained } from '../../operations/state-source';
 import type { JobRow } from '../../store/queries';
@@ -13,7 +18,7 @@ import { ifKnown } from '../../text/unknown';
 import { useDeck, useNow } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
-import { type Field, yesNo } from '../widgets/use-form';
+import { choice, type Field, yesNo } from '../widgets/use-form';
 import { ActionDialog } from './action-dialog';
 import { useDialogSize } from './dialog';
 import { jobsSubject } from './job-dialog';
@@ -28,12 +33,16 @@ interface Props {
 
 const TITLES = { restart: 'Restart', upgrade: 'Upgrade', rollback: 'Roll back', rescale: 'Rescale' };
 const NO_CHANGES: Changes = {};
-const [FRESH, CHECKPOINT, OLD] = ['savepoint', 'checkpoint', 'old savepoint'];
+const FRESH = 'savepoint';
+const AUTOMATIC = 'automatic';
 
-function proposalLines({ changes, steps, warnings }: Proposal, width: number): Spans[] {
+type Source = typeof FRESH | Exclude<Intent['from'], object | undefined>;
+
+function proposalLines({ changes, kept, steps, warnings }: Proposal, width: number): Spans[] {
   return [
     ...warnings.flatMap((warning) => warningLines(warning, width)),
     ...changes.flatMap((change) => wrap(['accent', change], width, ['muted', '· '])),
+    ...(kept.length > 0 ? wrap(['muted', `carried over: ${kept.join(', ')}`], width, ['muted', '· ']) : []),
     ...steps.flatMap((step, index) => wrap(step, width, ['muted', `${index + 1} `])),
   ];
 }
@@ -44,7 +53,10 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
   const { width } = useDialogSize();
   const [first] = rows;
   const now = useNow(first?.cluster);
-  const [source, setSource] = useState(FRESH);
+  const [source, setSource] = useState<Source>(FRESH);
+  const [format, setFormat] = useState<SavepointFormat | typeof AUTOMATIC>(AUTOMATIC);
+  const [claimMode, setClaimMode] = useState<ClaimMode>();
+  const [force, setForce] = useState<boolean>();
   const [allowNonRestoredState, setAllow] = useState(false);
   const [rollsBack, setRollsBack] = useState(true);
   const [uploaded, setUploaded] = useState<number>();
@@ -56,18 +68,22 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
   ).value;
 
   const check = useCallback(() => {
-    const intent = {
-      from: source === CHECKPOINT ? ('checkpoint' as const) : undefined,
+    const intent: Intent = {
+      purpose,
+      changes,
+      from: source === FRESH ? undefined : source,
       directory,
+      format: format === AUTOMATIC ? undefined : format,
       allowNonRestoredState,
+      claimMode: claimMode === 'NO_CLAIM' ? undefined : claimMode,
       noRollback: !rollsBack,
+      force,
     };
+    const onUpload = (sent: number, size: number): void => setUploaded(Math.floor((100 * sent) / size));
     const one = ({ cluster, job }: JobRow): Promise<Proposal> => {
-      if (purpose === 'rollback') return proposeRollback(workshop, cluster, job, source === OLD, intent);
-      if (purpose === 'rescale') return proposeRescale(workshop, cluster, job, changes.parallelism ?? 1, intent);
-      return propose(workshop, cluster, job.id, { ...intent, purpose, changes }, (sent, size) =>
-        setUploaded(Math.floor((100 * sent) / size)),
-      );
+      if (purpose === 'rollback') return proposeRollback(workshop, cluster, job, intent);
+      if (purpose === 'rescale') return proposeRescale(workshop, cluster, job, intent);
+      return propose(workshop, cluster, job.id, intent, { onUpload });
     };
     return fewAtATime(
       rows,
@@ -78,19 +94,32 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
         ),
       2,
     );
-  }, [workshop, purpose, rows, changes, directory, source, allowNonRestoredState, rollsBack]);
+  }, [workshop, purpose, rows, changes, directory, source, format, allowNonRestoredState, claimMode, rollsBack, force]);
   const results: { row: JobRow; proposal?: Proposal; error?: Failure }[] | undefined = useAsync(check).value;
   const orders = results?.flatMap(({ proposal }) => proposal?.order ?? []) ?? [];
 
-  const sources = [FRESH, ...(retained ? [CHECKPOINT] : []), ...(purpose === 'rollback' ? [OLD] : [])];
+  const refusedAs = (kind: new (...args: never[]) => Failure): boolean =>
+    results?.some(({ error }) => error instanceof kind) ?? false;
+  const sources: Source[] = [
+    FRESH,
+    ...(retained ? (['checkpoint'] as const) : []),
+    ...(purpose === 'rollback' ? (['old savepoint'] as const) : []),
+    'nothing',
+  ];
   const fields: Field[] = [
-    ...(sources.length > 1 ? [{ label: 'State from', options: sources, value: source, onChange: setSource }] : []),
+    choice('State from', sources, source, setSource),
     ...(purpose === 'upgrade' || purpose === 'rollback'
       ? [
           yesNo('Allow non-restored state', allowNonRestoredState, setAllow),
           yesNo('Roll back on failure', rollsBack, setRollsBack),
         ]
       : []),
+    choice('Savepoint format', [AUTOMATIC, 'canonical', 'native'], format, setFormat),
+    // These two appear once a refusal has called for them.
+    ...(claimMode || refusedAs(NeedsClaimMode)
+      ? [choice('Claim mode', ['NO_CLAIM', 'LEGACY', 'CLAIM'], claimMode ?? 'NO_CLAIM', setClaimMode)]
+      : []),
+    ...(force !== undefined || refusedAs(Overridable) ? [yesNo('Force', force ?? false, setForce)] : []),
   ];
   const offer =
     first && retained && source === FRESH && !allTasksRun(first.job)
@@ -103,7 +132,12 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
         : error
           ? problemLines({ message: error.message, next: offer ?? error.next }, width)
           : [];
-    const doubts = proposal?.warnings.flatMap((warning) => warningLines(`${row.job.name}: ${warning}`, width)) ?? [];
+    const doubts =
+      (proposal &&
+        [...proposal.changes, ...proposal.warnings].flatMap((warning) =>
+          warningLines(`${row.job.name}: ${warning}`, width),
+        )) ??
+      [];
     return error ? problemLines({ message: `${row.job.name} is left out: ${error.message}` }, width) : doubts;
   });
   const checking = wrap(
@@ -116,14 +150,14 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
     width,
   );
   const many =
-    rows.length > 1 && orders.length > 0
+    rows.length > 1 && orders.length > 0 && source === FRESH
       ? wrap('Each is stopped with a savepoint, started again from it, and verified; a few at a time.', width)
       : [];
   return (
     <ActionDialog
       title={TITLES[purpose]}
       verb={purpose}
-      gesture="y"
+      gesture={source === 'nothing' ? { word: 'discard' } : 'y'}
       subject={jobsSubject(rows)}
       clusters={rows.map(({ cluster }) => cluster)}
       explanation={explanation ? [...many, ...explanation] : checking}

@@ -5,6 +5,7 @@ import { type Snapshot, snapshotAge } from '../../journal/catalogue';
 import { requireDisposable } from '../../operations/dispose';
 import { UseInspector } from '../../operations/in-use';
 import type { Order } from '../../operations/runner';
+import { groupByJob, snapshotsOfSameJob } from '../../operations/same-job';
 import { age, plural } from '../../text/quantities';
 import { useDeck, useLedger, useNow } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
@@ -22,7 +23,7 @@ interface Props {
 export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): ReactNode {
   const { workshop } = useDeck().parts.runner;
   const { width } = useDialogSize();
-  const [ledger] = useLedger();
+  useLedger();
   const now = useNow();
   // The runner checks again; checking here spares the user typing a word for nothing.
   const check = useCallback(async () => {
@@ -45,11 +46,15 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
   const { value: orders, error } = useAsync(check);
 
   const [first] = snapshots;
-  const survivors = ledger.catalogue
-    .ofJobs(snapshots.map(({ jobName }) => jobName))
-    .filter(({ status, path }) => status === 'available' && !snapshots.some((doomed) => doomed.path === path));
-  const fates = [...new Set(snapshots.flatMap(({ jobName }) => jobName ?? []))].slice(0, 3).flatMap((name): Spans[] => {
-    const left = survivors.find(({ jobName, takenAt }) => jobName === name && takenAt !== undefined);
+  const jobOf = groupByJob(workshop, snapshots);
+  const jobs = [...new Map(snapshots.map((snapshot) => [jobOf(snapshot), snapshot])).values()];
+  const fates = jobs.slice(0, 3).flatMap((snapshot): Spans[] => {
+    const { jobName: name } = snapshot;
+    if (name === undefined) return [];
+    const left = snapshotsOfSameJob(workshop, snapshot).find(
+      ({ status, path, takenAt }) =>
+        status === 'available' && takenAt !== undefined && !snapshots.some((doomed) => doomed.path === path),
+    );
     if (left) return wrap(`The newest snapshot left of "${name}" is ${age(snapshotAge(left, now))} old.`, width);
     return warningLines(`No other snapshot of "${name}" is known.`, width);
   });

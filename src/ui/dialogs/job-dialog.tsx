@@ -1,20 +1,22 @@
 import { type ReactNode, useCallback, useState } from 'react';
-import { missingFeature } from '../../flink/features';
+import { missingFeature, supports } from '../../flink/features';
 import type { SavepointFormat } from '../../flink/triggers';
 import type { Request } from '../../journal/entries';
-import { snapshotsOf } from '../../journal/lineage';
 import { BEAM_DRAIN_WARNING, isBeamJob } from '../../operations/beam';
 import { launchOf } from '../../operations/launch';
 import { operatorWarning } from '../../operations/operator';
+import { snapshotsOfSameJob } from '../../operations/same-job';
+import { chooseFormat } from '../../operations/savepoint-format';
+import { applicationWarning } from '../../operations/stop-check';
 import { type JobRow, overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { plural } from '../../text/quantities';
 import { warningOf } from '../../text/unknown';
 import { useDeck, useLedger, useMonitor, useNow, useReading, useWatch } from '../hooks';
-import { type Spans, warningLines, wrap } from '../spans';
+import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
 import type { Gesture } from '../widgets/use-confirmation';
-import { type Field, yesNo } from '../widgets/use-form';
+import { choice, type Field, yesNo } from '../widgets/use-form';
 import { ActionDialog } from './action-dialog';
 import { DRAIN_WARNING, EFFECTS, survivalOfCancel } from './consequences';
 import { useDialogSize } from './dialog';
@@ -36,16 +38,29 @@ export function jobsSubject(rows: readonly JobRow[]): [label: string, value: str
     : [plural(rows.length, 'job'), rows.map((row) => row.job.name).join(', ')];
 }
 
+/** Who else has a say in these jobs, and what else ends with them. */
+async function doubtsAbout(rows: readonly JobRow[], action: JobAction): Promise<string[]> {
+  const doubts = await Promise.all([
+    ...[...new Set(rows.map(({ cluster }) => cluster))].map(operatorWarning),
+    ...(action === 'cancel' ? rows.map(({ cluster, job }) => applicationWarning(cluster, job.id)) : []),
+  ]);
+  return [...new Set(doubts.flatMap((doubt) => warningOf(doubt) ?? []))];
+}
+
 function useCancelLines(rows: readonly JobRow[], width: number): Spans[] {
-  const { monitor } = useDeck().parts;
-  const [ledger] = useLedger();
+  const { monitor, runner } = useDeck().parts;
+  useLedger();
   const now = useNow(rows[0]?.cluster);
   const readings = useMonitor((state) => state.readings);
   const queries = rows.map((row) => monitor.assessor.observationQuery(row));
   useWatch('focus', queries);
   const fates = rows.map(({ job, cluster }, index) => ({
     name: job.name,
-    ...survivalOfCancel(readingOf({ readings }, queries[index]).value, snapshotsOf(ledger, job, cluster), now),
+    ...survivalOfCancel(
+      readingOf({ readings }, queries[index]).value,
+      snapshotsOfSameJob(runner.workshop, { jobId: job.id, jobName: job.name, clusters: [cluster] }),
+      now,
+    ),
   }));
   const [only, other] = fates;
   if (only && !other) return only.safe ? wrap(only.text, width) : warningLines(only.text, width);
@@ -71,18 +86,22 @@ export function JobDialog({
   const settings = useReading(cluster && settingsQuery(cluster)).value;
   const version = useReading(cluster && overviewQuery(cluster)).value?.version;
   const ends = DIALOGS[action].gesture !== 'enter';
-  const owners = useAsync(
-    useCallback(
-      async () => (ends ? Promise.all([...new Set(rows.map((row) => row.cluster))].map(operatorWarning)) : []),
-      [ends, rows],
-    ),
-  );
-  const operator = owners.value?.map(warningOf).find(Boolean);
-  const asking = ends && !owners.value && !owners.error && rows.some((row) => row.cluster.hasOperator);
+  const doubts = useAsync(useCallback(async () => (ends ? doubtsAbout(rows, action) : []), [ends, rows, action]));
+  // Only these can have a warning that has to be read first.
+  const mayHaveDoubts =
+    rows.some((row) => row.cluster.hasOperator) ||
+    (action === 'cancel' && (settings?.application !== false || supports(version ?? '', 'applications')));
+  const asking = ends && !doubts.value && !doubts.error && mayHaveDoubts;
   const [typed, setTyped] = useState('');
-  const [format, setFormat] = useState<SavepointFormat>('canonical');
+  const [format, setFormat] = useState<SavepointFormat>();
   const [flag, setFlag] = useState(false);
   const saves = action === 'cancel' ? flag : action !== 'checkpoint';
+  const formats = useAsync(
+    useCallback(
+      async () => (saves ? Promise.all(rows.map((row) => chooseFormat(row.cluster, row.job.id, format))) : []),
+      [saves, rows, format],
+    ),
+  );
   const cancelLines = useCancelLines(action === 'cancel' && !saves ? rows : [], width);
 
   const fallback = cluster?.savepointDirectory ?? settings?.savepointDirectory;
@@ -96,10 +115,7 @@ export function JobDialog({
       placeholder: fallback ?? (settings ? '' : "the cluster's default"),
     },
     {
-      label: 'Format',
-      options: ['canonical', 'native'],
-      value: format,
-      onChange: (chosen) => setFormat(chosen as SavepointFormat),
+      ...choice('Format', ['canonical', 'native'], format ?? formats.value?.[0] ?? 'canonical', setFormat),
       locked: tooOld && `canonical. ${tooOld}`,
     },
   ];
@@ -109,17 +125,21 @@ export function JobDialog({
     ...(saves ? destination : []),
   ];
 
-  const requestFor = (row: JobRow): Request => {
+  const requestFor = (row: JobRow, index: number): Request => {
     const job = { id: row.job.id, name: row.job.name };
-    const savepoint = { directory: typed.trim() || row.cluster.savepointDirectory, format };
+    const savepoint = {
+      directory: typed.trim() || row.cluster.savepointDirectory,
+      format: formats.value?.[index] ?? format ?? 'canonical',
+    };
     if (action === 'checkpoint') return { kind: action, job, full: flag };
     return action === 'cancel'
       ? { kind: action, job, savepoint: saves ? savepoint : undefined }
       : { kind: action, job, ...savepoint };
   };
   const explanation = [
-    ...(asking ? wrap(['muted', 'Asking Kubernetes whether the Flink operator owns it…'], width) : []),
-    ...(operator ? warningLines(operator, width) : []),
+    ...(asking ? wrap(['muted', 'Checking what else this affects…'], width) : []),
+    ...(doubts.value ?? []).flatMap((doubt) => warningLines(doubt, width)),
+    ...(formats.error ? problemLines(formats.error, width) : []),
     ...wrap(action === 'cancel' && saves ? EFFECTS.cancelWithSavepoint : EFFECTS[action], width),
     ...(action === 'drain' ? warningLines(DRAIN_WARNING, width) : []),
     ...(action === 'drain' && rows.some((row) => isBeamJob(launchOf(workshop, row.job.id, row.cluster)))
@@ -137,8 +157,8 @@ export function JobDialog({
       subject={jobsSubject(rows)}
       explanation={explanation}
       fields={fields}
-      orders={rows.map((row) => ({ cluster: row.cluster, request: requestFor(row) }))}
-      ready={!lacksDirectory && !asking}
+      orders={rows.map((row, index) => ({ cluster: row.cluster, request: requestFor(row, index) }))}
+      ready={!lacksDirectory && !asking && (!saves || formats.value !== undefined)}
       onConfirmed={onConfirmed}
     />
   );

@@ -31,7 +31,9 @@ function checkpointFacts(settings: CheckpointSettings): Facts {
 }
 
 export function launchFacts(launch: Launch): Facts {
-  const { jar, entryClass, args, parallelism, configuration, restore } = masked(launch);
+  const { jar, entryClass, args, parallelism, configuration, carried = {}, restore } = masked(launch);
+  const pairs = (settings: Record<string, string>): string | undefined =>
+    joinWords(Object.entries(settings).map(([key, value]) => `${key}=${value}`)) || undefined;
   const options =
     restore &&
     [restore.claimMode, restore.allowNonRestoredState && 'non-restored state is dropped'].filter(Boolean).join(', ');
@@ -40,7 +42,8 @@ export function launchFacts(launch: Launch): Facts {
     ['Entry class', entryClass ?? "the manifest's"],
     ['Arguments', args.length > 0 ? joinWords(args) : undefined],
     ['Parallelism', parallelism === undefined ? "the cluster's default" : String(parallelism)],
-    ['Configuration', joinWords(Object.entries(configuration).map(([key, value]) => `${key}=${value}`)) || undefined],
+    ['Configuration', pairs(configuration)],
+    ['Carried over', pairs(carried)],
     ['State', restore ? `${restore.path}${options ? ` (${options})` : ''}` : 'empty'],
   ];
 }

@@ -1,4 +1,5 @@
 import { guardLabel } from '../../clusters/cluster';
+import { jobKey, sameJob } from '../../clusters/job-key';
 import { allTasksRun, hasEnded } from '../../flink/jobs';
 import type { Assessment } from '../../health/assess';
 import type { Finding } from '../../health/finding';
@@ -47,10 +48,14 @@ export interface RowSources {
 
 const NONE: Span = ['muted', DASH];
 
-function ending({ job }: JobRow, { ledger }: RowSources): string {
+function ending(row: JobRow, { ledger }: RowSources): string {
+  const { job } = row;
   const snapshot = ledger.catalogue
     .ofJobs([job.name])
-    .find(({ jobId, status }) => jobId === job.id && status === 'available');
+    .find(
+      ({ jobId, clusters, status }) =>
+        clusters.some((cluster) => sameJob(row, jobKey(cluster, jobId))) && status === 'available',
+    );
   const left = snapshot?.origin === 'retained' ? ', checkpoint retained' : snapshot ? ', savepoint' : '';
   const verb =
     {

@@ -35,9 +35,8 @@ export function useConfirmation(
     const { previousAt = -Infinity } = key;
     const held = key.repeated || (previousAt <= shownAt.current && key.at - previousAt < FIRST_REPEAT);
     if (key.name === (gesture === 'y' ? 'y' : 'enter')) {
-      if (!ready) return true;
-      if (word !== undefined && edit.text.trim() !== word) setRemark(`that is not "${word}"`);
-      else if (typedAhead || key.inBurst || held) setRemark('too quick to count: press it again');
+      if (ready && word !== undefined && edit.text.trim() !== word) setRemark(`that is not "${word}"`);
+      else if (!ready || typedAhead || key.inBurst || held) setRemark('too quick to count: press it again');
       else onConfirm();
       return true;
     }

@@ -23,6 +23,15 @@ export interface Form {
   onKey: (key: Key) => boolean;
 }
 
+export function choice<T extends string>(
+  label: string,
+  options: readonly T[],
+  value: T,
+  onChange: (chosen: T) => void,
+): Field {
+  return { label, options, value, onChange: (text) => onChange(options.find((option) => option === text) ?? value) };
+}
+
 export function yesNo(label: string, value: boolean, onChange: (value: boolean) => void): Field {
   return {
     label,

@@ -2,9 +2,10 @@ import { type ReactNode, useCallback, useMemo } from 'react';
 import { guardLabel } from '../../clusters/cluster';
 import { beamWarnings } from '../../operations/beam';
 import { deploymentWarnings, deployOrder, requireClient } from '../../operations/deployment';
-import { restoreWarning, twinOf } from '../../operations/launch';
+import { findDuplicate } from '../../operations/duplicates';
+import { restoreWarning } from '../../operations/launch';
 import { Failure } from '../../text/failure';
-import { commandLine } from '../dialogs/action-dialog';
+import { commandLine, gestureToStart } from '../dialogs/action-dialog';
 import { useDeck, useKeys, useLayer } from '../hooks';
 import { launchFacts } from '../job/configuration-tab';
 import { factLines, problemLines, warningLines, wrap } from '../spans';
@@ -30,13 +31,10 @@ export function DeployStep({ cluster, draft, width, height }: StepProps): ReactN
   );
   const twin =
     launch.restore &&
-    twinOf(
-      launch.restore.path,
-      deck.journal.ledger,
-      monitor.rows.map(({ job }) => job),
-    );
+    findDuplicate(monitor.rows, { names: [], snapshot: { path: launch.restore.path, ledger: deck.journal.ledger } })
+      ?.job;
   const confirmation = useConfirmation(
-    twin ? { word: 'duplicate' } : 'enter',
+    gestureToStart(cluster, twin !== undefined),
     'deploy',
     value !== undefined,
     true,

@@ -75,10 +75,11 @@ export function parseParallelism(text: string): number | undefined {
   return text.trim() === '' ? undefined : parseCount(text, 'The parallelism');
 }
 
-export function launchFromDraft(draft: Draft): Launch {
-  const { jar, restorePath, allowNonRestoredState, claimMode } = draft;
+/** Without its state. Restore options that were typed as settings are still among those. */
+export function programFromDraft(draft: Draft): Launch {
+  const { jar } = draft;
   if (!jar) throw new Failure('No jar is chosen.');
-  const program = {
+  return {
     target: draft.target,
     jar,
     entryClass: draft.entryClass.trim() || undefined,
@@ -86,7 +87,11 @@ export function launchFromDraft(draft: Draft): Launch {
     parallelism: parseParallelism(draft.parallelism),
     configuration: parseConfiguration(draft.configuration),
   };
-  return liftRestore(program, {
+}
+
+export function launchFromDraft(draft: Draft): Launch {
+  const { restorePath, allowNonRestoredState, claimMode } = draft;
+  return liftRestore(programFromDraft(draft), {
     path: restorePath ?? undefined,
     allowNonRestoredState,
     claimMode: claimMode === 'NO_CLAIM' ? undefined : claimMode,

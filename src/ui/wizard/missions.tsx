@@ -1,5 +1,6 @@
 // The wizard's steps also gather what an upgrade changes, and how a job from elsewhere was launched.
-import { adoptJob } from '../../operations/inheritance';
+import type { Launch } from '../../journal/launches';
+import { adoptJob, type Changes } from '../../operations/inheritance';
 import { keepJar } from '../../operations/jar-store';
 import { launchOf } from '../../operations/launch';
 import type { JobRow } from '../../store/queries';
@@ -8,18 +9,28 @@ import { ChangeDialog } from '../dialogs/change-dialog';
 import { draftOf, EMPTY_DRAFT } from './draft';
 import { type Mission, Wizard } from './wizard';
 
+/** The fields are the whole launch, so what was deleted from them is to go. */
+function changesBetween(
+  current: Launch | undefined,
+  { jar, entryClass, args, parallelism, configuration }: Launch,
+): Changes {
+  const removed = Object.keys(current?.configuration ?? {}).filter((key) => !(key in configuration));
+  const set = Object.entries(configuration).filter(([key, value]) => value !== current?.configuration[key]);
+  return {
+    jar,
+    entryClass: entryClass === current?.entryClass ? undefined : (entryClass ?? ''),
+    args,
+    parallelism,
+    configuration: Object.fromEntries([...removed.map((key) => [key, ''] as const), ...set]),
+  };
+}
+
 export function openUpgrade(deck: Deck, row: JobRow): void {
   const current = launchOf(deck.parts.runner.workshop, row.job.id, row.cluster);
   const mission: Mission = {
     title: `Upgrade ${row.job.name}`,
     finish(launch, close) {
-      // The fields are the whole launch, so what was deleted from them is to go.
-      const unset = Object.fromEntries(Object.keys(current?.configuration ?? {}).map((key) => [key, '']));
-      const changes = {
-        ...launch,
-        entryClass: launch.entryClass ?? '',
-        configuration: { ...unset, ...launch.configuration },
-      };
+      const changes = changesBetween(current, launch);
       deck.open('dialog', <ChangeDialog purpose="upgrade" rows={[row]} changes={changes} onConfirmed={close} />);
     },
   };

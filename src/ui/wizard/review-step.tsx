@@ -1,14 +1,15 @@
 import { Box } from 'ink';
 import { type ReactNode, useCallback, useEffect, useMemo, useState } from 'react';
 import { guardLabel } from '../../clusters/cluster';
-import { hasEnded } from '../../flink/jobs';
 import { beamWarnings } from '../../operations/beam';
-import { restoreWarning, submitRequest, twinOf } from '../../operations/launch';
+import { withClientSettings } from '../../operations/client-settings';
+import { findDuplicate } from '../../operations/duplicates';
+import { restoreWarning, submitRequest } from '../../operations/launch';
 import { planLaunch } from '../../operations/upload';
 import { jobsQuery, overviewQuery } from '../../store/queries';
 import { bytes, plural } from '../../text/quantities';
 import { meter } from '../charts';
-import { commandLine } from '../dialogs/action-dialog';
+import { commandLine, gestureToStart } from '../dialogs/action-dialog';
 import { useDeck, useKeys, useLayer, useReading } from '../hooks';
 import { launchFacts } from '../job/configuration-tab';
 import { factLines, problemLines, type Spans, warningLines, wrap } from '../spans';
@@ -23,17 +24,25 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
   const deck = useDeck();
   const { runner, ui } = deck.parts;
   const layer = useLayer();
-  const launch = useMemo(() => launchFromDraft(draft), [draft]);
+  const given = useMemo(() => launchFromDraft(draft), [draft]);
   const [upload, setUpload] = useState<{ percent: number; size: number }>();
-  const { value: plan, error } = useAsync(
-    useCallback(() => {
+  const { value: checked, error } = useAsync(
+    useCallback(async () => {
       const onProgress = (sent: number, size: number): void => {
         const percent = Math.floor((100 * sent) / size);
         setUpload((shown) => (shown?.percent === percent ? shown : { percent, size }));
       };
-      return planLaunch(launch, cluster, runner.workshop, onProgress);
-    }, [launch, cluster, runner]),
+      const client = await withClientSettings(given, cluster, runner.workshop.env);
+      // The wizard's own choice of state goes before a path in that configuration.
+      const whole = { ...client.launch, restore: given.restore };
+      return {
+        launch: whole,
+        doubts: client.warnings,
+        plan: await planLaunch(whole, cluster, runner.workshop, onProgress),
+      };
+    }, [given, cluster, runner]),
   );
+  const { launch = given, plan, doubts = [] } = checked ?? {};
   const freeSlots = useReading(overviewQuery(cluster)).value?.freeSlots;
   const { value: jobs = [], error: unlisted } = useReading(jobsQuery(cluster));
   const [submitting, setSubmitting] = useState<string>();
@@ -42,21 +51,24 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
   useEffect(
     () =>
       runner.subscribe(({ run }) => {
-        if (run.facts.accepted && run.request.kind === 'submit' && run.request.job.id === submitting)
-          deck.close(layer.id);
+        if (run.facts.accepted && 'launch' in run.request && run.request.launch === submitting) deck.close(layer.id);
       }),
     [runner, deck, layer.id, submitting],
   );
 
-  const twin = launch.restore ? twinOf(launch.restore.path, deck.journal.ledger, jobs, plan?.name) : undefined;
+  const snapshot = launch.restore && { path: launch.restore.path, ledger: deck.journal.ledger };
+  const twin = findDuplicate(
+    jobs.map((job) => ({ cluster, job })),
+    { names: [plan?.name], snapshot },
+  )?.job;
   const confirmation = useConfirmation(
-    twin ? { word: 'duplicate' } : 'enter',
+    gestureToStart(cluster, twin !== undefined && snapshot !== undefined),
     'submit',
     plan !== undefined && submitting === undefined,
     true,
     () => {
       const request = submitRequest(launch, plan?.name);
-      setSubmitting(request.job.id);
+      setSubmitting(request.launch);
       deck.dismissErrors();
       void deck.perform({ cluster, request, launch, confirmed: true }).then((operation) => {
         setSubmitting(undefined);
@@ -69,8 +81,7 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
   useKeys({ onKey: confirmation.onKey });
 
   const needed = Math.max(0, ...(plan?.nodes ?? []).map(({ parallelism }) => parallelism));
-  const namesake =
-    submitting === undefined ? (twin ?? jobs.find((job) => job.name === plan?.name && !hasEnded(job))) : undefined;
+  const namesake = submitting === undefined ? twin : undefined;
   const warnings = [
     namesake && `"${namesake.name}" is still ${namesake.state}: two copies would run.`,
     submitting === undefined &&
@@ -79,6 +90,7 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
       'There are too few free slots, so the job would wait or fail.',
     unlisted && `Whether another copy runs is not known. ${unlisted.message}`,
     launch.restore && restoreWarning(launch.restore.path, deck.journal.ledger),
+    ...doubts,
     ...beamWarnings(launch),
   ].flatMap((warning) => (warning ? warningLines(warning, width) : []));
   const slots = plan && `needs at least ${plural(needed, 'slot')}; ${freeSlots ?? '-'} free`;

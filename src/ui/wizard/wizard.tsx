@@ -11,7 +11,7 @@ import { usePageSize } from '../widgets/page';
 import { Panel } from '../widgets/panel';
 import { BeamStep } from './beam-step';
 import { DeployStep } from './deploy-step';
-import { type Draft, launchFromDraft } from './draft';
+import { type Draft, programFromDraft } from './draft';
 import { JarStep } from './jar-step';
 import { draftFromCommand } from './pasted-command';
 import { isRunCommand } from './pasted-text';
@@ -98,8 +98,7 @@ export function Wizard({
     const fail = (error: unknown): void => setNotes({ problem: asFailure(error) });
     try {
       const result = check?.();
-      if (mission && index === steps.length - 1)
-        return mission.finish(launchFromDraft({ ...draft, restorePath: null }), layer.close);
+      if (mission && index === steps.length - 1) return mission.finish(programFromDraft(draft), layer.close);
       if (!(result instanceof Promise)) return goTo(index + 1);
       setNotes({ busy: true });
       result.then(() => mine === attempt.current && goTo(index + 1), fail);

@@ -1,0 +1,94 @@
+// Everything after the jar goes to the job, as in bin/flink. A flag of ours there is often a slip.
+import { Failure } from '../text/failure';
+import { Arguments, findFlag, type Flags } from '../text/flags';
+import { CHANGE_FLAGS } from './change';
+import { GLOBAL_FLAGS } from './command';
+import { Invocation } from './invocation';
+
+const isPath = (value = ''): boolean => /^(\/|[a-z][a-z\d+.-]*:\/)/i.test(value);
+const always = (): boolean => true;
+
+/**
+ * The flags that make a command safer or point it elsewhere. Jobs have a `-s` or a `--target` of their own, so those
+ * count only with a value that would make sense to us.
+ */
+const WEIGHTY: Record<string, (value: string | undefined) => boolean> = {
+  dryRun: always,
+  readOnly: always,
+  help: always,
+  context: always,
+  application: always,
+  fromCheckpoint: always,
+  directory: always,
+  jobmanager: (value = '') => /^(https?:\/\/.+|yarn-cluster|\S+:\d+)$/.test(value),
+  target: (value = '') => /^(remote|local|(yarn|kubernetes)-.+)$/.test(value),
+  restore: (value) => isPath(value) && /savepoint|chk-\d|checkpoint/i.test(value ?? ''),
+  property: (value = '') =>
+    /^(rest\.(address|port)|yarn\.application\.id|kubernetes\.(cluster-id|namespace|context))=/.test(value),
+};
+
+interface Stray {
+  /** As it was typed, without its value. */
+  word: string;
+  weighty: boolean;
+}
+
+function strayFlags(words: readonly string[], own: Flags): Stray[] {
+  const flags: Flags = { ...own, ...GLOBAL_FLAGS };
+  return words.flatMap((typed, index): Stray[] => {
+    const [, word = typed, attached] = /^(-D)(.+)$/s.exec(typed) ?? /^(-[^=]+)=(.*)$/s.exec(typed) ?? [];
+    const [name = '', flag] = findFlag(flags, word) ?? [];
+    // `-h HOST` is a job's own, and so is `--m`.
+    const isSpelt = flag?.names.includes(word) === true && word !== '-h';
+    if (!flag || (!isSpelt && word.replace(/^-+/, '').length < 3)) return [];
+    const value = attached ?? words[index + 1];
+    const isRestore = name === 'restore' && (word === '--fromSavepoint' || (word === '-s' && isPath(value)));
+    const weighty = isRestore || (Object.hasOwn(WEIGHTY, name) && WEIGHTY[name]?.(value) === true);
+    // A job's own `--parallelism` or `--class` is too common to warn of.
+    const notable =
+      /^--(?!parallelism|class)/.test(word) ||
+      /^-(d|n|sae)$/.test(word) ||
+      (word === '-p' && /^\d+$/.test(value ?? ''));
+    return weighty || (notable && isSpelt)
+      ? [{ word: name === 'property' ? `-D${value?.split('=')[0] ?? ''}` : word, weighty }]
+      : [];
+  });
+}
+
+function warnOf({ output }: Invocation, strays: Stray[]): void {
+  for (const word of new Set(strays.map((stray) => stray.word)))
+    output.note(
+      `Warning: ${word} stands after the jar, so it goes to the job. Put it before the jar if it is meant for flinkdeck.`,
+    );
+}
+
+export function warnOfStrayFlags(invocation: Invocation, args: Arguments, flags: Flags): void {
+  if (!args.flagsEnded) warnOf(invocation, strayFlags(args.jobArguments, flags));
+}
+
+/**
+ * The job's arguments, for a command that replaces them. A weighty flag among them is refused, unless `--` comes before
+ * it or the running job has it too.
+ */
+export function checkedJobArguments(
+  invocation: Invocation,
+  { jobArguments: words, flagsEnded }: Arguments,
+  flags: Flags,
+  running: readonly string[] = [],
+): string[] {
+  if (flagsEnded) return words;
+  const all = { ...CHANGE_FLAGS, ...flags };
+  const end = words.includes('--') ? words.indexOf('--') : words.length;
+  const known = strayFlags(running, all).map(({ word }) => word);
+  const strays = strayFlags(words.slice(0, end), all).filter(({ word }) => !known.includes(word));
+  const slip = strays.find(({ weighty }) => weighty);
+  if (slip)
+    throw new Failure(
+      `${slip.word} stands after the jar, where it would go to the job.`,
+      `Put it before the jar. If it is the job's own, put -- before it.`,
+    );
+  warnOf(invocation, strays);
+  // A `--` that is there only for us does not go to the job.
+  const isOurs = !running.includes('--') && strayFlags(words.slice(end), all).some(({ weighty }) => weighty);
+  return isOurs ? words.toSpliced(end, 1) : words;
+}

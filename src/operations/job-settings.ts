@@ -1,0 +1,177 @@
+// The settings that Flink shows of a running job, and the keys that set them.
+import { posix } from 'node:path';
+import type { CheckpointSettings } from '../flink/checkpoints';
+import { isAtLeast } from '../flink/features';
+
+export interface Shown {
+  checkpointing: CheckpointSettings | null;
+  batch: boolean;
+  /** Where its checkpoints go. */
+  directory?: string;
+}
+
+export interface JobSetting {
+  /** Newest first, each with the version that introduced it. Flink prefers the newest that is set. */
+  keys: readonly (readonly [key: string, since?: string])[];
+  /** Its value where nothing sets it. */
+  fallback?: string;
+  read(shown: Shown): string | undefined;
+  /** A configured value in the spelling of `read`. Undefined for one that cannot be compared. */
+  parse(text: string): string | undefined;
+  /** The values that keep less safe, from the worst on. Any other is better than all of these. */
+  weaker?: readonly string[];
+}
+
+const UNITS: [unit: string, ms: number, spellings: RegExp][] = [
+  ['d', 86_400_000, /^(d|days?)$/],
+  ['h', 3_600_000, /^(h|hours?)$/],
+  ['min', 60_000, /^(m|min|minutes?)$/],
+  ['s', 1000, /^(s|secs?|seconds?)$/],
+  ['ms', 1, /^(|ms|millis?|milliseconds?)$/],
+];
+
+/** Exact, and in words that Flink reads back. */
+function time(ms: number | undefined): string | undefined {
+  const [unit = 'ms', size = 1] = UNITS.find(([, each]) => ms && ms % each === 0) ?? [];
+  return ms === undefined ? undefined : `${ms / size} ${unit}`;
+}
+
+function parseTime(text: string): string | undefined {
+  const [, count, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
+  const size = UNITS.find(([, , spellings]) => spellings.test(unit))?.[1];
+  return count === undefined || size === undefined ? undefined : time(Number(count) * size);
+}
+
+const upperCase = (text: string): string => text.trim().toUpperCase();
+const lowerCase = (text: string): string => text.trim().toLowerCase();
+
+/** `HashMapStateBackend`, `rocksdb` and the class name of a factory all name a backend. */
+export function backendIn(text: string): string | undefined {
+  if (/forst/i.test(text)) return 'forst';
+  if (/rocksdb/i.test(text)) return 'rocksdb';
+  return /hashmap|filesystem|jobmanager|(Memory|Fs)StateBackend/i.test(text) ? 'hashmap' : undefined;
+}
+
+/** One of the settings that mean something only while periodic checkpoints are on. */
+function whileOn(
+  name: string,
+  fallback: string,
+  read: (settings: CheckpointSettings) => string | number | boolean | undefined,
+  parse = parseTime,
+): JobSetting {
+  return {
+    keys: [[`execution.checkpointing.${name}`]],
+    fallback,
+    read: ({ checkpointing }) => (checkpointing?.interval === undefined ? undefined : read(checkpointing)?.toString()),
+    parse,
+  };
+}
+
+const [NOT_RETAINED, ON_FAILURE] = ['NO_EXTERNALIZED_CHECKPOINTS', 'DELETE_ON_CANCELLATION'];
+
+/** The names are stored in the journal. */
+const TABLE = {
+  'checkpoint interval': {
+    keys: [['execution.checkpointing.interval']],
+    fallback: 'off',
+    read: ({ checkpointing }) => (checkpointing ? (time(checkpointing.interval) ?? 'off') : undefined),
+    parse: parseTime,
+    weaker: ['off'],
+  },
+  'checkpoint mode': {
+    ...whileOn(
+      'mode',
+      'EXACTLY_ONCE',
+      ({ exactlyOnce }) => (exactlyOnce ? 'EXACTLY_ONCE' : 'AT_LEAST_ONCE'),
+      upperCase,
+    ),
+    weaker: ['AT_LEAST_ONCE'],
+  },
+  'checkpoint timeout': whileOn('timeout', '10 min', ({ timeout }) => time(timeout)),
+  'pause between checkpoints': whileOn('min-pause', '0 ms', ({ minPause }) => time(minPause)),
+  'concurrent checkpoints': whileOn('max-concurrent-checkpoints', '1', ({ maxConcurrent }) => maxConcurrent, lowerCase),
+  'tolerable failed checkpoints': whileOn(
+    'tolerable-failed-checkpoints',
+    '0',
+    (set) => set.tolerableFailures,
+    lowerCase,
+  ),
+  'unaligned checkpoints': {
+    ...whileOn('unaligned', 'false', ({ unaligned }) => unaligned, lowerCase),
+    keys: [['execution.checkpointing.unaligned.enabled', '1.17'], ['execution.checkpointing.unaligned']],
+  },
+  'aligned checkpoint timeout': whileOn('aligned-checkpoint-timeout', '0 ms', (set) => time(set.alignedTimeout)),
+  'checkpoint retention': {
+    ...whileOn(
+      'externalized-checkpoint-retention',
+      NOT_RETAINED,
+      (set) => (set.retainedOnCancel ? 'RETAIN_ON_CANCELLATION' : set.retainedOnFailure ? ON_FAILURE : NOT_RETAINED),
+      upperCase,
+    ),
+    weaker: [NOT_RETAINED, ON_FAILURE],
+  },
+  'checkpoint directory': {
+    keys: [['execution.checkpointing.dir', '1.20'], ['state.checkpoints.dir']],
+    read: ({ directory }) => directory,
+    parse: (text) => text.trim(),
+  },
+  'checkpoint storage': {
+    ...whileOn('storage', 'jobmanager', ({ storage }) =>
+      /JobManager|FileSystem/.exec(storage ?? '')?.[0].toLowerCase(),
+    ),
+    // It follows from the directory.
+    keys: [],
+    weaker: ['jobmanager'],
+  },
+  'state backend': {
+    keys: [['state.backend.type', '1.17'], ['state.backend']],
+    fallback: 'hashmap',
+    read: ({ checkpointing }) => backendIn(checkpointing?.stateBackend ?? '') ?? checkpointing?.stateBackend,
+    parse: backendIn,
+  },
+  changelog: {
+    keys: [['state.changelog.enabled', '1.19'], ['state.backend.changelog.enabled']],
+    fallback: 'false',
+    read: ({ checkpointing }) => checkpointing?.changelog?.toString(),
+    parse: lowerCase,
+  },
+  'runtime mode': {
+    keys: [['execution.runtime-mode']],
+    fallback: 'STREAMING',
+    read: ({ batch }) => (batch ? 'BATCH' : undefined),
+    parse: (text) => (upperCase(text) === 'BATCH' ? 'BATCH' : undefined),
+  },
+} satisfies Record<string, JobSetting>;
+
+export type SettingName = keyof typeof TABLE;
+
+export const JOB_SETTINGS = Object.entries(TABLE) as [SettingName, JobSetting][];
+
+/** The text that a configuration gives it, under any of its keys. */
+export function configuredIn({ keys }: JobSetting, configuration: Record<string, string>): string | undefined {
+  return keys.map(([key]) => configuration[key]).find(Boolean);
+}
+
+export function keyOn({ keys }: JobSetting, version: string): string | undefined {
+  return keys.find(([, since = '1.0']) => isAtLeast(version, since))?.[0];
+}
+
+/** The other keys that set the same. */
+export function aliasesOf(key: string): string[] {
+  const names = JOB_SETTINGS.map(([, { keys }]) => keys.map(([each]) => each));
+  return names.find((each) => each.includes(key))?.filter((each) => each !== key) ?? [];
+}
+
+/** The JobManager lays a job's settings over its own, where its own newer key would beat the job's older one. */
+export function withNewestKeys(configuration: Record<string, string>, version: string): Record<string, string> {
+  const newest = JOB_SETTINGS.flatMap(([, setting]): [string, string][] => {
+    const [key, value] = [keyOn(setting, version), configuredIn(setting, configuration)];
+    return key === undefined || value === undefined ? [] : [[key, value]];
+  });
+  return { ...configuration, ...Object.fromEntries(newest) };
+}
+
+/** Flink writes a checkpoint to DIRECTORY/JOB/chk-N. */
+export function directoryOfCheckpoint(path: string | undefined): string | undefined {
+  return path !== undefined && /\/[\da-f]{32}\/chk-\d+$/.test(path) ? posix.dirname(posix.dirname(path)) : undefined;
+}

@@ -1,0 +1,146 @@
+// How a job runs, before and after a change. Nothing here asks a cluster.
+import type { Checkpoints, CheckpointSettings } from '../flink/checkpoints';
+import type { JobDetail } from '../flink/job-detail';
+import type { Expectation, Profile } from '../journal/entries';
+import { mayBeSameSnapshot } from '../journal/snapshot-path';
+import { maskText } from '../text/secrets';
+import { shorten } from '../text/width';
+import {
+  configuredIn,
+  directoryOfCheckpoint,
+  JOB_SETTINGS,
+  type JobSetting,
+  keyOn,
+  type SettingName,
+} from './job-settings';
+
+type Settings = Record<string, string>;
+
+const NAME_WIDTH = 60;
+
+/** A chain's name can run to pages. */
+export const vertexName = (name: string): string => shorten(maskText(name), NAME_WIDTH);
+
+export function settingOf({ settings }: Pick<Profile, 'settings'>, name: SettingName): string | undefined {
+  return settings[name];
+}
+
+function isSame(name: SettingName, a: string | undefined, b: string | undefined): boolean {
+  if (name !== 'checkpoint directory' || a === undefined || b === undefined) return a === b;
+  // Flink leaves the entropy marker out of the paths that it reports.
+  return mayBeSameSnapshot(a.replace('/_entropy_', ''), b.replace('/_entropy_', ''));
+}
+
+/** A checkpoint directory that is only the cluster's default is left out, so a job that moves takes the new cluster's. */
+export function profileOf(
+  { vertices, batch }: JobDetail,
+  checkpointing: CheckpointSettings | null,
+  checkpoints: Checkpoints | null,
+  clusterSettings: Settings = {},
+): Profile {
+  const shown = { checkpointing, batch, directory: directoryOfCheckpoint(checkpoints?.completed?.path) };
+  const settings = JOB_SETTINGS.flatMap(([name, setting]): [string, string][] => {
+    const value = setting.read(shown);
+    const isDefault = name === 'checkpoint directory' && isSame(name, value, configuredIn(setting, clusterSettings));
+    return value === undefined || isDefault ? [] : [[name, value]];
+  });
+  return {
+    vertices: vertices.map(({ id, name, parallelism, maxParallelism, group }) => ({
+      id,
+      name: vertexName(name),
+      parallelism,
+      maxParallelism,
+      group,
+    })),
+    settings: Object.fromEntries(settings),
+  };
+}
+
+export interface SettingsInput {
+  /** How the job runs now, and how it should where the user says nothing. They differ in a rollback. */
+  before: Settings;
+  wanted: Settings;
+  /** The new launch's configuration, and the keys that the user has set or removed this time. */
+  configuration: Settings;
+  touched: readonly string[];
+  /** Undefined when they cannot be read. */
+  clusterSettings: Settings | undefined;
+  version: string;
+  canSend: boolean;
+}
+
+export interface SettingsPlan {
+  expected: Settings;
+  asked: string[];
+  /** What to send beside the launch's own configuration, and the same in words. */
+  carried: Settings;
+  kept: string[];
+  changes: string[];
+  /** What the new job gets only if its main() sets it. */
+  atRisk: string[];
+}
+
+/** What a job that does not set it would get on this cluster. */
+function defaultOf(name: SettingName, setting: JobSetting, { clusterSettings, wanted, configuration }: SettingsInput) {
+  if (!clusterSettings) return undefined;
+  if (name !== 'checkpoint storage') {
+    const text = configuredIn(setting, clusterSettings);
+    return text === undefined ? setting.fallback : setting.parse(text);
+  }
+  const keys = Object.keys({ ...clusterSettings, ...configuration });
+  const hasDirectory = 'checkpoint directory' in wanted || keys.some((key) => /checkpoint(s|ing)\.dir$/.test(key));
+  return hasDirectory ? 'filesystem' : setting.fallback;
+}
+
+/** Each setting is either changed as asked, or carried over. */
+export function planSettings(input: SettingsInput): SettingsPlan {
+  const { before, wanted, configuration, touched, version, canSend } = input;
+  const plan: SettingsPlan = { expected: {}, asked: [], carried: {}, kept: [], changes: [], atRisk: [] };
+  for (const [name, setting] of JOB_SETTINGS) {
+    const configured = configuredIn(setting, configuration);
+    const isAsked = setting.keys.some(([key]) => touched.includes(key));
+    const value = isAsked ? configured && setting.parse(configured) : wanted[name];
+    const was = before[name];
+    if (was !== undefined && (isAsked || value !== undefined) && !isSame(name, was, value))
+      plan.changes.push(`${name}: ${was} -> ${value ?? configured ?? 'what main() or the cluster sets'}`);
+    if (value === undefined) continue;
+    plan.expected[name] = value;
+    if (isAsked) plan.asked.push(name);
+
+    const otherwise = defaultOf(name, setting, input);
+    if (configured !== undefined || isSame(name, value, otherwise)) continue;
+    const key = canSend && setting.parse(value) === value ? keyOn(setting, version) : undefined;
+    if (key !== undefined) plan.carried[key] = value;
+    if (key !== undefined && (otherwise ?? setting.fallback) !== value) plan.kept.push(`${name} ${value}`);
+    const improves = name === 'checkpoint storage' && value === 'jobmanager';
+    if (key === undefined && !improves && input.clusterSettings) plan.atRisk.push(`${name} ${value}`);
+  }
+  return plan;
+}
+
+export interface Difference {
+  text: string;
+  /** False for what a new main() is free to choose. */
+  serious: boolean;
+  /** A vertex has fewer subtasks than planned, which the adaptive scheduler may still put right. */
+  tooNarrow?: boolean;
+}
+
+export function differencesFrom(expected: Expectation, actual: Profile): Difference[] {
+  const ofVertices = expected.vertices.flatMap(({ id, name, parallelism }): Difference[] => {
+    const found = actual.vertices.find((vertex) => vertex.id === id)?.parallelism;
+    if (found === undefined || found === parallelism) return [];
+    const text = `"${name}" has parallelism ${found}, not ${parallelism}`;
+    return [{ text, serious: true, tooNarrow: found < parallelism }];
+  });
+  const ofSettings = JOB_SETTINGS.flatMap(([name, { weaker = [] }]): Difference[] => {
+    const [planned, found] = [expected.settings[name], actual.settings[name]];
+    if (planned === undefined || found === undefined || isSame(name, planned, found)) return [];
+    const strength = (value: string): number => (weaker.includes(value) ? weaker.indexOf(value) : weaker.length);
+    const weakened = strength(found) < strength(planned);
+    if (name === 'checkpoint storage' && !weakened) return [];
+    const serious = weakened || (expected.asked?.includes(name) ?? true);
+    return [{ text: `${name} is ${found}, not ${planned}`, serious }];
+  });
+  return [...ofVertices, ...ofSettings];
+}
