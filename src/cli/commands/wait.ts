@@ -1,27 +1,74 @@
+import { type Cluster, isNear } from '../../clusters/cluster';
+import { sameCluster } from '../../clusters/job-key';
+import { standsForMany } from '../../clusters/platform';
 import { isPaused, isUnsettled, type Operation } from '../../journal/operation';
+import { requirePermission } from '../../operations/guards';
+import { Runner } from '../../operations/runner';
 import { asFailure } from '../../text/failure';
+import { plural } from '../../text/quantities';
 import { conclude, withProgress } from '../act';
 import { defineCommand } from '../command';
 import type { Invocation } from '../invocation';
-import { verdictLines } from '../operation-report';
+import { reportTrace, verdictLines } from '../operation-report';
 
 const RECENT = 60 * 60_000;
 
-/** A paused sequence goes on only with a yes. */
-async function offer(invocation: Invocation, paused: Operation): Promise<Operation> {
-  const runner = await invocation.runner();
+/** Whether the cluster's guards, and then the user, allow it. A refusal is said, and does not end the command. */
+async function mayGoOn(invocation: Invocation, cluster: Cluster, plan: string[], next?: string): Promise<boolean> {
   try {
-    await invocation.confirm(await invocation.clusters.resolve(paused.cluster), verdictLines(paused));
+    requirePermission(cluster, { confirmed: true });
+    await invocation.confirm(cluster, plan);
+    return true;
   } catch (error) {
+    const failure = asFailure(error);
     invocation.output.note(
-      asFailure(error).message,
-      '"flinkdeck wait --yes" carries it on, and "flinkdeck wait --abandon" gives it up.',
+      ...(cluster.readOnly ? plan : []),
+      failure.message,
+      (!cluster.readOnly && next) || failure.next,
     );
-    return paused;
+    return false;
   }
+}
+
+/** A paused sequence goes on only with a yes. */
+async function offer(invocation: Invocation, paused: Operation, cluster: Cluster): Promise<Operation> {
+  const runner = await invocation.runner();
+  const next = '"flinkdeck wait --yes" carries it on, and "flinkdeck wait --abandon" gives it up.';
+  if (!(await mayGoOn(invocation, cluster, verdictLines(paused), next))) return paused;
   const after = await withProgress(invocation, runner, () => runner.finish(paused, 'confirmed'));
-  invocation.output.lines(verdictLines(after));
+  report(invocation, after, runner);
   return after;
+}
+
+async function abandon(invocation: Invocation, operation: Operation, cluster: Cluster): Promise<Operation> {
+  const runner = await invocation.runner();
+  // Giving a paused one up leaves its job as it is, which may be down.
+  const guarded = isPaused(operation) && (cluster.protected || cluster.readOnly);
+  const plan = [...verdictLines(operation).slice(0, 1), 'Plan: give it up.'];
+  if (guarded && !(await mayGoOn(invocation, cluster, plan))) return operation;
+  runner.abandon(operation, 'It was given up.');
+  return runner.workshop.journal.ledger.operation(operation.id) ?? operation;
+}
+
+function report({ output }: Invocation, operation: Operation, runner: Runner): void {
+  output.lines(verdictLines(operation));
+  reportTrace(output, operation, runner);
+}
+
+/** Those of the cluster that is named, or else all. A step is finished by its sequence, and reported as a part of it. */
+async function openOperations(invocation: Invocation, unsettled: Operation[]): Promise<Operation[]> {
+  const open = unsettled.filter(({ parent }) => !unsettled.some(({ id }) => id === parent?.id));
+  if (!invocation.namesCluster) return open;
+  const named = await invocation.root();
+  // A deployment is recorded at its platform.
+  const isThere = ({ cluster, facts }: Operation): boolean =>
+    standsForMany(named)
+      ? isNear(named, cluster)
+      : [cluster, facts.deployed ?? cluster].some((ref) => sameCluster(named, ref));
+  const elsewhere = open.filter((operation) => !isThere(operation));
+  const names = [...new Set(elsewhere.map(({ cluster }) => cluster.name))].join(', ');
+  if (elsewhere.length > 0) invocation.output.note(`Left alone: ${plural(elsewhere.length, 'operation')} on ${names}.`);
+  return open.filter(isThere);
 }
 
 export const wait = defineCommand({
@@ -36,23 +83,30 @@ export const wait = defineCommand({
     const runner = await invocation.runner();
     const { journal } = runner.workshop;
     if (journal.trouble) throw journal.trouble;
-    const unsettled = journal.ledger.unsettled();
-    // A step is finished by its sequence, and reported as a part of it.
-    const open = unsettled.filter(({ parent }) => !unsettled.some(({ id }) => id === parent?.id));
+    const open = await openOperations(invocation, journal.ledger.unsettled());
+    const abandons = args.has('abandon');
 
-    const finish = async (before: Operation): Promise<Operation[]> => {
-      const abandons = args.has('abandon');
-      let after = abandons && isPaused(before) ? before : await runner.finish(before, abandons ? 'none' : 'if-recent');
-      if (abandons && isUnsettled(after)) runner.abandon(after, 'It was given up.');
-      after = journal.ledger.operation(after.id) ?? after;
-      // An unknown outcome from long ago must not fail every later wait.
-      if (after.outcome && after.outcome === before.outcome && Date.now() - after.updatedAt > RECENT) return [];
-      if (after.outcome) output.lines(verdictLines(after));
-      return [after];
+    const follow = async (before: Operation) => {
+      const cluster = await invocation.clusters.resolve(before.cluster);
+      const mandate = abandons || cluster.protected ? 'none' : 'if-recent';
+      const after = abandons && isPaused(before) ? before : await runner.finish(before, mandate);
+      if (!isUnsettled(after)) report(invocation, after, runner);
+      return { before, after, cluster };
     };
-    const finished = (await withProgress(invocation, runner, () => Promise.all(open.map(finish)))).flat();
-    for (const [index, operation] of finished.entries())
-      if (isPaused(operation)) finished[index] = await offer(invocation, operation);
+    const finished: Operation[] = [];
+    for (const { before, after, cluster } of await withProgress(invocation, runner, () =>
+      Promise.all(open.map(follow)),
+    )) {
+      if (isPaused(after) && !abandons) {
+        finished.push(await offer(invocation, after, cluster));
+        continue;
+      }
+      const last = abandons && isUnsettled(after) ? await abandon(invocation, after, cluster) : after;
+      // An unknown outcome from long ago must not fail every later wait.
+      if (last.outcome && last.outcome === before.outcome && Date.now() - last.updatedAt > RECENT) continue;
+      if (last.outcome && isUnsettled(after)) report(invocation, last, runner);
+      finished.push(last);
+    }
     if (finished.length === 0) output.note('Nothing is under way.');
     return conclude(invocation, finished);
   },
