@@ -1,5 +1,5 @@
-import { type Command, GLOBAL_FLAGS } from './command';
 import type { Flags } from '../text/flags';
+import { type Command, GLOBAL_FLAGS } from './command';
 import { alignColumns } from './output';
 
 function flagLines(flags: Flags): string[] {
@@ -32,7 +32,7 @@ export function programHelp(commands: readonly Command[]): string[] {
     'Options of every command:',
     ...flagLines(GLOBAL_FLAGS),
     '',
-    'JOB is an id, a unique prefix of an id, or a unique name. "flinkdeck COMMAND --help" shows more.',
+    'JOB is an id, its first 4 characters or more, or a unique name. "flinkdeck COMMAND --help" shows more.',
     'Exit status: 0 done, 1 failed or refused, 2 outcome unknown, 3 rolled back, 4 doctor found a problem.',
   ];
 }

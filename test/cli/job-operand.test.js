@@ -5,9 +5,9 @@ test('a word finds every run of one job, and is refused when it fits two jobs', 
   const runs = [
     { id: 'db01', name: 'orders' },
     { id: 'aa02', name: 'orders' },
-    { id: '7777', name: 'db' },
+    { id: '7777', name: 'aa02' },
   ];
   const find = (word) => matchRecords(runs, word, (run) => run);
-  expect([find('orders'), find('DB0'), find('other')]).toEqual([runs.slice(0, 2), [runs[0]], []]);
-  expect(() => find('db')).toThrow('"db" matches 2 jobs');
+  expect([find('orders'), find('DB01'), find('db0')]).toEqual([runs.slice(0, 2), [runs[0]], []]);
+  expect(() => find('aa02')).toThrow('"aa02" matches 2 jobs');
 });

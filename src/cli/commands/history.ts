@@ -2,6 +2,7 @@ import { isPaused, jobOf, kindOf, type Operation, pathOf } from '../../journal/o
 import { DASH, parseCount, timestamp } from '../../text/quantities';
 import { glanceAtOrphans } from '../act';
 import { defineCommand, EXIT } from '../command';
+import { namesJob } from '../job-operand';
 import { operationJson } from '../operation-report';
 
 function row(operation: Operation): string[] {
@@ -36,11 +37,10 @@ export const history = defineCommand({
     await glanceAtOrphans(runner);
 
     const [word] = args.operands;
-    const matches = ({ id, name }: ReturnType<typeof jobOf>): boolean =>
-      word === undefined || name === word || id?.startsWith(word) === true;
+
     const operations = journal.ledger
       .operations(word === undefined ? journal.ledger.count - most : 0)
-      .filter((operation) => matches(jobOf(operation)))
+      .filter((operation) => word === undefined || namesJob(word, jobOf(operation)))
       .slice(-most);
     if (output.json) output.result(operations.map(operationJson));
     else if (operations.length === 0) output.note('No operation is recorded.');
