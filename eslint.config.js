@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import hooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { ownRules } from './scripts/lint-rules.js';
 
 // A layer may import only from the layers after it.
 const layers = [
@@ -40,8 +41,9 @@ export default [
   {
     files: ['src/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { 'react-hooks': hooks },
+    plugins: { 'react-hooks': hooks, own: ownRules },
     rules: {
+      'own/no-bare-job-comparison': 'error',
       'react-hooks/rules-of-hooks': 'error',
       'react-hooks/exhaustive-deps': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
@@ -52,6 +54,11 @@ export default [
         { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
       ],
     },
+  },
+  // These see the jobs of one cluster only, or match a word that the user typed.
+  {
+    files: ['src/flink/**', 'src/clusters/job-key.ts', 'src/cli/job-operand.ts'],
+    rules: { 'own/no-bare-job-comparison': 'off' },
   },
   // Vitest reads a fixture's dependencies from its destructured first parameter, which may be empty.
   {
