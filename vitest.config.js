@@ -45,6 +45,7 @@ export default defineConfig({
       against(['1.20'], 'platforms', ['test/scenarios/platforms/*.test.js'], 5),
       against([], 'yarn', ['test/scenarios/yarn/*.test.js'], 6),
       against(['1.20'], 'packaging', ['test/scenarios/packaging/*.test.js'], 7),
+      against(['1.20', '2.3'], 'safety', ['test/scenarios/safety/*.test.js'], 8),
     ],
   },
 });

@@ -1,0 +1,77 @@
+// A cluster with the adaptive scheduler, whose default is to claim a snapshot.
+import { afterAll, beforeAll, describe } from 'vitest';
+import { test as base } from '../../support/fixtures.js';
+import { isOnDisk, startFlink, until } from '../../support/flink.js';
+import { runShop } from '../../support/shop.js';
+
+const SETTINGS = {
+  'jobmanager.scheduler': 'adaptive',
+  'jobmanager.adaptive-scheduler.scaling-interval.min': '0s',
+  'jobmanager.adaptive-scheduler.resource-stabilization-timeout': '1s',
+  'execution.state-recovery.claim-mode': 'CLAIM',
+};
+
+describe.for(['1.20', '2.3'])('Flink %s', { concurrent: true }, (version) => {
+  let flink;
+  beforeAll(async () => void (flink = await startFlink(version, SETTINGS, 4)));
+  afterAll(() => flink.stop());
+  const test = base.extend({
+    shopUser: async ({ user }, use) => {
+      user.useCluster(flink.url);
+      await use(user);
+      await flink.cancelAll();
+    },
+  });
+
+  describe('', { concurrent: false }, () => {
+    test("run -s leaves the savepoint, whatever the cluster's default", async ({ shopUser: user, expect }) => {
+      const path = await flink.stopJob(await flink.startCounter('shop'));
+      const job = await runShop(user, flink, {}, '-s', path);
+      await until('three checkpoints', async () => (await flink.checkpoints(job)).counts.completed >= 3);
+      expect(isOnDisk(path)).toBe(true);
+    });
+
+    test('a restart keeps the widths of a rescale in place, or lists their change', async ({
+      shopUser: user,
+      expect,
+    }) => {
+      const job = await flink.checkpointed(await runShop(user, flink));
+      const { vertices } = await flink.get(`/jobs/${job}`);
+      const bounds = vertices.map(({ id }, index) => [
+        id,
+        { parallelism: { lowerBound: 1, upperBound: [4, 2][index] } },
+      ]);
+      await flink.get(`/jobs/${job}/resource-requirements`, {
+        method: 'PUT',
+        body: JSON.stringify(Object.fromEntries(bounds)),
+      });
+      await until('the rescale', async () => (await flink.liveJobs())[0].tasks.running === 6);
+
+      const restart = await user.json('restart', 'shop');
+      const [said, widths] =
+        version === '1.20' ? ['the parallelism of each vertex', [4, 2]] : ['parallelism of count: 2 -> 4', [4, 4]];
+      expect(restart.stderr).toContain(said);
+      expect(restart).toMatchObject([{ verified: true }]);
+      expect(await flink.describe(restart[0].jobId)).toMatchObject({ widths });
+    });
+
+    test('a job that waits for slots keeps its savepoint, and its checkpoints are unknown', async ({
+      shopUser: user,
+      expect,
+    }) => {
+      const path = await flink.stopJob(await flink.startCounter('shop'));
+      await flink.startCounter('hog', {}, { parallelism: 4 });
+      const waiting = await flink.submit('shop', {}, { savepointPath: path, restoreMode: 'NO_CLAIM' });
+      await until('the wait', async () => (await flink.state(waiting)) === 'CREATED');
+
+      expect(await user.run('savepoint', '--dispose', path)).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining('is waiting to run, so Flink does not show its checkpoints'),
+      });
+      expect(isOnDisk(path)).toBe(true);
+      expect((await user.run('upgrade', '--from-checkpoint', waiting, flink.jar)).stderr).toContain(
+        'Whether it retains a checkpoint is not known',
+      );
+    });
+  });
+});
