@@ -6,6 +6,7 @@ import { missingFeature } from '../flink/features';
 import type { Environment } from '../host/places';
 import type { Launch } from '../journal/launches';
 import { Failure } from '../text/failure';
+import { parseCount } from '../text/quantities';
 import { ifKnown } from '../text/unknown';
 import { aliasesOf } from './job-settings';
 import { liftRestore } from './launch';
@@ -48,14 +49,15 @@ export interface ClientSettings {
 /** As in bin/flink, a restore path that is given comes with its own options, and takes none from the file. */
 function layUnder(launch: Launch, settings: Record<string, string>, sendable: boolean): Launch {
   const { configuration, restore } = liftRestore({ configuration: settings }, {});
-  const { 'parallelism.default': parallelism, ...rest } = configuration;
+  const { 'parallelism.default': parallelism = '-1', ...rest } = configuration;
+  const isUsed = parallelism !== '-1' && !('parallelism.default' in launch.configuration);
   const overruled = Object.keys(launch.configuration).flatMap(aliasesOf);
   const inherited = sendable ? Object.entries(rest).filter(([key]) => !overruled.includes(key)) : [];
   return {
     ...launch,
     parallelism:
       launch.parallelism ??
-      ('parallelism.default' in launch.configuration ? undefined : Number(parallelism) || undefined),
+      (isUsed ? parseCount(parallelism, "parallelism.default in Flink's configuration") : undefined),
     configuration: { ...Object.fromEntries(inherited), ...launch.configuration },
     restore: launch.restore ?? restore,
   };

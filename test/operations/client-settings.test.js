@@ -29,6 +29,10 @@ test('a flag goes before the file, under any of its keys', async ({ user, fake }
   expect(launch).toEqual(given);
 });
 
+test('a parallelism that is no number is an error, as it is for Flink', async ({ user, fake }) => {
+  await expect(settingsFrom(user, fake, 'parallelism.default: "3"\n')).rejects.toThrow('parallelism.default in');
+});
+
 test('before Flink 1.17, those that cannot be sent are named', async ({ user, fake }) => {
   fake.version = '1.16.3';
   expect(await settingsFrom(user, fake, CONF)).toMatchObject({
