@@ -10,6 +10,8 @@ const layers = [
   'ui',
   'store',
   'operations',
+  'snapshots',
+  'launch',
   'health',
   'journal',
   'clusters',

@@ -3,7 +3,7 @@ import type { Cluster } from '../clusters/cluster';
 import { readExceptions } from '../flink/exceptions';
 import { findJob, hasEnded, type Job, type JobRef } from '../flink/jobs';
 import { INTERRUPTIONS, onSignals } from '../host/signals';
-import { launchOf, secretsOf } from '../operations/launch';
+import { launchOf, secretsOf } from '../launch/launch';
 import { asFailure } from '../text/failure';
 import { EXIT } from './command';
 import type { Invocation } from './invocation';

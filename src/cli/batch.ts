@@ -1,9 +1,9 @@
 import type { Cluster } from '../clusters/cluster';
 import { selectCluster } from '../clusters/selection';
 import type { Operation } from '../journal/operation';
-import { fewAtATime } from '../operations/batch';
-import type { Order } from '../operations/runner';
-import type { Consent } from '../operations/verb';
+import { fewAtATime } from '../operations/core/batch';
+import type { Consent } from '../operations/core/handler';
+import type { Order } from '../operations/core/runner';
 import { asFailure } from '../text/failure';
 import { withProgress } from './act';
 import { EXIT } from './command';
@@ -27,7 +27,7 @@ export async function performBatch(
 ): Promise<number> {
   const { output, env } = invocation;
   const runner = await invocation.runner();
-  const { currentUser } = await import('../operations/ownership');
+  const { currentUser } = await import('../operations/core/ownership');
   const operations: Operation[] = [];
   const one = async ({ kind, job, order }: BatchItem): Promise<object> => {
     try {

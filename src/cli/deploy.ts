@@ -1,5 +1,5 @@
-import { deploymentWarnings, deployOrder, requireClient } from '../operations/deployment';
-import type { Launch } from '../journal/launches';
+import type { Launch } from '../launch/records';
+import { deploymentWarnings, deployOrder, requireClient } from '../operations/modes/application/deployment';
 import { conclude, perform } from './act';
 import { relay } from './drop-in';
 import type { Invocation } from './invocation';

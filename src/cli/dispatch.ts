@@ -2,7 +2,7 @@ import { version } from '../../package.json';
 import { loadConfig } from '../clusters/config';
 import { withHadoopDirectories } from '../clusters/hadoop-conf';
 import { choosesCluster } from '../clusters/selection';
-import { type Environment, placesFor } from '../host/places';
+import { type Environment, placesFor } from '../host/directories';
 import { Failure } from '../text/failure';
 import { parseArguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';

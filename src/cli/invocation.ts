@@ -1,4 +1,4 @@
-import { type Census, takeCensus } from '../clusters/census';
+import { type Census, takeCensus } from '../clusters/all-jobs';
 import type { Cluster } from '../clusters/cluster';
 import type { Config } from '../clusters/config';
 import { ClusterDirectory } from '../clusters/directory';
@@ -6,9 +6,9 @@ import { membersOf, type Platform } from '../clusters/platform';
 import { choosesCluster, configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
 import { isTimeout } from '../flink/errors';
 import { type Job, jobWithId, readJob } from '../flink/jobs';
-import type { Environment, Places } from '../host/places';
-import type { Runner } from '../operations/runner';
-import type { Consent } from '../operations/verb';
+import type { Environment, Places } from '../host/directories';
+import type { Consent } from '../operations/core/handler';
+import type { Runner } from '../operations/core/runner';
 import { Failure } from '../text/failure';
 import { type Arguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
@@ -207,9 +207,9 @@ export class Invocation {
 
   private async openRunner(): Promise<Runner> {
     const [{ Runner }, { Journal }, { Launches }] = await Promise.all([
-      import('../operations/runner'),
+      import('../operations/core/runner'),
       import('../journal/journal'),
-      import('../journal/launches'),
+      import('../launch/records'),
     ]);
     const { places, clusters, env, config } = this;
     const journal = new Journal(places.state, () =>

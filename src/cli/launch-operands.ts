@@ -1,13 +1,13 @@
-import type { Launch } from '../journal/launches';
-import { withClientSettings } from '../operations/client-settings';
-import { launchOptions, remoteJar, unusedProperties } from '../operations/launch-flags';
-import { yarnSettings } from '../operations/yarn-flags';
+import { withClientSettings } from '../launch/client-settings';
+import { launchOptions, remoteJar, unusedProperties } from '../launch/flags';
+import type { Launch } from '../launch/records';
+import { yarnSettings } from '../launch/yarn-flags';
 import { Failure } from '../text/failure';
 import type { Arguments } from '../text/flags';
 import type { Invocation } from './invocation';
 
 export async function jarAt(path: string): Promise<Launch['jar']> {
-  const { inspectJar } = await import('../operations/local-jar');
+  const { inspectJar } = await import('../launch/local-jar');
   return remoteJar(path) ?? (await inspectJar(path)).jar;
 }
 

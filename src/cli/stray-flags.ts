@@ -1,9 +1,9 @@
 // Everything after the jar goes to the job, as in bin/flink. A flag of ours there is often a slip.
 import { Failure } from '../text/failure';
 import { Arguments, findFlag, type Flags } from '../text/flags';
-import { CHANGE_FLAGS } from './change';
 import { GLOBAL_FLAGS } from './command';
 import { Invocation } from './invocation';
+import { CHANGE_FLAGS } from './upgrade-steps';
 
 const isPath = (value = ''): boolean => /^(\/|[a-z][a-z\d+.-]*:\/)/i.test(value);
 const always = (): boolean => true;

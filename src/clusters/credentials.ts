@@ -1,5 +1,5 @@
 import type { Endpoint, TlsSettings } from '../flink/endpoint';
-import { type Environment, expandPath } from '../host/places';
+import { type Environment, expandPath } from '../host/directories';
 import { lastLine, runProgram } from '../host/programs';
 import { readSmallFile, readTextFile } from '../host/text-file';
 import { Failure, fileProblem } from '../text/failure';

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { Endpoint } from '../flink/endpoint';
 import { Rest } from '../flink/rest';
-import { type Environment, expandPath } from '../host/places';
+import { type Environment, expandPath } from '../host/directories';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 import { isSameEndpoint, parseAddress } from './address';

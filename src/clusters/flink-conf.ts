@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isAtLeast } from '../flink/features';
+import { type Environment, expandPath } from '../host/directories';
 import { versionOfHome } from '../host/flink-home';
-import { type Environment, expandPath } from '../host/places';
 import { readTextFile } from '../host/text-file';
 import { Failure } from '../text/failure';
 

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { join } from 'node:path';
 import type { Endpoint, TlsSettings } from '../flink/endpoint';
-import { expandPath } from '../host/places';
+import { expandPath } from '../host/directories';
 import { readTextFile } from '../host/text-file';
 import { Failure } from '../text/failure';
 import { parseAddress } from './address';

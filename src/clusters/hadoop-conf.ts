@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
-import { type Environment, expandPath } from '../host/places';
+import { type Environment, expandPath } from '../host/directories';
 import { readTextFile } from '../host/text-file';
 import { asFailure, Failure } from '../text/failure';
 import { parseAddress } from './address';

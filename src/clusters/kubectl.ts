@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Unreachable } from '../flink/errors';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { lastLine } from '../host/programs';
 import { onAnyExit } from '../host/signals';
 import { Failure } from '../text/failure';

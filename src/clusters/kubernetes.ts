@@ -3,7 +3,7 @@ import type { Location } from '../flink/endpoint';
 import { absentOn404, Gone } from '../flink/errors';
 import { readText } from '../flink/reply-body';
 import { Rest, route } from '../flink/rest';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { orUnknown, Unknown } from '../text/unknown';
 import type { Cluster, ClusterBase } from './cluster';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Endpoint } from '../flink/endpoint';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { isSameEndpoint } from './address';
 import type { Cluster, ClusterBase, ClusterRef } from './cluster';

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { hostOf, isLoopback, portOf } from './address';
 

@@ -2,7 +2,7 @@
 import { parseXml, XmlElement, XmlError } from '@rgrove/parse-xml';
 import { userInfo } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { readTextFile } from '../host/text-file';
 import { Failure } from '../text/failure';
 

@@ -3,8 +3,8 @@ import type { ClusterUrls } from '../clusters/job-key';
 import type { Buckets } from './buckets';
 import { Catalogue } from './catalogue';
 import type { Entry } from './entries';
+import { Origins } from './job-starts';
 import { isUnsettled, type Operation, sameOwner } from './operation';
-import { Origins } from './origins';
 import { trackSuspensions } from './suspensions';
 
 const PAGE = 256;

@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { isAlive } from '../host/processes';
 import { lastLine, runProgram } from '../host/programs';
 import { walkZip } from '../host/zip';

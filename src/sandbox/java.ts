@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { runProgram } from '../host/programs';
 import { Failure } from '../text/failure';
 

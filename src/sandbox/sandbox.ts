@@ -1,14 +1,14 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { type Environment, expandPath, type Places } from '../host/places';
+import { type Environment, expandPath, type Places } from '../host/directories';
 import { makePrivateDirectory, writePrivateFile } from '../host/private-files';
 import { isAlive } from '../host/processes';
 import { readTextFile } from '../host/text-file';
 import demoSource from './DemoJob.java?raw';
 import { DEFAULT_VERSION, installFlink, type Report } from './install';
 import { buildJobJar, requireJdk } from './java';
-import { awaitDaemons, configureCluster, freePort, startDaemon, stopDaemons, requireHome } from './local-cluster';
+import { awaitDaemons, configureCluster, freePort, requireHome, startDaemon, stopDaemons } from './local-cluster';
 
 export const DEMO_JOBS = [
   { parallelism: 2, args: ['--name', 'orders-enrichment', '--step', 'enrich'] },

@@ -1,10 +1,10 @@
-import { distinct, withoutArchivedTwins } from '../clusters/census';
+import { distinct, withoutArchivedTwins } from '../clusters/all-jobs';
 import type { Cluster } from '../clusters/cluster';
 import { standsForMany } from '../clusters/platform';
-import { type Job } from '../flink/jobs';
+import type { Job } from '../flink/jobs';
 import { isPaused } from '../journal/operation';
-import { launchOf, secretsOf } from '../operations/launch';
-import type { Runner } from '../operations/runner';
+import { launchOf, secretsOf } from '../launch/launch';
+import type { Runner } from '../operations/core/runner';
 import { Assessor } from './assessor';
 import { Poller } from './poller';
 import {

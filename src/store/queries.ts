@@ -1,5 +1,5 @@
 // What the console reads, and how often.
-import type { ClusterJob } from '../clusters/census';
+import type { ClusterJob } from '../clusters/all-jobs';
 import type { Cluster } from '../clusters/cluster';
 import type { Application } from '../clusters/platform';
 import { type Checkpoints, readCheckpoints } from '../flink/checkpoints';
@@ -9,7 +9,7 @@ import { type JobDetail, type JobSettings, readJobDetail, readJobSettings } from
 import { hasEnded, isUnchanged, type Job, listJobs } from '../flink/jobs';
 import { CACHE_AGE, type Rest } from '../flink/rest';
 import type { Journal } from '../journal/journal';
-import { recordSightings, surveyJob } from '../operations/sightings';
+import { recordSightings, surveyJob } from '../snapshots/survey';
 import { defineQuery, oncePer, type Query } from './query';
 
 /** A job together with where it runs: ids repeat across clusters. */

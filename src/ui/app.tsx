@@ -1,7 +1,7 @@
 import { Box } from 'ink';
 import { type ReactNode, useMemo } from 'react';
 import { KeyPump } from './commands/key-pump';
-import type { Deck } from './deck';
+import type { Deck } from './console-app';
 import { DeckContext, LayerContext, type LayerInfo, useMonitor, useUi } from './hooks';
 import { Header } from './main/header';
 import { MainScreen } from './main/main-screen';

@@ -7,7 +7,7 @@ import { clockQuery } from '../store/queries';
 import type { AnyQuery, Query, Reading } from '../store/query';
 import { readingOf, type State } from '../store/store';
 import type { Binding } from './commands/router';
-import type { Deck } from './deck';
+import type { Deck } from './console-app';
 import type { UiState } from './ui-state';
 
 export interface Size {

@@ -1,13 +1,13 @@
 import { render } from 'ink';
 import type { Config } from '../clusters/config';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 import { INTERRUPTIONS, onSignals } from '../host/signals';
-import type { Runner } from '../operations/runner';
+import type { Runner } from '../operations/core/runner';
 import type { Monitor } from '../store/monitor';
 import { App } from './app';
 import { buildKeymap } from './commands/keymap';
 import { COMMANDS } from './commands/table';
-import { Deck } from './deck';
+import { Deck } from './console-app';
 import { Keyboard } from './terminal/keyboard';
 import { Terminal } from './terminal/terminal';
 import { painterFor } from './theme';

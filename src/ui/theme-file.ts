@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as v from 'valibot';
 import type { Config } from '../clusters/config';
-import { expandPath } from '../host/places';
+import { expandPath } from '../host/directories';
 import { readTextFile } from '../host/text-file';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';

@@ -3,7 +3,7 @@ import highContrast from '../../themes/high-contrast.json';
 import light from '../../themes/light.json';
 import mono from '../../themes/mono.json';
 import { type Color, COLORS } from '../clusters/cluster';
-import type { Environment } from '../host/places';
+import type { Environment } from '../host/directories';
 
 /** A theme's roles, and the colours that mark contexts, which are the same in every theme. */
 export type Role = keyof typeof dark | Color;

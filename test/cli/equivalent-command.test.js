@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { intentOf } from '../../src/cli/change';
+import { intentOf } from '../../src/cli/upgrade-steps';
 import { GLOBAL_FLAGS } from '../../src/cli/command';
 import { COMMANDS } from '../../src/cli/commands';
 import { checkedJobArguments } from '../../src/cli/stray-flags';
-import { commandOf } from '../../src/operations/describe';
-import { wordsOf } from '../../src/operations/intent';
+import { commandOf } from '../../src/operations/core/describe';
+import { wordsOf } from '../../src/operations/upgrade/intent';
 import { parseArguments } from '../../src/text/flags';
 import { joinWords, splitWords } from '../../src/text/shell-words';
 import { forAll } from '../support/properties.js';

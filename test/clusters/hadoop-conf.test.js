@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { resourceManagersIn, withHadoopDirectories } from '../../src/clusters/hadoop-conf';
-import { deploymentWarnings } from '../../src/operations/deployment';
+import { deploymentWarnings } from '../../src/operations/modes/application/deployment';
 import { test } from '../support/fixtures.js';
 import { SAVED_AS } from '../support/properties.js';
 

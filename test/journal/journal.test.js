@@ -4,7 +4,7 @@ import { appendFileSync, cpSync, readFileSync, rmSync, symlinkSync, truncateSync
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { Journal } from '../../src/journal/journal';
-import { Launches } from '../../src/journal/launches';
+import { Launches } from '../../src/launch/records';
 import { isCheckpointPath, mayBeSameSnapshot, snapshotKey } from '../../src/journal/snapshot-path';
 import { test } from '../support/fixtures.js';
 

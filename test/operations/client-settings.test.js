@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { selectCluster } from '../../src/clusters/selection';
-import { withClientSettings } from '../../src/operations/client-settings';
+import { withClientSettings } from '../../src/launch/client-settings';
 import { test } from '../support/fixtures.js';
 import { workshopOf } from '../support/mount.jsx';
 import { SAVED_AS } from '../support/properties.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, onTestFinished, vi } from 'vitest';
-import { adoptJob } from '../../src/operations/inheritance';
-import { findJar, keepJar } from '../../src/operations/jar-store';
+import { adoptJob } from '../../src/launch/inheritance';
+import { findJar, keepJar } from '../../src/launch/jar-store';
 import { test } from '../support/fixtures.js';
 import { workshopOf } from '../support/mount.jsx';
 

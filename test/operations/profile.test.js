@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { slotsFor, widthChanges } from '../../src/operations/fit';
-import { withNewestKeys } from '../../src/operations/job-settings';
-import { differencesFrom, planSettings } from '../../src/operations/profile';
+import { slotsFor, widthChanges } from '../../src/operations/checks/fit';
+import { withNewestKeys } from '../../src/launch/job-settings';
+import { differencesFrom, planSettings } from '../../src/launch/profile';
 
 const RUNNING = {
   'checkpoint interval': '5 s',

@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { Kubernetes } from '../../src/clusters/kubernetes';
 import { Yarn } from '../../src/clusters/yarn';
 import { Rest } from '../../src/flink/rest';
-import { cancelJob } from '../../src/operations/predecessor';
+import { cancelJob } from '../../src/operations/upgrade/stop-old-job';
 import { Failure } from '../../src/text/failure';
 import { Unknown } from '../../src/text/unknown';
 import { test } from '../support/fixtures.js';

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { placesFor } from '../../src/host/places';
+import { placesFor } from '../../src/host/directories';
 import { isAlive } from '../../src/host/processes';
 import { installFlink } from '../../src/sandbox/install';
 import { buildJobJar } from '../../src/sandbox/java';

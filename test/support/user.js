@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { placesFor } from '../../src/host/places';
+import { placesFor } from '../../src/host/directories';
 import { Deck } from './deck.js';
 import { killTree } from './processes.js';
 

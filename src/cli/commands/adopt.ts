@@ -1,5 +1,5 @@
-import { launchOf } from '../../operations/launch';
-import { PROGRAM_FLAGS } from '../../operations/launch-flags';
+import { PROGRAM_FLAGS } from '../../launch/flags';
+import { launchOf } from '../../launch/launch';
 import { defineCommand, EXIT } from '../command';
 import { launchFrom } from '../launch-operands';
 import { checkedJobArguments } from '../stray-flags';
@@ -15,8 +15,8 @@ export const adopt = defineCommand({
 
   async run(invocation, args) {
     const [{ adoptJob }, { keepJar }] = await Promise.all([
-      import('../../operations/inheritance'),
-      import('../../operations/jar-store'),
+      import('../../launch/inheritance'),
+      import('../../launch/jar-store'),
     ]);
     const job = await invocation.job(args.operands[0], 'adopt');
     const [{ workshop }, cluster] = [await invocation.runner(), await invocation.cluster()];

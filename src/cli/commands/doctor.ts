@@ -1,6 +1,5 @@
 import { writeFileSync } from 'node:fs';
-
-import { expandPath } from '../../host/places';
+import { expandPath } from '../../host/directories';
 import { Failure, fileProblem } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { defineCommand, EXIT } from '../command';

@@ -1,6 +1,6 @@
-import { runArguments } from '../../operations/launch';
-import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from '../../operations/launch-flags';
-import { planLaunch } from '../../operations/upload';
+import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from '../../launch/flags';
+import { runArguments } from '../../launch/launch';
+import { planLaunch } from '../../operations/modes/session/upload';
 import { printableJson } from '../../text/printable';
 import { defineCommand, EXIT } from '../command';
 import { askFlink, DROP_IN_FLAGS, wantsFlink } from '../drop-in';

@@ -1,6 +1,6 @@
 import { Failure } from '../../text/failure';
-import { change, CHANGE_FLAGS, intentOf } from '../change';
 import { defineCommand } from '../command';
+import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
 
 export const rescale = defineCommand({
   name: 'rescale',
@@ -18,7 +18,7 @@ export const rescale = defineCommand({
     const intent = intentOf('rescale', args);
     if (intent.changes.parallelism === undefined)
       throw new Failure('rescale needs the new parallelism.', 'Give it as -p N.');
-    const { proposeRescale } = await import('../../operations/rescale');
+    const { proposeRescale } = await import('../../operations/actions/rescale');
     return change(invocation, args, 'rescale', ({ workshop, cluster, job }) =>
       proposeRescale(workshop, cluster, job, intent),
     );

@@ -1,5 +1,5 @@
-import { change, CHANGE_FLAGS, intentOf } from '../change';
 import { defineCommand } from '../command';
+import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
 
 export const restart = defineCommand({
   name: 'restart',
@@ -11,7 +11,7 @@ export const restart = defineCommand({
 
   async run(invocation, args) {
     const intent = intentOf('restart', args);
-    const { propose } = await import('../../operations/preflight');
+    const { propose } = await import('../../operations/upgrade/plan');
     return change(invocation, args, 'restart', ({ workshop, cluster, job }) =>
       propose(workshop, cluster, job.id, intent),
     );

@@ -1,15 +1,15 @@
 import { jobOf, kindOf, type Operation } from '../../journal/operation';
-import { fewAtATime } from '../../operations/batch';
-import { parseClaimMode } from '../../operations/launch';
-import type { Resumption } from '../../operations/resume';
+import { parseClaimMode } from '../../launch/launch';
+import { fewAtATime } from '../../operations/core/batch';
+import type { Resumption } from '../../operations/maintenance/resume';
 import { asFailure, Failure } from '../../text/failure';
 import { age, plural } from '../../text/quantities';
 import { announce, conclude, glanceAtOrphans } from '../act';
 import { destination, performBatch } from '../batch';
-import { CHANGE_FLAGS } from '../change';
 import { defineCommand } from '../command';
 import { matchRecords } from '../job-operand';
 import { verdictLines } from '../operation-report';
+import { CHANGE_FLAGS } from '../upgrade-steps';
 
 function planLines(suspension: Operation, plan: Resumption | Failure): string[] {
   const { name = '' } = jobOf(suspension);
@@ -33,7 +33,7 @@ export const resume = defineCommand({
 
   async run(invocation, args) {
     const { output } = invocation;
-    const { planResumption } = await import('../../operations/resume');
+    const { planResumption } = await import('../../operations/maintenance/resume');
     const source = await invocation.cluster();
     const to = args.value('to');
     const target = to === undefined ? source : await destination(invocation, to);

@@ -1,5 +1,5 @@
-import { change, CHANGE_FLAGS, intentOf } from '../change';
 import { defineCommand } from '../command';
+import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
 
 export const rollback = defineCommand({
   name: 'rollback',
@@ -17,7 +17,7 @@ export const rollback = defineCommand({
 
   async run(invocation, args) {
     const intent = intentOf('rollback', args);
-    const { proposeRollback } = await import('../../operations/rollback');
+    const { proposeRollback } = await import('../../operations/upgrade/plan-rollback');
     return change(
       invocation,
       args,

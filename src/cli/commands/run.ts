@@ -1,16 +1,11 @@
-import { type ClusterJob, rowsOf, takeCensus } from '../../clusters/census';
+import { type ClusterJob, rowsOf, takeCensus } from '../../clusters/all-jobs';
 import type { Cluster } from '../../clusters/cluster';
 import { tryClusterSettings } from '../../flink/cluster';
 import { missingFeature } from '../../flink/features';
 import { findJob } from '../../flink/jobs';
-import type { Launch } from '../../journal/launches';
+import { newId } from '../../host/ids';
 import type { Operation } from '../../journal/operation';
-import { beamWarnings } from '../../operations/beam';
-import { isDeploying } from '../../operations/deployment';
-import { findDuplicate } from '../../operations/duplicates';
-import { flinkProgram } from '../../operations/flink-client';
-import { newId } from '../../operations/ids';
-import { masked, restoreWarning, runArguments, submitRequest } from '../../operations/launch';
+import { beamWarnings } from '../../launch/beam';
 import {
   CLIENT_ONLY_FLAGS,
   clientOnlyOptions,
@@ -18,9 +13,14 @@ import {
   jarOperands,
   PROGRAM_FLAGS,
   RESTORE_FLAGS,
-} from '../../operations/launch-flags';
-import type { Run } from '../../operations/run';
-import { YARN_RUN_FLAGS } from '../../operations/yarn-flags';
+} from '../../launch/flags';
+import { masked, restoreWarning, runArguments, submitRequest } from '../../launch/launch';
+import type { Launch } from '../../launch/records';
+import { YARN_RUN_FLAGS } from '../../launch/yarn-flags';
+import { flinkProgram } from '../../operations/bin-flink/client';
+import { findDuplicate } from '../../operations/checks/duplicates';
+import type { Run } from '../../operations/core/execution';
+import { isDeploying } from '../../operations/modes/application/deployment';
 import { Failure } from '../../text/failure';
 import { maskArguments } from '../../text/secrets';
 import { Unknown } from '../../text/unknown';

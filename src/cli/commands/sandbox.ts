@@ -9,8 +9,8 @@ import { openConsole, requireTerminal } from './console';
 async function startDemoJobs(invocation: Invocation, { record }: OpenSandbox): Promise<void> {
   const [{ DEMO_JOBS }, { submitRequest }, { inspectJar }, { ClusterDirectory }] = await Promise.all([
     import('../../sandbox/sandbox'),
-    import('../../operations/launch'),
-    import('../../operations/local-jar'),
+    import('../../launch/launch'),
+    import('../../launch/local-jar'),
     import('../../clusters/directory'),
   ]);
   invocation.output.note('Starting the demo jobs...');

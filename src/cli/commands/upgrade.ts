@@ -1,10 +1,10 @@
-import { launchOf } from '../../operations/launch';
-import { CLIENT_ONLY_FLAGS, PROGRAM_FLAGS } from '../../operations/launch-flags';
+import { CLIENT_ONLY_FLAGS, PROGRAM_FLAGS } from '../../launch/flags';
+import { launchOf } from '../../launch/launch';
 import { Failure } from '../../text/failure';
-import { change, CHANGE_FLAGS, intentOf } from '../change';
 import { defineCommand } from '../command';
 import { jarAt } from '../launch-operands';
 import { checkedJobArguments } from '../stray-flags';
+import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
 
 const flags = {
   ...PROGRAM_FLAGS,
@@ -32,7 +32,7 @@ export const upgrade = defineCommand({
       throw new Failure('upgrade needs a job and a jar.', 'Usage: flinkdeck upgrade [OPTIONS] JOB JAR [ARGUMENTS…]');
     const intent = intentOf('upgrade', args);
     const jar = await jarAt(path);
-    const { propose } = await import('../../operations/preflight');
+    const { propose } = await import('../../operations/upgrade/plan');
     return change(invocation, args, 'upgrade', ({ workshop, cluster, job }) => {
       const words = checkedJobArguments(invocation, args, flags, launchOf(workshop, job.id, cluster)?.args);
       return propose(workshop, cluster, job.id, {

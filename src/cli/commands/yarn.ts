@@ -1,6 +1,6 @@
 import type { Application } from '../../clusters/platform';
-import { launchOptions } from '../../operations/launch-flags';
-import { YARN_SESSION_FLAGS, yarnSettings } from '../../operations/yarn-flags';
+import { launchOptions } from '../../launch/flags';
+import { YARN_SESSION_FLAGS, yarnSettings } from '../../launch/yarn-flags';
 import { Failure } from '../../text/failure';
 import { suggest } from '../../text/nearest';
 import { printableLines } from '../../text/printable';
@@ -81,7 +81,7 @@ export const yarn = defineCommand<string>({
       return EXIT.done;
     }
 
-    const { KILL_EFFECT } = await import('../../operations/kill');
+    const { KILL_EFFECT } = await import('../../operations/actions/kill');
     const runner = await announce(invocation, cluster);
     const consent = await invocation.confirm(
       cluster,

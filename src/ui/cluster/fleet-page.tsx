@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Cluster } from '../../clusters/cluster';
 import { type Application, isOver, standsForMany } from '../../clusters/platform';
-import { readOnlyReason } from '../../operations/guards';
-import { KILL_EFFECT } from '../../operations/kill';
+import { KILL_EFFECT } from '../../operations/actions/kill';
+import { readOnlyReason } from '../../operations/core/guards';
 import { matcher } from '../../store/job-order';
 import { applicationsQuery, jobsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';

@@ -1,15 +1,15 @@
 // The commands that act on a job, a snapshot or an application.
 import { missingFeature } from '../../flink/features';
 import { hasEnded } from '../../flink/jobs';
-import { readOnlyReason } from '../../operations/guards';
+import { readOnlyReason } from '../../operations/core/guards';
 import { overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { DisposeDialog } from '../dialogs/dispose-dialog';
 import { type JobAction, JobDialog } from '../dialogs/job-dialog';
 import { draftForSnapshot, EMPTY_DRAFT } from '../wizard/draft';
 import { Wizard } from '../wizard/wizard';
-import { CHANGE_COMMANDS } from './changes';
 import type { ConsoleCommand, Scene } from './command';
+import { CHANGE_COMMANDS } from './upgrades';
 
 function jobAction(action: JobAction): Pick<ConsoleCommand, 'group' | 'unavailable' | 'run'> {
   return {

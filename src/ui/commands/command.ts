@@ -1,7 +1,7 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { Snapshot } from '../../journal/catalogue';
 import type { JobRow } from '../../store/queries';
-import type { Deck } from '../deck';
+import type { Deck } from '../console-app';
 
 /** What a view offers the commands to act on. */
 export interface Subject {

@@ -1,4 +1,4 @@
-import type { Deck } from '../deck';
+import type { Deck } from '../console-app';
 import type { Key } from '../terminal/keyboard';
 import { fitsWindow } from '../ui-state';
 import type { ConsoleCommand, Scene, Subject } from './command';

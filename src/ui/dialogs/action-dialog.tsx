@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
-import { commandOf } from '../../operations/describe';
-import type { Order } from '../../operations/runner';
+import { commandOf } from '../../operations/core/describe';
+import type { Order } from '../../operations/core/runner';
 import { joinWords } from '../../text/shell-words';
 import { useDeck, useKeys, useLayer } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';

@@ -3,8 +3,8 @@ import type { JobRow } from '../../store/queries';
 import { useDeck, useKeys, useLayer } from '../hooks';
 import { Lines } from '../widgets/lines';
 import { useForm } from '../widgets/use-form';
-import { ChangeDialog } from './change-dialog';
 import { Dialog, useDialogSize } from './dialog';
+import { ChangeDialog } from './upgrade-dialog';
 
 /** Asks for the number; the checks and the confirmation follow in the next dialog. */
 export function RescaleDialog({ row }: { row: JobRow }): ReactNode {

@@ -1,8 +1,8 @@
 import { type ReactNode, useMemo } from 'react';
 import type { CheckpointSettings } from '../../flink/checkpoints';
-import type { Launch } from '../../journal/launches';
-import { isBeamJob } from '../../operations/beam';
-import { launchOf, masked } from '../../operations/launch';
+import { isBeamJob } from '../../launch/beam';
+import { launchOf, masked } from '../../launch/launch';
+import type { Launch } from '../../launch/records';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { duration, timestamp } from '../../text/quantities';
 import { joinWords } from '../../text/shell-words';

@@ -5,7 +5,7 @@ import type { JobRow } from '../../store/queries';
 import { printableLines } from '../../text/printable';
 import { age, timestamp } from '../../text/quantities';
 import { LogPage } from '../cluster/log-tab';
-import type { Deck } from '../deck';
+import type { Deck } from '../console-app';
 import { type Size, useDeck, useKeys, useNow, useReading } from '../hooks';
 import { PAGER_HINTS } from '../pages/text-page';
 import { factLines, problemLines, type Spans } from '../spans';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { metricsOf } from '../../flink/metrics';
-import { isBeamJob } from '../../operations/beam';
-import { launchOf } from '../../operations/launch';
+import { isBeamJob } from '../../launch/beam';
+import { launchOf } from '../../launch/launch';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { useDeck, useReading } from '../hooks';
 import { CheckpointList } from '../main/checkpoints-pane';

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'react';
 import type { Snapshot } from '../../journal/catalogue';
-import { snapshotsOf } from '../../journal/lineage';
+import { snapshotsOf } from '../../snapshots/lineage';
 import { matcher } from '../../store/job-order';
 import type { JobRow } from '../../store/queries';
 import { useLedger, useMonitor } from '../hooks';

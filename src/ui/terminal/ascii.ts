@@ -1,4 +1,4 @@
-import type { Environment } from '../../host/places';
+import type { Environment } from '../../host/directories';
 import type { Cell } from './cells';
 
 const STAND_INS: [glyphs: string, ascii: string][] = [

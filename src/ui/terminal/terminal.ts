@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Environment } from '../../host/places';
+import type { Environment } from '../../host/directories';
 import { speaksUtf8 } from './ascii';
 import { FrameDiff } from './frame-diff';
 import type { Keyboard } from './keyboard';

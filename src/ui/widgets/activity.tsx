@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Ledger } from '../../journal/ledger';
-import { checklistOf } from '../../operations/checklist';
-import { progressText, titleOf } from '../../operations/describe';
-import type { Run } from '../../operations/run';
+import { progressText, titleOf } from '../../operations/core/describe';
+import type { Run } from '../../operations/core/execution';
+import { checklistOf } from '../../operations/upgrade/checklist';
 import { age } from '../../text/quantities';
 import { meter } from '../charts';
 import { keyLabel } from '../commands/keymap';

@@ -1,5 +1,5 @@
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
-import { BEAM_OPTIONS, beamOption, beamWarnings, withBeamOption } from '../../operations/beam';
+import { BEAM_OPTIONS, beamOption, beamWarnings, withBeamOption } from '../../launch/beam';
 import { joinWords, splitWords } from '../../text/shell-words';
 import { warningLines } from '../spans';
 import type { Field } from '../widgets/use-form';

@@ -1,9 +1,9 @@
 import { type ReactNode, useCallback, useMemo } from 'react';
 import { guardLabel } from '../../clusters/cluster';
-import { beamWarnings } from '../../operations/beam';
-import { deploymentWarnings, deployOrder, requireClient } from '../../operations/deployment';
-import { findDuplicate } from '../../operations/duplicates';
-import { restoreWarning } from '../../operations/launch';
+import { beamWarnings } from '../../launch/beam';
+import { restoreWarning } from '../../launch/launch';
+import { findDuplicate } from '../../operations/checks/duplicates';
+import { deploymentWarnings, deployOrder, requireClient } from '../../operations/modes/application/deployment';
 import { Failure } from '../../text/failure';
 import { commandLine, gestureToStart } from '../dialogs/action-dialog';
 import { useDeck, useKeys, useLayer } from '../hooks';

@@ -1,9 +1,9 @@
 import type { ClaimMode } from '../../flink/jars';
 import type { Snapshot } from '../../journal/catalogue';
-import type { Launch } from '../../journal/launches';
-import { launchOf, liftRestore } from '../../operations/launch';
-import { remoteJar } from '../../operations/launch-flags';
-import type { Workshop } from '../../operations/verb';
+import { remoteJar } from '../../launch/flags';
+import { launchOf, liftRestore } from '../../launch/launch';
+import type { Launch } from '../../launch/records';
+import type { Workshop } from '../../operations/core/handler';
 import { Failure } from '../../text/failure';
 import { parseCount } from '../../text/quantities';
 import { maskText } from '../../text/secrets';

@@ -1,8 +1,8 @@
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { UploadedJar } from '../../flink/jars';
-import { masked, recentLaunches } from '../../operations/launch';
-import { remoteJar } from '../../operations/launch-flags';
-import { inspectJar } from '../../operations/local-jar';
+import { remoteJar } from '../../launch/flags';
+import { masked, recentLaunches } from '../../launch/launch';
+import { inspectJar } from '../../launch/local-jar';
 import { jarsQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';

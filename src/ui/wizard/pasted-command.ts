@@ -1,5 +1,4 @@
 // Fills the wizard in from a pasted `flink run` command.
-import { isDeploying } from '../../operations/deployment';
 import {
   CLIENT_ONLY_FLAGS,
   clientOnlyOptions,
@@ -8,8 +7,9 @@ import {
   launchOptions,
   PROGRAM_FLAGS,
   RESTORE_FLAGS,
-} from '../../operations/launch-flags';
-import { YARN_RUN_FLAGS, yarnSettings } from '../../operations/yarn-flags';
+} from '../../launch/flags';
+import { YARN_RUN_FLAGS, yarnSettings } from '../../launch/yarn-flags';
+import { isDeploying } from '../../operations/modes/application/deployment';
 import { Failure } from '../../text/failure';
 import { type Flag, parseArguments, parseProperties } from '../../text/flags';
 import { maskInPlace } from '../../text/secrets';

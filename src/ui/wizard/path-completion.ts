@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expandPath } from '../../host/places';
+import { expandPath } from '../../host/directories';
 
 const BUILD_FOLDERS = ['', 'target/', 'build/libs/'];
 

@@ -1,11 +1,11 @@
 import { Box } from 'ink';
 import { type ReactNode, useCallback, useEffect, useMemo, useState } from 'react';
 import { guardLabel } from '../../clusters/cluster';
-import { beamWarnings } from '../../operations/beam';
-import { withClientSettings } from '../../operations/client-settings';
-import { findDuplicate } from '../../operations/duplicates';
-import { restoreWarning, submitRequest } from '../../operations/launch';
-import { planLaunch } from '../../operations/upload';
+import { beamWarnings } from '../../launch/beam';
+import { withClientSettings } from '../../launch/client-settings';
+import { restoreWarning, submitRequest } from '../../launch/launch';
+import { findDuplicate } from '../../operations/checks/duplicates';
+import { planLaunch } from '../../operations/modes/session/upload';
 import { jobsQuery, overviewQuery } from '../../store/queries';
 import { bytes, plural } from '../../text/quantities';
 import { meter } from '../charts';

@@ -2,7 +2,7 @@
 import { type ReactNode, useState } from 'react';
 import { missingFeature } from '../../flink/features';
 import { snapshotAge } from '../../journal/catalogue';
-import { parseClaimMode, restoreWarning } from '../../operations/launch';
+import { parseClaimMode, restoreWarning } from '../../launch/launch';
 import { matcher } from '../../store/job-order';
 import { overviewQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';

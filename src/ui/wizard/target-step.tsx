@@ -1,10 +1,15 @@
 import { type ReactNode, useMemo } from 'react';
+import { standsForMany } from '../../clusters/platform';
 import { isAtLeast } from '../../flink/features';
 import { versionOfHome } from '../../host/flink-home';
-import { DEPLOYING_TARGETS, deploymentWarnings, isDeploying, requireClient } from '../../operations/deployment';
+import {
+  DEPLOYING_TARGETS,
+  deploymentWarnings,
+  isDeploying,
+  requireClient,
+} from '../../operations/modes/application/deployment';
 import { settingsQuery } from '../../store/queries';
 import { joinWords } from '../../text/shell-words';
-import { standsForMany } from '../../clusters/platform';
 import { useDeck, useReading } from '../hooks';
 import { type Spans, warningLines, wrap } from '../spans';
 import type { Field } from '../widgets/use-form';

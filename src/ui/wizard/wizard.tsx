@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
-import type { Launch } from '../../journal/launches';
+import type { Launch } from '../../launch/records';
 import { asFailure, type Failure } from '../../text/failure';
 import { useDeck, useKeys, useLayer } from '../hooks';
 import { problemLines, type Span, type Spans, warningLines, widthOf } from '../spans';

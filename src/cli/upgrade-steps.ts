@@ -1,0 +1,164 @@
+// What restart, upgrade, rollback and rescale share.
+import type { Cluster } from '../clusters/cluster';
+import { choosesCluster } from '../clusters/selection';
+import type { Job } from '../flink/jobs';
+import { clientOnlyOptions, jobProperties, parallelismOf, RESTORE_FLAGS } from '../launch/flags';
+import { parseClaimMode } from '../launch/launch';
+import { verdictOf } from '../operations/core/describe';
+import type { Workshop } from '../operations/core/handler';
+import type { Intent } from '../operations/upgrade/intent';
+import type { Proposal } from '../operations/upgrade/plan';
+import { asFailure, Failure } from '../text/failure';
+import { type Arguments, type Flag, parseProperties } from '../text/flags';
+import { parseDuration } from '../text/quantities';
+import { splitWords } from '../text/shell-words';
+import { announce, conclude, withProgress } from './act';
+import { FORMAT_FLAG, formatOf } from './drop-in';
+import type { Invocation } from './invocation';
+import { jarAt, warnOfUnusedProperties } from './launch-operands';
+import { reportTrouble } from './operation-report';
+
+export const CHANGE_FLAGS = {
+  directory: { names: ['--savepointPath'], value: 'DIRECTORY', help: 'where the savepoint goes' },
+  fromCheckpoint: { names: ['--from-checkpoint'], help: 'cancel the job and use its newest retained checkpoint' },
+  restore: { names: ['--from', '-s', '--fromSavepoint'], value: 'PATH', help: 'take the state from this snapshot' },
+  noState: { names: ['--no-state'], help: 'start the new job empty; it asks first' },
+  noSavepoint: {
+    names: ['--no-savepoint'],
+    help: 'with --from or --no-state: cancel the job without saving its state',
+  },
+  format: FORMAT_FLAG,
+  claimMode: { ...RESTORE_FLAGS.claimMode, help: 'legacy or claim, for a job that uses the changelog' },
+  allowNonRestored: {
+    names: ['-n', '--allowNonRestoredState'],
+    help: 'drop state that the program has no operator for',
+  },
+  noRollback: { names: ['--no-rollback'], help: 'leave a new job that fails as it is' },
+  timeout: { names: ['--timeout'], value: 'DURATION', help: 'how long to wait for the verification; 15m by default' },
+  dryRun: { names: ['--dry-run'], help: 'run the checks, show the plan, and stop there' },
+} satisfies Record<string, Flag>;
+
+function sourceOf(args: Arguments): Intent['from'] {
+  const path = args.value('restore');
+  const sources: [flag: string, given: boolean, from: Intent['from']][] = [
+    ['--from', path !== undefined, { path: path ?? '' }],
+    ['--from-checkpoint', args.has('fromCheckpoint'), 'checkpoint'],
+    ['--old-savepoint', args.has('oldState'), 'old savepoint'],
+    ['--no-state', args.has('noState'), 'nothing'],
+  ];
+  const [first, second] = sources.filter(([, given]) => given);
+  if (first && second) throw new Failure(`${first[0]} and ${second[0]} both name the state.`, 'Give one of them.');
+  return first?.[2];
+}
+
+/** What the command line asks, but for the jar, which has to be read. */
+export function intentOf(purpose: Intent['purpose'], args: Arguments): Intent {
+  const properties = parseProperties(args.values('property'));
+  const [clientOnly] = clientOnlyOptions(args, properties);
+  if (clientOnly)
+    throw new Failure(
+      `REST cannot carry ${clientOnly.split('=')[0] ?? ''}.`,
+      'Stop the job, and give "run -s" its savepoint.',
+    );
+  const [timeout, claimMode] = [args.value('timeout'), args.value('claimMode')];
+  const words = args.jobArguments;
+  return {
+    purpose,
+    changes: {
+      entryClass: args.has('noClass') ? '' : args.value('entryClass'),
+      parallelism: parallelismOf(args),
+      args: words.length > 0 || args.has('noArguments') ? words : undefined,
+      // `kubernetes.cluster-id` and its like say where the job is, and change nothing in it.
+      configuration: Object.fromEntries(
+        Object.entries(jobProperties(properties)).filter(([key]) => !choosesCluster(key)),
+      ),
+    },
+    from: sourceOf(args),
+    noSavepoint: args.has('noSavepoint'),
+    directory: args.value('directory'),
+    format: formatOf(args.value('format')),
+    allowNonRestoredState: args.has('allowNonRestored'),
+    claimMode: claimMode === undefined ? undefined : parseClaimMode(claimMode),
+    noRollback: args.has('noRollback'),
+    timeout:
+      timeout === undefined ? undefined : parseDuration(/^\d+$/.test(timeout) ? `${timeout}s` : timeout, '--timeout'),
+    byRestart: args.has('restart'),
+    force: args.has('force'),
+  };
+}
+
+export interface Setting {
+  workshop: Workshop;
+  cluster: Cluster;
+  job: Job;
+}
+
+async function askForLaunch({ output }: Invocation, { workshop, cluster, job }: Setting): Promise<void> {
+  const { adoptJob } = await import('../launch/inheritance');
+  const { keepJar } = await import('../launch/jar-store');
+  output.note(`"${job.name}" was not started from here, and Flink does not keep its jar and arguments.`);
+  const jar = await jarAt(await output.ask('Its jar: '));
+  const entryClass = (await output.ask("Its entry class, or nothing for the manifest's: ")) || undefined;
+  adoptJob(workshop, job, cluster, {
+    jar,
+    entryClass,
+    args: splitWords(await output.ask('Its arguments: ')),
+    configuration: {},
+  });
+  await keepJar(jar, workshop);
+}
+
+export function proposalLines({ changes, kept, steps, warnings }: Proposal, { name, id }: Job): string[] {
+  return [
+    `Plan for "${name}" (${id}):`,
+    ...(changes.length > 0 ? changes : ['nothing in its launch changes']).map((change) => `  ${change}`),
+    ...(kept.length > 0 ? [`  carried over: ${kept.join(', ')}`] : []),
+    ...steps.map((step, index) => `  ${index + 1}. ${step}`),
+    ...warnings.map((warning) => `Warning: ${warning}`),
+  ];
+}
+
+/** Checks, shows the plan, and carries it out. Only `asks`, --no-state and a protected cluster need --yes. */
+export async function change(
+  invocation: Invocation,
+  args: Arguments,
+  verb: string,
+  propose: (setting: Setting) => Promise<Proposal>,
+  asks = false,
+): Promise<number> {
+  const { output, force } = invocation;
+  const { UnknownLaunch } = await import('../operations/upgrade/plan');
+  const job = await invocation.job(args.operands[0], verb);
+  const cluster = await invocation.cluster();
+  const runner = await announce(invocation, cluster);
+  const setting = { workshop: runner.workshop, cluster, job };
+  warnOfUnusedProperties(invocation);
+  output.status('Checking...');
+  const proposal = await propose(setting)
+    .catch(async (error: unknown) => {
+      if (!(error instanceof UnknownLaunch) || !output.canAsk) throw error;
+      await askForLaunch(invocation, setting);
+      return propose(setting);
+    })
+    .catch((error: unknown) => {
+      const { message, next, trace } = asFailure(error);
+      throw error instanceof Failure
+        ? new Failure(`Refusing to ${verb} "${setting.job.name}", which is untouched: ${message}`, next, trace)
+        : error;
+    });
+
+  const plan = proposalLines(proposal, setting.job);
+  if (args.has('dryRun')) {
+    output.note(...plan);
+    return conclude(invocation, []);
+  }
+  const discards = args.has('noState');
+  const needsAnswer = asks || discards || cluster.protected || (proposal.asks === true && output.canAsk);
+  if (!needsAnswer) output.note(...plan);
+  const word = discards && !cluster.protected ? 'discard' : undefined;
+  const consent = needsAnswer ? await invocation.confirm(cluster, plan, word) : { force };
+  const operation = await withProgress(invocation, runner, () => runner.perform({ ...proposal.order, ...consent }));
+  if (operation.outcome?.status === 'succeeded') output.line(verdictOf(operation).message);
+  reportTrouble(output, operation, runner);
+  return conclude(invocation, [operation]);
+}

@@ -1,0 +1,135 @@
+// What a successor takes over from a job.
+import { type Cluster, refOf } from '../clusters/cluster';
+import type { JobRef } from '../flink/jobs';
+import { newId } from '../host/ids';
+import type { Profile } from '../journal/entries';
+import type { Operation } from '../journal/operation';
+import type { Workshop } from '../operations/core/handler';
+import { Failure } from '../text/failure';
+import { joinWords } from '../text/shell-words';
+import { withBeamOption } from './beam';
+import { aliasesOf } from './job-settings';
+import { launchOf, liftRestore, masked } from './launch';
+import type { Launch } from './records';
+
+/** What is left out stays as it is. A setting with an empty value is removed. */
+export type Changes = Partial<Omit<Launch, 'restore' | 'clientOptions' | 'carried'>>;
+
+/** The job's launch as a successor would repeat it. Restore options are never inherited. */
+export function inheritedLaunch(
+  workshop: Workshop,
+  jobId: string,
+  cluster: Cluster,
+  parallelism: number | undefined,
+): Launch | undefined {
+  const launch = launchOf(workshop, jobId, cluster);
+  if (launch && !launch.target && (launch.jar.python || launch.clientOptions?.length)) {
+    const reason = launch.clientOptions?.[0]?.split('=')[0] ?? '-py';
+    throw new Failure(
+      `The job was started with ${reason}, which REST cannot repeat.`,
+      'Stop it, and give "run -s" its savepoint.',
+    );
+  }
+  return launch && applyChanges({ ...launch, restore: undefined }, { parallelism });
+}
+
+export function applyChanges(base: Launch, changes: Changes): Launch {
+  const { jar = base.jar, entryClass = base.entryClass, configuration: given = {} } = changes;
+  const bySetting = touchedKeys(base, changes).includes('parallelism.default') && Number(given['parallelism.default']);
+  const parallelism = changes.parallelism ?? (bySetting || base.parallelism);
+  const replaced = Object.keys(given).flatMap(aliasesOf);
+  const configuration = Object.entries({ ...base.configuration, ...given }).filter(([key, value]) =>
+    key in given ? value !== '' : !replaced.includes(key),
+  );
+  let args = changes.args ?? base.args;
+  // Beam's own option beats Flink's, so an inherited one has to follow.
+  if (jar.beam && !changes.args && changes.parallelism && args.some((word) => word.startsWith('--parallelism='))) {
+    args = withBeamOption(args, 'parallelism', String(changes.parallelism));
+  }
+  return {
+    ...base,
+    jar,
+    entryClass: entryClass === '' ? undefined : entryClass,
+    args,
+    parallelism,
+    configuration: Object.fromEntries(configuration),
+  };
+}
+
+/** The keys that the changes set to something new, or remove. */
+export function touchedKeys(base: Launch | undefined, { configuration = {} }: Changes): string[] {
+  return Object.keys(configuration).filter((key) => configuration[key] !== base?.configuration[key]);
+}
+
+const jarLabel = ({ name, sha256, id }: Launch['jar']): string => `${name} (${(sha256 ?? id ?? '').slice(0, 8)})`;
+
+/** One line for each thing that differs, secrets masked. */
+export function differences(before: Launch, after: Launch): string[] {
+  const [was, is] = [masked(before), masked(after)];
+  const line = (
+    what: string,
+    differs: boolean,
+    from: string | number | undefined,
+    to: string | number | undefined,
+  ): string[] =>
+    differs
+      ? [
+          `${what}: ${from === undefined || from === '' ? '(none)' : from} -> ${to === undefined || to === '' ? '(none)' : to}`,
+        ]
+      : [];
+  const keys = [...new Set([before, after].flatMap(({ configuration }) => Object.keys(configuration)))];
+  return [
+    ...line(
+      'jar',
+      (before.jar.sha256 ?? before.jar.id) !== (after.jar.sha256 ?? after.jar.id),
+      jarLabel(before.jar),
+      jarLabel(after.jar),
+    ),
+    ...line('entry class', before.entryClass !== after.entryClass, before.entryClass, after.entryClass),
+    ...line('arguments', joinWords(before.args) !== joinWords(after.args), joinWords(was.args), joinWords(is.args)),
+    ...line('parallelism', before.parallelism !== after.parallelism, before.parallelism, after.parallelism),
+    ...keys.flatMap((key) =>
+      line(key, before.configuration[key] !== after.configuration[key], was.configuration[key], is.configuration[key]),
+    ),
+  ];
+}
+
+export interface Ancestor {
+  launch: Launch;
+  /** The snapshot at which it handed over to the present program. */
+  path: string | undefined;
+  /** How it ran, if that was recorded. */
+  profile?: Profile;
+}
+
+/** The last launch of this job's line that was another program: restarts and rescales do not count. */
+export function previousProgram(workshop: Workshop, jobId: string, cluster: Cluster): Ancestor | undefined {
+  const { ledger } = workshop.journal;
+  const current = launchOf(workshop, jobId, cluster);
+  const same = (one: Launch): Launch => applyChanges(one, { parallelism: 1 });
+  let launcher: Operation | undefined = ledger.launcherOf(jobId, cluster);
+  while (current && launcher) {
+    const path = 'restore' in launcher.request ? launcher.request.restore?.path : undefined;
+    const sequence = ledger.operation(launcher.parent?.id ?? '');
+    if (path === undefined && !sequence) return undefined;
+    const snapshot = path === undefined ? undefined : ledger.catalogue.find(path);
+    const id = sequence && 'job' in sequence.request ? sequence.request.job?.id : snapshot?.jobId;
+    const where = sequence?.cluster ?? snapshot?.clusters[0];
+    // A redeployed application can keep its id, so only what came before this start counts.
+    const before: number = (sequence ?? launcher).startedAt;
+    const launch = launchOf(workshop, id, where, before);
+    if (launch && differences(same(launch), same(current)).length > 0) {
+      const profile = sequence?.request.kind === 'replace' ? sequence.request.before : undefined;
+      return { launch, path: path ?? sequence?.facts.path, profile };
+    }
+    launcher = id === undefined ? undefined : ledger.launcherOf(id, where, before);
+  }
+  return undefined;
+}
+
+/** Records how a job that was started some other way had been launched, so that it is asked only once. */
+export function adoptJob({ journal, launches }: Workshop, job: JobRef, cluster: Cluster, launch: Launch): void {
+  const id = newId();
+  launches.write(id, { ...liftRestore(launch, {}), restore: undefined });
+  journal.append({ type: 'adopted', jobId: job.id, jobName: job.name, cluster: refOf(cluster), launch: id });
+}

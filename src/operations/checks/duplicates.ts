@@ -1,0 +1,76 @@
+// The one answer to "is another copy of this job running?"
+import { createHash } from 'node:crypto';
+import type { ClusterJob } from '../../clusters/all-jobs';
+import { type JobKey, sameJob, sameName } from '../../clusters/job-key';
+import { readJobDetail } from '../../flink/job-detail';
+import { hasEnded, type JobName } from '../../flink/jobs';
+import { Ledger } from '../../journal/ledger';
+import { jobPrefixIn } from '../../journal/snapshot-path';
+import { launchOf, masked } from '../../launch/launch';
+import { vertexName } from '../../launch/profile';
+import type { Launch } from '../../launch/records';
+import { ifKnown, orUnknown } from '../../text/unknown';
+import type { Workshop } from '../core/handler';
+
+export interface Identity {
+  /** The names that a copy could have. */
+  names: readonly (JobName | undefined)[];
+  /** The snapshot that it is to start from. The job that wrote it is a copy too. */
+  snapshot?: { path: string; ledger: Ledger };
+  /** Jobs that are known to be no copies. */
+  except?: readonly JobKey[];
+}
+
+/** Errs on the side of yes: a live job of the same name counts, unless it is excepted. */
+export function findDuplicate(
+  rows: readonly ClusterJob[],
+  { names, snapshot, except = [] }: Identity,
+): ClusterJob | undefined {
+  const known = snapshot?.ledger.catalogue.find(snapshot.path);
+  const writer = snapshot && (known?.jobId ?? jobPrefixIn(snapshot.path));
+  const all = names.some(Boolean) ? names : [known?.jobName];
+  return rows.find(
+    ({ cluster, job }) =>
+      !hasEnded(job) &&
+      !except.some((other) => sameJob(other, { cluster, job })) &&
+      (all.some((name) => sameName(name, job.name)) || (writer !== undefined && job.id.startsWith(writer))),
+  );
+}
+
+export interface Fingerprint {
+  graph?: string;
+  program?: string;
+}
+
+const hash = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+
+/** What tells programs apart. A new build of a jar is the same program. It is journalled, so no secret goes into it. */
+export function fingerprintOf(
+  vertices: readonly { id: string; name: string }[],
+  launch: Launch | undefined,
+): Fingerprint {
+  return {
+    graph: vertices.length > 0 ? hash(vertices.map(({ id, name }) => `${id} ${vertexName(name)}`).sort()) : undefined,
+    program: launch && hash([launch.jar.name, launch.entryClass, masked(launch).args]),
+  };
+}
+
+export function areOtherPrograms(a: Fingerprint, b: Fingerprint): boolean {
+  return (['graph', 'program'] as const).some((part) => a[part] && b[part] && a[part] !== b[part]);
+}
+
+/** The live jobs that have this name and are known to be another program. */
+export async function unrelatedJobs(
+  workshop: Workshop,
+  rows: readonly ClusterJob[],
+  name: JobName,
+  own: Fingerprint,
+): Promise<ClusterJob[]> {
+  const unrelated: ClusterJob[] = [];
+  for (const { cluster, job } of rows.filter((row) => !hasEnded(row.job) && sameName(row.job.name, name))) {
+    const vertices = ifKnown(await orUnknown(readJobDetail(cluster.rest, job.id)))?.vertices ?? [];
+    if (areOtherPrograms(own, fingerprintOf(vertices, launchOf(workshop, job.id, cluster))))
+      unrelated.push({ cluster, job });
+  }
+  return unrelated;
+}

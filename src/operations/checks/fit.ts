@@ -1,0 +1,128 @@
+// Whether a new plan fits the old job's state and the cluster's slots.
+import { readVertexCheckpoints } from '../../flink/checkpoint-details';
+import { readOverview } from '../../flink/cluster';
+import { hasEnded } from '../../flink/jobs';
+import { slotsHeldBy } from '../../flink/task-managers';
+import type { Profile } from '../../journal/entries';
+import { settingOf, vertexName } from '../../launch/profile';
+import { Failure } from '../../text/failure';
+import { plural } from '../../text/quantities';
+import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
+import { shorten } from '../../text/width';
+import { Overridable } from '../core/guards';
+import type { RunningJob } from './running-job';
+
+type Vertices = Profile['vertices'];
+
+const NAMED = 3;
+
+/** The first few names, and how many more there are. */
+function some(vertices: readonly { name: string }[]): string {
+  const names = vertices.slice(0, NAMED).map(({ name }) => shorten(vertexName(name), 30));
+  return names.join(', ') + (vertices.length > NAMED ? `, and ${vertices.length - NAMED} more` : '');
+}
+
+const missingFrom = <T extends { id: string }>(all: readonly T[], others: readonly { id: string }[]): T[] =>
+  all.filter(({ id }) => !others.some((other) => other.id === id));
+
+export function requireWithinMaxParallelism(before: Vertices, after: Vertices): void {
+  for (const { id, name, parallelism } of after) {
+    const limit = before.find((vertex) => vertex.id === id)?.maxParallelism ?? Infinity;
+    if (parallelism > limit)
+      throw new Failure(
+        `"${name}" would have parallelism ${parallelism}, and its state allows at most ${limit}.`,
+        'A max parallelism cannot be raised; choose a lower parallelism.',
+      );
+  }
+}
+
+/** One line for each pair of widths, however many vertices share it. */
+export function widthChanges(before: Vertices, after: Vertices): string[] {
+  const byChange = new Map<string, Vertices>();
+  for (const vertex of after) {
+    const was = before.find(({ id }) => id === vertex.id)?.parallelism ?? vertex.parallelism;
+    const change = `${was} -> ${vertex.parallelism}`;
+    if (was !== vertex.parallelism) byChange.set(change, [...(byChange.get(change) ?? []), vertex]);
+  }
+  return [...byChange].map(([change, vertices]) => `parallelism of ${some(vertices)}: ${change}`);
+}
+
+export function graphChanges(before: Vertices, after: Vertices): { gone: Vertices; changes: string[] } {
+  const [gone, added] = [missingFrom(before, after), missingFrom(after, before)];
+  const line = (what: string, vertices: Vertices): string[] =>
+    vertices.length === 0
+      ? []
+      : [`${vertices.length > 1 ? `${vertices.length} vertices` : 'vertex'} ${what}: ${some(vertices)}`];
+  return { gone, changes: [...line('gone', gone), ...line('new', added)] };
+}
+
+/** REST shows only the head of each chain, so an operator that seems gone may live on inside another. */
+export function goneWarning(gone: Vertices, dropsState: boolean): string {
+  const fate = dropsState ? 'is dropped' : 'has nowhere to go, and Flink will refuse the restore';
+  return gone.length > 1
+    ? `The new plan has no vertex with the ids of those that are gone. Unless they are only chained differently, any state of theirs ${fate}.`
+    : `The new plan has no vertex with the id of "${some(gone)}". Unless it is only chained differently, any state of it ${fate}.`;
+}
+
+/**
+ * Refuses where the restore is certain to fail: a vertex is gone that holds state, is one operator, and cannot have been
+ * chained to another, as it is a source or follows a keyBy.
+ */
+export async function requireStateToFit(running: RunningJob, gone: Vertices): Promise<void> {
+  const { cluster, job, detail, checkpoints, profile } = running;
+  const suspects = detail.plan.filter(
+    ({ id, name, inputs }) =>
+      gone.some((vertex) => vertex.id === id) &&
+      !name.includes(' -> ') &&
+      inputs.every(({ strategy }) => strategy === 'HASH'),
+  );
+  // An unaligned checkpoint counts the records in flight as state.
+  if (suspects.length === 0 || !checkpoints?.completed || settingOf(profile, 'unaligned checkpoints') === 'true')
+    return;
+  const sizes = ifKnown(await orUnknown(readVertexCheckpoints(cluster.rest, job.id, checkpoints.completed.id))) ?? [];
+  const lost = suspects.filter(({ id }) => sizes.some(({ vertexId, size = 0 }) => vertexId === id && size > 0));
+  if (lost.length > 0)
+    throw new Overridable(
+      `The new program has no operator for the state of ${some(lost)}, so Flink would refuse the restore.`,
+      "Keep the operators' uids, or drop that state with -n. If setUidHash maps it, add --force.",
+    );
+}
+
+/** Each slot sharing group needs as many slots as its widest vertex. A plan shows no groups, so the old job's count. */
+export function slotsFor(before: Vertices, after: Vertices): number {
+  const widest = new Map<string | undefined, number>();
+  for (const { id, parallelism } of after) {
+    const group = (before.find((vertex) => vertex.id === id) ?? before[0])?.group;
+    widest.set(group, Math.max(widest.get(group) ?? 0, parallelism));
+  }
+  return [...widest.values()].reduce((sum, count) => sum + count, 0);
+}
+
+export interface SlotCheck {
+  warning?: string;
+  /** The adaptive scheduler will run it on fewer slots than it asks for. */
+  narrower?: boolean;
+}
+
+/** Throws when the slots certainly do not suffice. `least` is the need if a new program has merged its groups. */
+export async function checkSlots(
+  { cluster, job, settings }: RunningJob,
+  needed: number,
+  { least = needed, mayBeNarrower = true, force = false } = {},
+): Promise<SlotCheck> {
+  const { freeSlots } = await readOverview(cluster.rest);
+  if (needed <= freeSlots) return {};
+  const slots = freeSlots + (hasEnded(job) ? 0 : await slotsHeldBy(cluster.rest, job.id));
+  if (needed <= slots) return {};
+  const shortage = `It needs ${plural(needed, 'slot')}, and would find ${slots}.`;
+  const next = 'Add a TaskManager, or choose a lower parallelism.';
+  if (least <= slots) return { warning: `${shortage} That is with the slot sharing groups that it has now.` };
+  if (settings instanceof Unknown) {
+    if (force) return { warning: shortage };
+    throw new Overridable(`${shortage} ${settings.reason}`, `${next} If the cluster starts its own, add --force.`);
+  }
+  if (settings.elastic) return { warning: `${shortage} The cluster has to start more TaskManagers.` };
+  if (settings.adaptive && mayBeNarrower && slots > 0)
+    return { warning: `${shortage} It will run on fewer.`, narrower: true };
+  throw new Failure(shortage, next);
+}

@@ -1,0 +1,57 @@
+// Reading a new job again, to see whether it is what the plan said.
+import { readCheckpoints, readCheckpointSettings } from '../../flink/checkpoints';
+import { readJobDetail } from '../../flink/job-detail';
+import { hasEnded, type JobId } from '../../flink/jobs';
+import { readRequirements } from '../../flink/scaling';
+import type { Expectation, Outcome } from '../../journal/entries';
+import { type Difference, differencesFrom, profileOf } from '../../launch/profile';
+import { ifKnown, orUnknown } from '../../text/unknown';
+import { Run } from '../core/execution';
+import { SUCCEEDED, unknown } from '../core/handler';
+
+async function readDifferences({ rest }: Run, jobId: JobId, expected: Expectation): Promise<Difference[]> {
+  const [detail, checkpointing, checkpoints] = await Promise.all([
+    readJobDetail(rest, jobId),
+    readCheckpointSettings(rest, jobId),
+    readCheckpoints(rest, jobId),
+  ]);
+  const isShown = detail.vertices.length > 0 && (checkpointing !== null || detail.batch);
+  if (!isShown) return [{ text: 'Flink does not show how it runs', serious: true, tooNarrow: !hasEnded(detail) }];
+  return differencesFrom(expected, profileOf(detail, checkpointing, checkpoints));
+}
+
+/** The adaptive scheduler starts with the slots that it has, and widens the job as more come. */
+async function mayStillWiden({ rest }: Run, jobId: JobId, { vertices }: Expectation): Promise<boolean> {
+  const bounds = ifKnown(await orUnknown(readRequirements(rest, jobId)));
+  return vertices.every(({ id, parallelism }) => bounds?.[id]?.parallelism.upperBound === parallelism);
+}
+
+/** The outcome for a job that runs with its state. It is a plain success only if the job runs as planned. */
+export async function compareWithPlan(
+  run: Run,
+  jobId: JobId,
+  expected: Expectation | undefined,
+  deadline: number,
+): Promise<Outcome> {
+  if (!expected) return SUCCEEDED;
+  const found = await run.until(async () => {
+    const differences = await readDifferences(run, jobId, expected);
+    const waits = differences.some(({ tooNarrow }) => tooNarrow) && Date.now() < deadline;
+    if (!waits || !(await mayStillWiden(run, jobId, expected))) return differences;
+    run.report('waiting for the scheduler to reach the planned parallelism');
+    return undefined;
+  }, 1000);
+  if (found.length === 0) return SUCCEEDED;
+
+  const differences = found.map(({ text }) => text);
+  run.note({ differences });
+  if (!found.some(({ serious }) => serious))
+    return {
+      status: 'succeeded',
+      warning: `The new program sets what the plan did not list: ${differences.join('; ')}.`,
+    };
+  return unknown(
+    `Job ${jobId} runs, but not as planned: ${differences.join('; ')}.`,
+    'It is left running. What main() sets goes before any setting that is sent with it.',
+  );
+}

@@ -1,0 +1,80 @@
+import { readCheckpoints } from '../../flink/checkpoints';
+import { readExceptions } from '../../flink/exceptions';
+import type { Restore } from '../../flink/jars';
+import { allTasksRun, findJob, hasEnded, requestCancel } from '../../flink/jobs';
+import type { Outcome } from '../../journal/entries';
+import { mayBeSameSnapshot } from '../../journal/snapshot-path';
+import { type Run, steadyFor } from '../core/execution';
+import { failed, SUCCEEDED, unknown } from '../core/handler';
+import { failureSince } from './job-failure';
+
+/** A job that starts empty by mistake writes wrong results, so it is not left to run. */
+async function cancelEmptyJob(run: Run, jobId: string): Promise<Outcome> {
+  const message = 'The job started without its state: Flink reports no restore.';
+  run.requireMandate(message, `Carrying on cancels job ${jobId}.`);
+  run.report('no restore; cancelling the job');
+  await run.until(async () => {
+    const job = await findJob(run.rest, jobId);
+    if (!job || hasEnded(job)) return true;
+    return job.state === 'CANCELLING' ? undefined : requestCancel(run.rest, jobId).then(() => undefined);
+  });
+  return failed({
+    message: `${message} It has been cancelled.`,
+    next: 'See whether main() overrides the restore path.',
+  });
+}
+
+/** A restore is accepted when Flink names that path and the tasks have run for a few seconds without a restart. */
+export async function checkRestore(run: Run, jobId: string, restore: Restore): Promise<Outcome> {
+  const settled = steadyFor(await run.rest.cacheAge());
+  let changedAt: number | undefined;
+  return run.until(async () => {
+    const job = await findJob(run.rest, jobId);
+    if (!job)
+      return unknown(
+        'The job vanished while its restore was being checked.',
+        'The JobManager may have restarted; see its log.',
+      );
+    const running = allTasksRun(job) && job.changedAt === changedAt;
+    changedAt = job.changedAt;
+    // Longer than Flink's cache, so what is read next is from after the tasks started.
+    const steady = settled(running || hasEnded(job));
+    const [checkpoints, exceptions] = await Promise.all([
+      readCheckpoints(run.rest, jobId),
+      readExceptions(run.rest, jobId, 1),
+    ]);
+    const restored = checkpoints?.restored?.path;
+    const fromOurs = restored !== undefined && mayBeSameSnapshot(restored, restore.path);
+    if (fromOurs) run.catalogue({ path: restore.path, status: restore.claimMode === 'CLAIM' ? 'claimed' : undefined });
+
+    const proven = fromOurs && (checkpoints?.counts.completed ?? 0) > 0;
+    if (proven) run.note({ verified: true });
+    if (proven && run.resumed) return SUCCEEDED;
+    if (restored !== undefined && !fromOurs && (run.resumed || exceptions.length === 0)) {
+      return unknown(
+        `Flink's latest restore of this job is from ${restored}.`,
+        `The JobManager log says whether it first restored ${restore.path}.`,
+      );
+    }
+    if (exceptions.length > 0 || job.state === 'FAILED') {
+      const cause = (await failureSince(run, jobId)) ?? 'Flink gave no reason.';
+      if (hasEnded(job))
+        return failed({ message: `The job failed after its restore: ${cause}`, next: 'The snapshot is untouched.' });
+      return failed({
+        message: `The job keeps restarting after its restore: ${cause}`,
+        next: `Cancel it before trying again: flinkdeck cancel ${jobId}`,
+      });
+    }
+    if (job.state === 'CANCELED')
+      return failed({ message: 'The job was cancelled before its restore could be checked.' });
+    if (!steady) {
+      if (running) run.report('checking the restore');
+      else run.report('tasks running', job.tasks.running + job.tasks.finished, job.tasks.total);
+      return undefined;
+    }
+    if (fromOurs) return SUCCEEDED;
+    return hasEnded(job)
+      ? failed({ message: 'The job ran to its end without its state: Flink reports no restore.' })
+      : cancelEmptyJob(run, jobId);
+  });
+}

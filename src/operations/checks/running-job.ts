@@ -1,0 +1,70 @@
+// Everything that a plan needs to know of a job, read once.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Cluster } from '../../clusters/cluster';
+import { type Checkpoints, readCheckpoints, readCheckpointSettings } from '../../flink/checkpoints';
+import { type ClusterSettings, tryClusterSettings } from '../../flink/cluster';
+import { type JobDetail, readJobDetail, readJobSettings } from '../../flink/job-detail';
+import { type Job, type JobId, jobWithId, listJobs } from '../../flink/jobs';
+import { Rest } from '../../flink/rest';
+import type { Profile } from '../../journal/entries';
+import { profileOf } from '../../launch/profile';
+import { Failure } from '../../text/failure';
+import { ifKnown, Unknown } from '../../text/unknown';
+
+export interface RunningJob {
+  cluster: Cluster;
+  job: Job;
+  /** All jobs of its cluster. */
+  jobs: Job[];
+  detail: JobDetail;
+  settings: ClusterSettings | Unknown;
+  checkpoints: Checkpoints | null;
+  profile: Profile;
+  /** The parallelism of the job as a whole. */
+  parallelism: number | undefined;
+}
+
+/** A job's detail is cached, and must not show it as it was before a rescale of a moment ago. */
+async function readCurrentDetail(rest: Rest, job: Job): Promise<JobDetail> {
+  const detail = await readJobDetail(rest, job.id);
+  if (detail.vertices.reduce((sum, { parallelism }) => sum + parallelism, 0) === job.tasks.total) return detail;
+  await sleep(await rest.cacheAge());
+  return readJobDetail(rest, job.id);
+}
+
+/** A rescale in place leaves the job's own number as it was, so that counts only while some vertex still has it. */
+async function readParallelism(rest: Rest, { id, vertices }: JobDetail): Promise<number | undefined> {
+  const widths = new Set(
+    vertices.filter(({ maxParallelism }) => maxParallelism !== 1).map(({ parallelism }) => parallelism),
+  );
+  if (widths.size <= 1) return [...widths][0];
+  const { parallelism = 0 } = await readJobSettings(rest, id);
+  return widths.has(parallelism) ? parallelism : Math.max(...widths);
+}
+
+export async function readRunningJob(cluster: Cluster, jobId: JobId): Promise<RunningJob> {
+  const { rest } = cluster;
+  const [jobs, settings] = await Promise.all([listJobs(rest), tryClusterSettings(rest)]);
+  const job = jobWithId(jobs, jobId);
+  if (!job) throw new Failure('The cluster no longer knows the job.');
+  // An initialising job answers these with errors.
+  const isSetUp = job.state !== 'INITIALIZING';
+  const [detail, checkpointing, checkpoints] = await Promise.all([
+    readCurrentDetail(rest, job),
+    isSetUp ? readCheckpointSettings(rest, jobId) : null,
+    isSetUp ? readCheckpoints(rest, jobId) : null,
+  ]);
+  // An application cluster's defaults end with it.
+  const defaults = ifKnown(settings)?.application ? undefined : ifKnown(settings)?.all;
+  const profile = profileOf(detail, checkpointing, checkpoints, defaults);
+  return {
+    cluster,
+    job,
+    jobs,
+    detail,
+    settings,
+    checkpoints,
+    profile,
+    parallelism: await readParallelism(rest, detail),
+  };
+}

@@ -1,0 +1,136 @@
+// Operations in words, the same in the console and on the command line.
+import type { Request } from '../../journal/entries';
+import { jobOf, kindOf, type Operation } from '../../journal/operation';
+import { duration } from '../../text/quantities';
+import type { Progress } from './handler';
+
+/** `Savepoint of "orders"` */
+export function titleOf(operation: Operation): string {
+  const kind = kindOf(operation);
+  const { request } = operation;
+  const { name } = jobOf(operation);
+  const subject =
+    name === undefined
+      ? 'path' in request
+        ? request.path
+        : 'application' in request
+          ? request.application
+          : 'target' in request
+            ? `a ${request.target} cluster`
+            : undefined
+      : `"${name}"`;
+  const noun = kind === 'dispose' ? 'Disposal' : kind.charAt(0).toUpperCase() + kind.slice(1);
+  return subject === undefined ? noun : `${noun} of ${subject}`;
+}
+
+export function progressText({ step, done, total }: Progress): string {
+  if (done === undefined || total === undefined) return step;
+  return step.startsWith('%') ? `${done}${step}` : `${done}/${total} ${step}`;
+}
+
+/** What happened in one sentence, and the way out if there is one. */
+export function verdictOf(operation: Operation): { message: string; next?: string } {
+  const { outcome, facts, request } = operation;
+  const title = titleOf(operation);
+  if (!outcome && facts.paused)
+    return { message: `${title} is paused. ${facts.paused.message}`, next: facts.paused.next };
+  const down = facts.downtime === undefined ? '' : ` It was down for ${duration(facts.downtime)}.`;
+  if (outcome?.status === 'succeeded' && request.kind === 'replace') {
+    const state = request.noState ? 'empty.' : `from ${request.from ?? facts.path ?? ''}`;
+    // The path comes last, so that it can be selected without a full stop.
+    return {
+      message: `${title} succeeded.${down} It runs as job ${facts.jobId ?? request.successor.id}, ${facts.differences ? '' : 'verified, '}${state}`,
+      next: outcome.warning,
+    };
+  }
+  if (outcome?.status === 'unknown' && facts.differences)
+    return { message: `${title} is not verified. ${outcome.message}${down}`, next: outcome.next };
+  if (outcome?.status === 'failed' && facts.rolledBack)
+    return { message: `${title} failed: ${outcome.message}${down}` };
+  if (!outcome) return { message: `${title} is under way.`, next: '"flinkdeck wait" follows it to its end.' };
+  if (outcome.status === 'failed') return { message: `${title} failed: ${outcome.message}`, next: outcome.next };
+  if (outcome.status === 'unknown')
+    return { message: `${title}: the outcome is unknown. ${outcome.message}`, next: outcome.next };
+  const restored =
+    // A step leaves the check to its sequence, and a warning may say that there was none.
+    'restore' in request && request.restore && !operation.parent && !outcome.warning
+      ? `state restored${facts.verified ? ' and verified by a checkpoint' : ''}`
+      : undefined;
+  const checkpoint = facts.checkpointId === undefined ? undefined : `checkpoint ${facts.checkpointId}`;
+  const result =
+    facts.path ??
+    restored ??
+    checkpoint ??
+    facts.deployed?.name ??
+    (request.kind === 'rescale' ? `parallelism ${request.parallelism}` : undefined);
+  return { message: `${title} succeeded${result === undefined ? '.' : `: ${result}`}`, next: outcome.warning };
+}
+
+/** The command that does the same, after the program's name and the flags that select the cluster. */
+export function commandOf(request: Request): [action: string, ...args: string[]] {
+  const type = (format: string): string[] => (format === 'native' ? ['--type', 'native'] : []);
+  const optional = (...words: (string | undefined)[]): string[] => (words.every(Boolean) ? (words as string[]) : []);
+  switch (request.kind) {
+    case 'savepoint':
+      return ['savepoint', ...type(request.format), request.job.id, ...optional(request.directory)];
+    case 'stop':
+    case 'drain':
+      if (request.kind === 'stop' && request.purpose === 'suspend')
+        return ['suspend', ...type(request.format), ...optional('--savepointPath', request.directory), request.job.id];
+      return [
+        'stop',
+        ...(request.kind === 'drain' ? ['--drain'] : []),
+        ...type(request.format),
+        ...optional('-p', request.directory),
+        request.job.id,
+      ];
+    case 'cancel': {
+      const { savepoint } = request;
+      return [
+        'cancel',
+        ...(savepoint ? [...type(savepoint.format), '-s', ...optional(savepoint.directory)] : []),
+        request.job.id,
+      ];
+    }
+    case 'checkpoint':
+      return ['checkpoint', ...(request.full ? ['--full'] : []), request.job.id];
+    case 'dispose':
+      return ['savepoint', '--dispose', request.path];
+    case 'kill':
+      return ['yarn', 'kill', request.application];
+    case 'deploy':
+      return request.target === 'yarn-session'
+        ? ['yarn', 'session', ...request.command]
+        : ['run', ...request.command.slice(1)];
+    case 'rescale':
+      return ['rescale', ...(request.words ?? [request.job.id, '-p', String(request.parallelism)])];
+    case 'replace': {
+      const { purpose, job, command, from, end, directory, allowNonRestoredState } = request;
+      if (request.words) return [purpose, ...request.words];
+      // An older journal has no words, so they are put together from what it has.
+      const source = from
+        ? ['--from', from, ...(end === 'cancel' ? ['--no-savepoint'] : [])]
+        : end === 'stop'
+          ? []
+          : ['--from-checkpoint'];
+      const program = {
+        upgrade: command,
+        rescale: optional('-p', command[command.indexOf('-p') + 1]),
+        restart: [],
+        rollback: [],
+      }[purpose];
+      return [
+        purpose,
+        ...source,
+        ...optional('--savepointPath', directory),
+        ...(allowNonRestoredState ? ['-n'] : []),
+        job.id,
+        ...program,
+      ];
+    }
+    case 'submit':
+      return ['run', '-d', ...request.command];
+    case 'via-flink':
+      return [request.command[0] ?? '', '--via-flink', ...request.command.slice(1)];
+  }
+}

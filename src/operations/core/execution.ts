@@ -1,0 +1,197 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Cluster, refOf } from '../../clusters/cluster';
+import { Gone, Unreachable } from '../../flink/errors';
+import { findJob, type Job } from '../../flink/jobs';
+import type { Rest } from '../../flink/rest';
+import type { Facts, Request, SnapshotReport } from '../../journal/entries';
+import type { Operation } from '../../journal/operation';
+import { launchOf, secretsOf } from '../../launch/launch';
+import { Failure } from '../../text/failure';
+import { maskText } from '../../text/secrets';
+import type { ClientCall } from '../bin-flink/client-steps';
+import type { Progress, Workshop } from './handler';
+import type { Order, Runner } from './runner';
+
+const RECOVERY_WINDOW = 5 * 60_000;
+
+/**
+ * What a process that takes an operation over may change: nothing; what is left of it, if it was at work within the
+ * last five minutes; or what the user has just said yes to.
+ */
+export type Mandate = 'none' | 'if-recent' | 'confirmed';
+
+/** Leaves the operation pending for a person to decide. `choice` is set when no mandate but a yes will do. */
+export class Pause extends Error {
+  constructor(
+    message: string,
+    /** What carrying on would do. */
+    readonly next: string,
+    readonly choice = false,
+  ) {
+    super(message);
+  }
+}
+
+/** One operation while this process drives it. */
+export class Run<R extends Request = Request> {
+  /** Where it is at work: a deployment moves on to the cluster that it has created. */
+  cluster: Cluster;
+  rest: Rest;
+  readonly workshop: Workshop;
+  readonly request: R;
+  /** Begun by another process, so nothing is sent again. */
+  readonly resumed: boolean;
+  /** After five minutes a colleague may have stepped in, so recovery changes nothing more unasked. */
+  readonly mayChange: boolean;
+  /** The user has said yes to the choice that it was paused for. */
+  readonly chosen: boolean;
+  progress: Progress = { step: 'starting' };
+  /** The stack trace behind a failure. It is shown on request, and is not journalled. */
+  trace?: string;
+  call?: ClientCall;
+  /** Tidies up, once the outcome is on disk. */
+  afterwards?: () => void;
+
+  constructor(
+    readonly id: string,
+    readonly origin: Cluster,
+    private readonly runner: Runner,
+    /** Missing for an operation that begins here. */
+    mandate: Mandate | undefined,
+    private readonly onProgress: () => void,
+  ) {
+    this.cluster = origin;
+    this.rest = origin.rest;
+    this.workshop = runner.workshop;
+    const { request, activeAt, facts } = this.operation;
+    this.request = request as R;
+    this.resumed = mandate !== undefined;
+    const recent = mandate === 'if-recent' && Date.now() - activeAt < RECOVERY_WINDOW;
+    this.mayChange = !origin.readOnly && (mandate === undefined || mandate === 'confirmed' || recent);
+    this.chosen = mandate === 'confirmed' && facts.paused?.choice === true;
+  }
+
+  get operation(): Operation {
+    const operation = this.workshop.journal.ledger.operation(this.id);
+    if (!operation) throw new Error(`Operation ${this.id} is not in the ledger`);
+    return operation;
+  }
+
+  get facts(): Facts {
+    return this.operation.facts;
+  }
+
+  moveTo(cluster: Cluster): void {
+    this.cluster = cluster;
+    this.rest = cluster.rest;
+  }
+
+  /** A cluster that its platform calls ended has no jobs. */
+  async lookFor(jobId: string): Promise<Job | undefined> {
+    try {
+      return await findJob(this.rest, jobId);
+    } catch (error) {
+      if (error instanceof Gone) return undefined;
+      throw error;
+    }
+  }
+
+  /** Without the secrets of any launch that this operation has to do with. */
+  mask(text: string): string {
+    const { workshop } = this;
+    const request: Request = this.request;
+    const ids = [
+      'launch' in request ? request.launch : undefined,
+      'previous' in request ? request.previous : undefined,
+    ];
+    const launches = [
+      ...ids.map((id) => (id === undefined ? undefined : workshop.launches.read(id))),
+      launchOf(workshop, 'job' in request ? request.job?.id : undefined, this.origin),
+    ];
+    return maskText(text, launches.flatMap(secretsOf));
+  }
+
+  /** Call before a change that recovery would make: says how things stand, and what comes next. */
+  requireMandate(state: string, next: string): void {
+    if (!this.mayChange) throw new Pause(state, next);
+  }
+
+  /** A step of this sequence, if it has been begun. */
+  stepNamed(name: string): Operation | undefined {
+    return this.workshop.journal.ledger.stepsOf(this.id).find(({ parent }) => parent?.step === name);
+  }
+
+  /** Carries out a step of this sequence once, however often the sequence is taken up. */
+  step(name: string, order: Pick<Order, 'request' | 'launch' | 'call'>): Promise<Operation> {
+    const earlier = this.stepNamed(name);
+    if (earlier) return this.runner.finish(earlier, 'none');
+    // With a job down, a full disk is no reason to stop.
+    return this.runner.begin({
+      ...order,
+      cluster: (order.request.kind === 'deploy' && this.origin.platform?.home) || this.cluster,
+      parent: { id: this.id, step: name },
+      confirmed: true,
+      unrecorded: true,
+    });
+  }
+
+  note(facts: Facts): void {
+    const known: Record<string, unknown> = this.facts;
+    const isNews = Object.entries(facts).some(
+      ([name, value]: [string, unknown]) => value !== undefined && known[name] !== value,
+    );
+    if (!isNews) return;
+    this.workshop.journal.keep({ type: 'noted', id: this.id, facts });
+    this.onProgress();
+  }
+
+  catalogue(snapshot: SnapshotReport): void {
+    this.workshop.journal.report({ cluster: refOf(this.cluster), ...snapshot });
+  }
+
+  report(step: string, done?: number, total?: number): void {
+    const { progress } = this;
+    if (progress.step === step && progress.done === done && progress.total === total) return;
+    this.progress = { step, done, total };
+    this.onProgress();
+  }
+
+  /**
+   * Looks until there is an answer, for as long as it takes. Errors are sat out; only when the cluster has given
+   * nothing else for the whole of our patience is the last one thrown.
+   */
+  async until<T>(look: () => Promise<T | undefined>, slowest = this.operation.parent ? 250 : 500): Promise<T> {
+    let answeredAt = Date.now();
+    // Nine looks in the first second: as many as the request budget has room for, beside an operation's other requests.
+    for (let pause = 40; ; pause = Math.min(pause * 1.25, slowest)) {
+      try {
+        const answer = await look();
+        if (answer !== undefined) return answer;
+        answeredAt = Date.now();
+      } catch (error) {
+        if (!(error instanceof Failure)) throw error;
+        const exited =
+          error instanceof Gone || (this.facts.application === true && error instanceof Unreachable && error.refused);
+        const givenUpBefore = this.operation.outcome !== undefined;
+        if (exited || givenUpBefore || Date.now() - answeredAt >= this.workshop.patience) throw error;
+        this.report(`waiting: ${error.message}`);
+        pause = slowest;
+      }
+      await sleep(pause);
+    }
+  }
+
+  /** One answer from the cluster, sitting out errors. */
+  async ask<T>(question: () => Promise<T>): Promise<T> {
+    return (await this.until(async () => ({ answer: await question() }))).answer;
+  }
+}
+
+/** Tells whether a condition has held, without a break, for some time. */
+export function steadyFor(ms: number): (holds: boolean) => boolean {
+  let since: number | undefined;
+  return (holds) => {
+    since = holds ? (since ?? Date.now()) : undefined;
+    return since !== undefined && Date.now() - since >= ms;
+  };
+}

@@ -1,0 +1,195 @@
+// Bringing a suspended job back, on its own cluster or on another.
+import { type ClusterJob, rowsOf } from '../../clusters/all-jobs';
+import type { Cluster } from '../../clusters/cluster';
+import { type JobKey, jobKey, sameCluster, sameName } from '../../clusters/job-key';
+import type { Checkpoints } from '../../flink/checkpoints';
+import { tryClusterSettings } from '../../flink/cluster';
+import type { ClaimMode } from '../../flink/jars';
+import { findJob, hasEnded } from '../../flink/jobs';
+import type { Profile } from '../../journal/entries';
+import { jobOf, type Operation } from '../../journal/operation';
+import { mayBeSameSnapshot } from '../../journal/snapshot-path';
+import { launchOf, submitRequest, wasSubmittedHere } from '../../launch/launch';
+import type { Launch } from '../../launch/records';
+import { newerSnapshot } from '../../snapshots/same-job';
+import { surveyJob } from '../../snapshots/survey';
+import { Failure } from '../../text/failure';
+import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
+import { findDuplicate, unrelatedJobs } from '../checks/duplicates';
+import { Overridable } from '../core/guards';
+import type { Workshop } from '../core/handler';
+import type { Order } from '../core/runner';
+import { planSuccessor, type SuccessorPlan } from '../upgrade/plan-new-job';
+import { requireRestorable } from '../upgrade/restorable';
+
+export interface ResumeOptions {
+  source: Cluster;
+  target: Cluster;
+  claimMode?: ClaimMode;
+  /** Goes back to the suspend's savepoint, though a newer snapshot is known. */
+  force?: boolean;
+}
+
+export interface Resumption {
+  /** For the plan: what will differ, and the warnings. */
+  notes: string[];
+  /** Looks afresh, since a colleague may have stepped in while the plan waited for its answer. */
+  order: () => Promise<Order>;
+}
+
+interface ResumedJob {
+  launch: Launch;
+  before: Profile;
+  source: JobKey | undefined;
+  target: Cluster;
+}
+
+export async function planResumedJob(
+  workshop: Workshop,
+  { launch, before, source, target }: ResumedJob,
+): Promise<SuccessorPlan> {
+  return planSuccessor(workshop, {
+    cluster: target,
+    settings: ifKnown(await tryClusterSettings(target.rest))?.all,
+    before,
+    launch,
+    previous: launch,
+    repeatable: source !== undefined && sameCluster(source.cluster, target) && wasSubmittedHere(workshop, source),
+  });
+}
+
+function launchToResume(workshop: Workshop, suspension: Operation, source: Cluster): Launch {
+  const { request, facts } = suspension;
+  const { id, name = '' } = jobOf(suspension);
+  const recorded = 'launch' in request && request.launch ? workshop.launches.read(request.launch) : undefined;
+  const launch = recorded ?? launchOf(workshop, id, source);
+  const restore = `-s ${facts.path ?? ''} JAR [ARGUMENTS…]`;
+  if (!launch)
+    throw new Failure(`How "${name}" was started is not known.`, `Give its jar: flinkdeck run -d ${restore}`);
+  if (launch.target)
+    throw new Failure(
+      `"${name}" had a cluster of its own.`,
+      `Deploy it: flinkdeck run-application -t ${launch.target} ${restore}`,
+    );
+  return launch;
+}
+
+/** The old cluster may well be gone for good, which matters only if the job was never seen to end there. */
+async function jobsLeftOn(source: Cluster, suspension: Operation): Promise<ClusterJob[]> {
+  const rows = await orUnknown(rowsOf(source));
+  if (!(rows instanceof Unknown)) return rows;
+  if (suspension.outcome?.status === 'succeeded') return [];
+  throw new Failure(
+    `It was not seen to stop, and may still run on ${source.name}: ${rows.reason}`,
+    `If you know that it has ended: flinkdeck run -d -s ${suspension.facts.path ?? ''} JAR [ARGUMENTS…]`,
+  );
+}
+
+async function requireNoCopy(workshop: Workshop, suspension: Operation, rows: ClusterJob[]): Promise<void> {
+  const { ledger } = workshop.journal;
+  const { name = '' } = jobOf(suspension);
+  // Two suspended jobs may share a name.
+  const siblings = rows.filter(({ job, cluster }) => {
+    const { request, startedAt = 0 } = ledger.launcherOf(job.id, cluster) ?? {};
+    const resumes = request?.kind === 'submit' ? request.resumes : undefined;
+    return resumes !== undefined && resumes !== suspension.id && startedAt > suspension.startedAt;
+  });
+  // One that started later may be a new version of the job, whatever it looks like.
+  const older = rows.filter(({ job }) => job.startedAt < (suspension.facts.clusterTime ?? 0));
+  const except = [...siblings, ...(await unrelatedJobs(workshop, older, name, suspension.facts))];
+  const copy = findDuplicate(rows, { names: [name], except })?.job;
+  if (copy)
+    throw new Failure(
+      `A job named "${name}" is ${copy.state} already (${copy.id}).`,
+      'End it first, or leave this one suspended.',
+    );
+}
+
+/** An attempt that failed or was lost may have left its job running, on whichever cluster it went to. */
+async function requireNoSurvivor({ clusters }: Workshop, attempts: Operation[]): Promise<void> {
+  for (const attempt of attempts) {
+    const survivor = await findJob((await clusters.resolve(attempt.cluster)).rest, jobOf(attempt).id ?? '');
+    if (survivor && !hasEnded(survivor))
+      throw new Failure(
+        `An earlier resume left it ${survivor.state} on ${attempt.cluster.name} (${survivor.id}).`,
+        'Keep that job, or cancel it first.',
+      );
+  }
+}
+
+const surveyed = new WeakMap<Workshop, Set<string>>();
+
+/** A job that has ended has nothing new to say, however many suspended jobs ask. */
+async function surveyOnce(workshop: Workshop, { cluster, job }: ClusterJob): Promise<Checkpoints | null | Unknown> {
+  const done = surveyed.get(workshop) ?? new Set();
+  const key = `${cluster.url} ${job.id} ${job.startedAt}`;
+  const checkpoints = done.has(key) ? null : await surveyJob(workshop.journal, cluster, job);
+  if (hasEnded(job) && !(checkpoints instanceof Unknown)) surveyed.set(workshop, done.add(key));
+  return checkpoints;
+}
+
+/** Asks the jobs that started since the suspend what they were restored from and what they left. */
+async function requireNewestState(workshop: Workshop, suspension: Operation, rows: ClusterJob[], clusters: Cluster[]) {
+  const { path = '', clusterTime = Infinity } = suspension.facts;
+  const { name } = jobOf(suspension);
+  const goBack = '--force goes back to the savepoint of the suspend.';
+  for (const { cluster, job } of rows.filter((row) => row.job.startedAt > clusterTime)) {
+    // One that we started is known from the journal, unless it has ended since.
+    if (!hasEnded(job) && workshop.journal.ledger.launcherOf(job.id, cluster)?.request.kind === 'submit') continue;
+    const checkpoints = await surveyOnce(workshop, { cluster, job });
+    if (checkpoints instanceof Unknown && sameName(job.name, name))
+      throw new Overridable(
+        `Job ${job.id} has run since, and what it left is not known. ${checkpoints.reason}`,
+        goBack,
+      );
+    if (!hasEnded(job) && mayBeSameSnapshot(ifKnown(checkpoints)?.restored?.path ?? '', path))
+      throw new Overridable(
+        `Job "${job.name}" (${job.id}) runs from its savepoint already.`,
+        `End it first. ${goBack}`,
+      );
+  }
+  const newer = newerSnapshot(workshop, path, clusters);
+  if (newer)
+    throw new Overridable(
+      `It has run since it was suspended, and a newer snapshot is known: ${newer.path}`,
+      `"run -s" starts it from that one. ${goBack}`,
+    );
+}
+
+/** Throws when this job must not or cannot come back. */
+export async function planResumption(
+  workshop: Workshop,
+  suspension: Operation,
+  options: ResumeOptions,
+): Promise<Resumption> {
+  const { source, target, claimMode, force } = options;
+  const { request, facts } = suspension;
+  const { id, name = '' } = jobOf(suspension);
+  const recorded = launchToResume(workshop, suspension, source);
+
+  const check = async (): Promise<Operation[]> => {
+    const rows = [...(await rowsOf(target)), ...(source === target ? [] : await jobsLeftOn(source, suspension))];
+    await requireNoCopy(workshop, suspension, rows);
+    const attempts = workshop.journal.ledger.resumesOf(suspension.id).filter((each) => each.facts.sentAt !== undefined);
+    await requireNoSurvivor(workshop, attempts);
+    if (!force) await requireNewestState(workshop, suspension, rows, [source, target]);
+    return attempts;
+  };
+  await check();
+
+  const { before, format } = request.kind === 'stop' ? request : {};
+  const successor =
+    before && (await planResumedJob(workshop, { launch: recorded, before, source: jobKey(source, id), target }));
+  if (before && successor) requireRestorable(before, successor, { format, claimMode, force });
+  const restore = { path: facts.path ?? '', allowNonRestoredState: false, claimMode };
+  const launch = { ...(successor?.launch ?? recorded), restore };
+  return {
+    notes: successor ? [...successor.changes, ...successor.warnings] : [],
+    async order() {
+      // Under the same id, a request that is still on its way cannot start a second copy.
+      const inDoubt = (await check()).findLast((each) => each.outcome?.status === 'unknown' && !each.facts.jobId);
+      const submit = submitRequest(launch, name, inDoubt && jobOf(inDoubt).id);
+      return { cluster: target, launch, request: { ...submit, resumes: suspension.id, expected: successor?.expected } };
+    },
+  };
+}

@@ -1,0 +1,89 @@
+// A suspend is a stop that remembers how to bring its job back.
+import type { Cluster } from '../../clusters/cluster';
+import { readOverview } from '../../flink/cluster';
+import type { Job } from '../../flink/jobs';
+import type { SavepointFormat } from '../../flink/triggers';
+import { newId } from '../../host/ids';
+import { inheritedLaunch } from '../../launch/inheritance';
+import { findJar, keepJar } from '../../launch/jar-store';
+import type { Launch } from '../../launch/records';
+import { asFailure, Failure } from '../../text/failure';
+import { checkSavepoint, requireChangeable, type StopOptions } from '../checks/before-stop';
+import { slotsFor } from '../checks/fit';
+import { readRunningJob, type RunningJob } from '../checks/running-job';
+import type { Workshop } from '../core/handler';
+import type { Order } from '../core/runner';
+import { needsClaim, requireRestorable } from '../upgrade/restorable';
+import { planResumedJob } from './resume';
+
+export interface Suspension {
+  job: Job;
+  /** Or why the job is left running: it cannot take that savepoint. */
+  order: Order | Failure;
+  /** Why `resume` could not bring it back. */
+  obstacle?: string;
+  warnings: string[];
+  slots: number;
+}
+
+async function resumableLaunch(workshop: Workshop, { cluster, job, parallelism }: RunningJob): Promise<Launch> {
+  const launch = inheritedLaunch(workshop, job.id, cluster, parallelism);
+  if (!launch) throw new Failure('it was not started from here; "flinkdeck adopt" records its jar and arguments');
+  if (launch.target) throw new Failure('it has a cluster of its own, which only "run-application -s" creates again');
+  await keepJar(launch.jar, workshop);
+  if (!(await findJar(launch.jar, workshop)))
+    throw new Failure(`its jar ${launch.jar.name} is not on this host; "flinkdeck adopt" takes a copy`);
+  return launch;
+}
+
+/** Has the cluster that is to resume the job plan it, while it still runs. */
+async function checkResume(
+  workshop: Workshop,
+  running: RunningJob,
+  launch: Launch,
+  target: Cluster,
+  format: SavepointFormat,
+) {
+  const before = running.profile;
+  const successor = await planResumedJob(workshop, { launch, before, source: running, target });
+  requireRestorable(before, successor, { format, claimMode: 'LEGACY' });
+  const claim = needsClaim(successor.expected) ? ['It uses the changelog, so "resume" will need --claimMode.'] : [];
+  return {
+    warnings: [...successor.changes, ...successor.warnings, ...claim],
+    slots: slotsFor(before.vertices, successor.expected.vertices),
+  };
+}
+
+export async function planSuspension(
+  workshop: Workshop,
+  cluster: Cluster,
+  job: Job,
+  { target = cluster, ...options }: StopOptions & { target?: Cluster },
+): Promise<Suspension> {
+  let order: Order | undefined;
+  try {
+    const running = await readRunningJob(cluster, job.id);
+    await requireChangeable(cluster, options.force);
+    const savepoint = await checkSavepoint(running, options);
+    const { id, name } = job;
+    const request = {
+      kind: 'stop',
+      purpose: 'suspend',
+      job: { id, name },
+      ...savepoint,
+      before: running.profile,
+    } as const;
+    order = { cluster, request };
+    const launch = await resumableLaunch(workshop, running);
+    order = { cluster, request: { ...request, launch: newId() }, launch };
+    return { job, order, ...(await checkResume(workshop, running, launch, target, savepoint.format)) };
+  } catch (error) {
+    const failure = asFailure(error);
+    return { job, order: order ?? failure, obstacle: order && failure.message, warnings: [], slots: 0 };
+  }
+}
+
+export async function slotShortage(target: Cluster, needed: number): Promise<string | undefined> {
+  const { freeSlots } = await readOverview(target.rest);
+  return needed > freeSlots ? `The jobs need ${needed} slots, and ${target.name} has ${freeSlots} free.` : undefined;
+}

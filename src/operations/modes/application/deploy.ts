@@ -1,0 +1,142 @@
+// bin/flink exits with 0 as soon as the cluster is up, though the job may die a moment later. This follows it further.
+import { dirname, join } from 'node:path';
+import { refOf } from '../../../clusters/cluster';
+import { type Application, isOver, type Platform } from '../../../clusters/platform';
+import { adviceFor, deepestCause } from '../../../flink/causes';
+import { readOverview } from '../../../flink/cluster';
+import { Unreachable } from '../../../flink/errors';
+import { readExceptions } from '../../../flink/exceptions';
+import { allTasksRun, hasEnded, listJobs } from '../../../flink/jobs';
+import type { Outcome, RequestOf } from '../../../journal/entries';
+import { Failure } from '../../../text/failure';
+import { flinkProgram } from '../../bin-flink/client';
+import { awaitClient, clientFailure, startClient, submittedJobIn } from '../../bin-flink/client-steps';
+import { checkRestore } from '../../checks/restore';
+import { type Run, steadyFor } from '../../core/execution';
+import { Overridable } from '../../core/guards';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from '../../core/handler';
+
+type DeployRun = Run<RequestOf<'deploy'>>;
+
+export function platformOf({ origin }: Run): Platform {
+  if (!origin.platform) throw new Failure(`${origin.name} is no longer a YARN or Kubernetes context.`);
+  return origin.platform;
+}
+
+/** YARN's diagnostics have an exit code and no cause; that is in the container's log. */
+export async function causeOfEnd(run: Run, application: Application): Promise<{ message: string; next?: string }> {
+  const log = (await platformOf(run).logOf(application.id))?.text ?? '';
+  const traces = log.split(/^(?=\d{4}-\d\d-\d\d[ T]\d\d:)/m).filter((entry) => /\n\tat /.test(entry));
+  // Errors of REST handlers are noise, and whatever fails during the shutdown is only an echo.
+  const trace =
+    traces.find((entry) =>
+      /^.*(Application failed|Fatal error|Could not (start|create)|terminal state FAILED|from state \w+ to FAILED)/.test(
+        entry,
+      ),
+    ) ?? traces.at(-1);
+  if (trace === undefined)
+    return {
+      message: application.diagnostics?.split('\n')[0] ?? `it is ${application.status}`,
+      next: 'Its log could not be read from here.',
+    };
+  run.trace = trace;
+  const advice = adviceFor(trace);
+  return { message: advice?.cause ?? deepestCause(trace), next: advice?.next };
+}
+
+async function awaitJob(run: DeployRun, platform: Platform, id: string): Promise<Outcome | 'running'> {
+  const settled = steadyFor(3000);
+  return run.until(async (): Promise<Outcome | 'running' | undefined> => {
+    const application = await platform.byId(id);
+    if (!application) return failed({ message: `${id} has ended, and is gone with its log.` });
+    if (application.phase === 'succeeded') return SUCCEEDED;
+    if (isOver(application)) {
+      const { message, next } = await causeOfEnd(run, application);
+      return failed({ message: `${id} is ${application.status}: ${message}`, next });
+    }
+    run.report(`${id} is ${application.status}`);
+    try {
+      if (run.request.target === 'yarn-session') return await readOverview(run.rest).then(() => SUCCEEDED);
+      const jobs = await listJobs(run.rest);
+      const job = jobs.find((each) => !hasEnded(each)) ?? jobs[0];
+      if (!job) return undefined;
+      run.note({ jobId: job.id, jobName: job.name });
+      if (run.operation.parent) return SUCCEEDED;
+      run.report('tasks running', job.tasks.running, job.tasks.total);
+      // An ended job takes its cluster along, and then the platform has the last word.
+      if (hasEnded(job)) return job.state === 'FINISHED' ? SUCCEEDED : undefined;
+      const exceptions = await readExceptions(run.rest, job.id, 2);
+      if (exceptions.length > 1)
+        return failed({
+          message: `The job keeps restarting: ${exceptions[0]?.cause ?? ''}`,
+          next: `Cancel it before trying again: ${job.id}`,
+        });
+      return settled(allTasksRun(job)) ? 'running' : undefined;
+    } catch (error) {
+      // Its JobManager is starting or exiting; the platform says which.
+      if (error instanceof Unreachable && error.layer !== 'authentication') return undefined;
+      throw error;
+    }
+  }, 1000);
+}
+
+export const deploy: Verb<RequestOf<'deploy'>> = {
+  async prepare({ tag, command }, { platform, url }, { journal }, { force }) {
+    const wordsOf = (words: string[]): string =>
+      words.filter((word) => !word.startsWith('-Dkubernetes.cluster-id=flink-')).join('\0');
+    const earlier = journal.ledger
+      .unsettled()
+      .find(
+        ({ request, cluster }) =>
+          request.kind === 'deploy' && cluster.url === url && wordsOf(request.command) === wordsOf(command),
+      );
+    if (earlier && !force)
+      throw new Overridable(
+        `The same deployment was begun by ${earlier.user}, and is not finished.`,
+        '"flinkdeck wait" follows it; --force deploys another.',
+      );
+    // Asking now also shows that the deployment can be followed.
+    if (await platform?.byTag(tag))
+      throw new Failure(`There is a cluster ${tag} already.`, 'Choose another kubernetes.cluster-id, or end that one.');
+    return {};
+  },
+
+  send(run) {
+    const flink = flinkProgram(run.workshop.env, 'Deploying');
+    return startClient(run, run.request.target === 'yarn-session' ? join(dirname(flink), 'yarn-session.sh') : flink);
+  },
+
+  async follow(run) {
+    const platform = platformOf(run);
+    const { tag, restore } = run.request;
+    const client =
+      run.facts.sentAt === undefined
+        ? undefined
+        : await awaitClient(run, (stdout) => run.note({ jobId: submittedJobIn(stdout) }));
+    const application = await run.ask(() => platform.byTag(tag));
+    if (!application && run.facts.deployed === undefined) {
+      if (!client) return NEVER_ARRIVED;
+      if (client.status !== 0) return clientFailure(run, client);
+      run.note({ accepted: true });
+      // Kubernetes forgets a cluster as soon as it has ended, and YARN does not.
+      if (platform.kind === 'yarn')
+        return unknown('bin/flink has deployed it, and this YARN does not show it.', deploy.whereToLook(run));
+      return failed({ message: 'The cluster was created, and has ended and gone already.' });
+    }
+    const id = application?.id ?? tag;
+    const cluster = platform.clusterOf(id);
+    run.note({ accepted: true, deployed: run.facts.deployed ?? refOf(cluster) });
+    run.moveTo(cluster);
+    if (restore) run.catalogue({ path: restore.path });
+
+    const outcome = await awaitJob(run, platform, id);
+    if (outcome !== 'running') {
+      const unchecked = restore && outcome.status === 'succeeded' && !run.operation.parent;
+      return unchecked ? { ...outcome, warning: 'The job ended before its restore could be checked.' } : outcome;
+    }
+    return restore && run.facts.jobId ? checkRestore(run, run.facts.jobId, restore) : SUCCEEDED;
+  },
+
+  whereToLook: ({ request }) =>
+    `Before deploying again, look for the ${request.target.startsWith('yarn') ? 'YARN tag' : 'cluster id'} ${request.tag}.`,
+};

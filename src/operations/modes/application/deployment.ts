@@ -1,0 +1,127 @@
+// Creating a cluster takes Flink's Java client. This works out its command line, and what is wrong with it.
+import { dirname } from 'node:path';
+import type { Platform } from '../../../clusters/platform';
+import { isAtLeast } from '../../../flink/features';
+import type { Environment } from '../../../host/directories';
+import { versionOfHome } from '../../../host/flink-home';
+import { newId } from '../../../host/ids';
+import { findJar, keepJar } from '../../../launch/jar-store';
+import { masked, runArguments } from '../../../launch/launch';
+import { hashOf } from '../../../launch/local-jar';
+import type { Launch } from '../../../launch/records';
+import { Failure } from '../../../text/failure';
+import { maskArguments } from '../../../text/secrets';
+import { flinkProgram } from '../../bin-flink/client';
+import type { Workshop } from '../../core/handler';
+import type { Order } from '../../core/runner';
+
+export const DEPLOYING_TARGETS = ['yarn-application', 'yarn-per-job', 'kubernetes-application'] as const;
+export type Target = (typeof DEPLOYING_TARGETS)[number] | 'yarn-session';
+
+export function isDeploying(target: string): target is (typeof DEPLOYING_TARGETS)[number] {
+  return DEPLOYING_TARGETS.some((each) => each === target);
+}
+
+/** Names whatever is missing before anything starts, and returns the client's version. */
+export function requireClient(target: Target, env: Environment): string {
+  const home = dirname(dirname(flinkProgram(env, `Deploying to ${target}`)));
+  if (target.startsWith('yarn') && !env.HADOOP_CLASSPATH) {
+    throw new Failure(
+      `Deploying to ${target} needs Hadoop's jars, and HADOOP_CLASSPATH is not set.`,
+      'Run: export HADOOP_CLASSPATH=$(hadoop classpath)',
+    );
+  }
+  const version = versionOfHome(home) ?? '';
+  if (target === 'yarn-per-job' && version !== '' && isAtLeast(version, '2.0')) {
+    throw new Failure(`FLINK_HOME is Flink ${version}, and per-job mode ended with 1.20.`, 'Use -t yarn-application.');
+  }
+  return version;
+}
+
+export function deploymentWarnings({ configuration: set, restore, jar, target }: Launch, version: string): string[] {
+  const keys = Object.keys(set);
+  const shadowing = keys.filter((key) => keys.some((other) => other.startsWith(`${key}.`)));
+  const highAvailability = !/^none$/i.test(set['high-availability.type'] ?? set['high-availability'] ?? 'none');
+  const onKubernetes = target === 'kubernetes-application';
+  const traps: [holds: boolean, warning: string][] = [
+    ...shadowing.map((key): [boolean, string] => [
+      isAtLeast(version, '1.19'),
+      `With config.yaml, Flink silently drops every ${key}.* option beside ${key}. Write ${key}.type instead.`,
+    ]),
+    [
+      restore !== undefined && Number(set['yarn.application-attempts']) > 1 && !highAvailability,
+      'Without high availability, a second attempt starts from this same savepoint again, not from its newest checkpoint.',
+    ],
+    ['yarn.application.type' in set, 'With a type of its own, it is listed only where the context has that yarn.type.'],
+    [
+      onKubernetes &&
+        !jar.name.startsWith('local://') &&
+        !('kubernetes.artifacts.local-upload-enabled' in set) &&
+        jar.path !== undefined,
+      'The pod cannot see a jar on this host. Build it into the image, and give it as local:///….',
+    ],
+    [
+      onKubernetes && !keys.some((key) => key.startsWith('kubernetes.container.image')),
+      "No image is given, so unless Flink's configuration names one, the stock image is used.",
+    ],
+  ];
+  return traps.flatMap(([holds, warning]) => (holds ? warning : []));
+}
+
+/** The tag is journalled before bin/flink starts, so a deployment that is killed is found and not repeated. */
+export async function deployOrder(
+  workshop: Workshop,
+  platform: Platform,
+  given: Launch,
+  attached = false,
+): Promise<Order> {
+  const target = given.target ?? 'yarn-session';
+  const version = requireClient(target, workshop.env);
+  const tag =
+    platform.kind === 'yarn'
+      ? `flinkdeck-${newId().slice(0, 12)}`
+      : (given.configuration['kubernetes.cluster-id'] ?? `flink-${newId().slice(0, 12)}`);
+  const launch =
+    platform.kind === 'yarn'
+      ? given
+      : { ...given, configuration: { ...given.configuration, 'kubernetes.cluster-id': tag } };
+  const tags = platform.kind === 'yarn' && {
+    'yarn.tags': [given.configuration['yarn.tags'], tag].filter(Boolean).join(','),
+  };
+  const place = await platform.settings();
+  const [key, value] = Object.entries(place).find(([name, own]) => (launch.configuration[name] ?? own) !== own) ?? [];
+  if (key !== undefined)
+    throw new Failure(
+      `The launch sets ${key}, and ${platform.home.name} has ${value ?? ''}.`,
+      'Leave that setting out, or choose another context.',
+    );
+  const configuration = { ...place, ...launch.configuration, ...tags };
+
+  await keepJar(launch.jar, workshop);
+  const original =
+    launch.jar.path !== undefined && (await hashOf(launch.jar.path).catch(() => undefined)) === launch.jar.sha256;
+  const path = original || launch.jar.sha256 === undefined ? launch.jar.path : await findJar(launch.jar, workshop);
+  if (path === undefined && launch.jar.sha256 !== undefined)
+    throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
+
+  const action =
+    target.endsWith('-application') && version !== '' && !isAtLeast(version, '2.0') ? 'run-application' : 'run';
+  const wordsOf = (each: Launch): string[] =>
+    target === 'yarn-session'
+      ? ['-d', ...Object.entries(each.configuration).map(([key, value]) => `-D${key}=${value}`)]
+      : [action, '-t', target, ...(attached ? [] : ['-d']), ...runArguments(each)];
+  const real = { ...launch, configuration, jar: { ...launch.jar, path } };
+  return {
+    cluster: platform.home,
+    launch,
+    request: {
+      kind: 'deploy',
+      target,
+      tag,
+      launch: newId(),
+      command: maskArguments(wordsOf(masked(launch))),
+      restore: launch.restore,
+    },
+    call: { args: wordsOf(real) },
+  };
+}

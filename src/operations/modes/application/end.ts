@@ -1,0 +1,58 @@
+// What became of an application cluster. Its REST API ends with it, so its platform and its log are asked.
+import { isOver } from '../../../clusters/platform';
+import { steadyFor } from '../../core/execution';
+import { failed, unknown } from '../../core/handler';
+import type { ReplaceRun, Verdict } from '../../upgrade/verify';
+import { causeOfEnd, platformOf } from './deploy';
+
+/** Its log is complete only once the platform calls it over. False when that takes more than our patience. */
+function awaitEnd(run: ReplaceRun): Promise<boolean> {
+  const waitedEnough = steadyFor(run.workshop.patience);
+  return run.until(async () => {
+    const application = await platformOf(run).byId(run.cluster.application ?? '');
+    return !application || isOver(application) ? true : waitedEnough(true) ? false : undefined;
+  });
+}
+
+async function finalLog(run: ReplaceRun): Promise<{ text: string; whole: boolean } | undefined> {
+  return (await awaitEnd(run)) ? platformOf(run).logOf(run.cluster.application ?? '') : undefined;
+}
+
+/** Whether this sequence has created a cluster. On Kubernetes that has the id of the old one. */
+export function hasDeployed(run: ReplaceRun): boolean {
+  return run.workshop.journal.ledger
+    .stepsOf(run.id)
+    .some(({ request, facts }) => request.kind === 'deploy' && facts.accepted);
+}
+
+/** For a successor that has failed or vanished. It is `bad` only if its application failed by itself. */
+export async function judgeEnd(run: ReplaceRun, jobId: string): Promise<Verdict> {
+  await awaitEnd(run);
+  const application = await platformOf(run).byId(run.cluster.application ?? '');
+  if (!application) return { bad: 'its cluster has ended' };
+  const { id, phase, status } = application;
+  if (phase === 'failed' && !status.includes('KILLED')) return { bad: (await causeOfEnd(run, application)).message };
+  if (isOver(application))
+    return { end: failed({ message: `${id} is ${status}: it ended, or was ended, before its job was verified.` }) };
+  return {
+    end: unknown(
+      `Job ${jobId} is gone, and ${id} is still ${status}.`,
+      'A second attempt runs it under another id; "flinkdeck list" shows that.',
+    ),
+  };
+}
+
+/** Undefined when the log cannot tell. */
+export async function checkpointedByLog(run: ReplaceRun): Promise<boolean | undefined> {
+  if (!hasDeployed(run)) return false;
+  const log = await finalLog(run);
+  if (log?.text.includes('Completed checkpoint')) return true;
+  // A log that is cut, or that leaves out what Flink says at INFO, proves nothing.
+  return log?.whole && log.text.includes(' INFO ') ? false : undefined;
+}
+
+/** The newest checkpoint that it kept as it shut down. */
+export async function retainedByLog(run: ReplaceRun): Promise<string | undefined> {
+  const kept = [...((await finalLog(run))?.text ?? '').matchAll(/Checkpoint with ID (\d+) at '(.+)' not discarded/g)];
+  return kept.sort((a, b) => Number(b[1]) - Number(a[1]))[0]?.[2];
+}

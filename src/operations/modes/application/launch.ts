@@ -1,0 +1,97 @@
+// The launch of an application cluster, which takes no jar over REST and has to be deployed afresh.
+import type { Cluster } from '../../../clusters/cluster';
+import { clientConf } from '../../../clusters/flink-conf';
+import { deepestCause } from '../../../flink/causes';
+import type { ClusterSettings } from '../../../flink/cluster';
+import { runProgram } from '../../../host/programs';
+import { findJar, keepJar } from '../../../launch/jar-store';
+import { runArguments, secretsOf } from '../../../launch/launch';
+import type { Launch } from '../../../launch/records';
+import { Failure } from '../../../text/failure';
+import { MASK, maskText } from '../../../text/secrets';
+import { clientEnvironment, flinkProgram } from '../../bin-flink/client';
+import type { Workshop } from '../../core/handler';
+import { requireClient } from './deployment';
+
+/** What Flink and its platform set for one run of a cluster, or what a launch says in other ways. */
+const OF_ONE_RUN = [
+  /(^|[.$])internal\./,
+  /^(io\.tmp\.dirs|web\.(tmpdir|port)|blob\.server\.port|rest\.(address|bind-address)|jobmanager\.rpc\..*|taskmanager\.rpc\.port)$/,
+  /^(pipeline\.(jars|classpaths)|high-availability\.cluster-id|yarn\.(tags|application\.id))$/,
+  /^execution\.(target|attached|shutdown-on-attached-exit|savepoint[.-].*|state-recovery\.(path|ignore-unclaimed-state|claim-mode))$/,
+  /^(yarn\.)?security\.kerberos\.(login\.keytab|krb5-conf\.path|localized-keytab-path|ship-local-keytab)$/,
+];
+
+/**
+ * The launch as a deployment. One that was not deployed from here takes its queue, memory, image and all other settings
+ * from the running cluster; `given` are those that the user has named this time.
+ */
+export async function asDeployment(
+  launch: Launch,
+  cluster: Cluster,
+  { all }: ClusterSettings,
+  given: Record<string, string>,
+  workshop: Workshop,
+): Promise<Launch> {
+  const { platform, application, name } = cluster;
+  if (!platform || application === undefined) {
+    throw new Failure(
+      `${name} is an application cluster, which ends with its job.`,
+      'Reach it through a YARN or Kubernetes context, so that it can be deployed again.',
+    );
+  }
+  await platform.settings();
+  if (launch.target) return launch;
+  // bin/flink reads its own configuration again, the secrets in it too.
+  const { values: own } = await clientConf(clientEnvironment(workshop.env, cluster), {});
+  const isDerived = (key: string): boolean =>
+    /^jobmanager\.memory\.(?!process\.size)/.test(key) && 'jobmanager.memory.process.size' in all;
+  const running = Object.entries(all).filter(
+    ([key, value]) => value !== own[key] && !isDerived(key) && !OF_ONE_RUN.some((pattern) => pattern.test(key)),
+  );
+  const hidden = running.filter(([, value]) => value.includes(MASK)).map(([key]) => key);
+  const lost = hidden.filter((key) => !(key in { ...own, ...launch.configuration, ...given }));
+  if (lost.length > 0)
+    throw new Failure(
+      `It runs with ${lost.join(', ')}, which Flink does not reveal.`,
+      'Give each as -Dkey=value to "flinkdeck adopt".',
+    );
+  const secrets = Object.entries(given).filter(([key]) => hidden.includes(key));
+  const id = platform.kind === 'kubernetes' && { 'kubernetes.cluster-id': application };
+  return {
+    ...launch,
+    target: all['execution.target'] === 'yarn-per-job' ? 'yarn-per-job' : `${platform.kind}-application`,
+    configuration: {
+      ...Object.fromEntries([...running.filter(([key]) => !hidden.includes(key)), ...secrets]),
+      ...id,
+      ...launch.configuration,
+    },
+  };
+}
+
+/** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
+export async function planLocally(launch: Launch, workshop: Workshop): Promise<number[] | undefined> {
+  requireClient(launch.target ?? 'yarn-application', workshop.env);
+  await keepJar(launch.jar, workshop);
+  if (launch.jar.sha256 === undefined) return undefined;
+  const path = await findJar(launch.jar, workshop);
+  if (path === undefined)
+    throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
+  const words = runArguments({
+    ...launch,
+    configuration: {},
+    carried: undefined,
+    clientOptions: undefined,
+    jar: { ...launch.jar, path },
+  });
+  const { status, stdout, stderr } = await runProgram(
+    flinkProgram(workshop.env, 'Checking a jar'),
+    ['info', ...words],
+    { env: workshop.env },
+  );
+  if (status !== 0) {
+    const trace = maskText(stderr.includes('Exception') ? stderr : stdout, secretsOf(launch));
+    throw new Failure(deepestCause(trace), 'That is what "bin/flink info" says of it on this host.', trace);
+  }
+  return [...stdout.matchAll(/"parallelism" ?: ?(\d+)/g)].map(({ 1: count }) => Number(count));
+}

@@ -1,0 +1,44 @@
+import type { Ledger } from '../../journal/ledger';
+import type { Operation } from '../../journal/operation';
+
+export interface Check {
+  label: string;
+  state: 'done' | 'failed' | 'doing' | 'ahead';
+}
+
+/** The steps of an upgrade, restart or rollback, as far as the journal shows them. Empty for any other operation. */
+export function checklistOf({ id, request, facts }: Operation, ledger: Ledger): Check[] {
+  if (request.kind !== 'replace') return [];
+  const latest = (name: string): Operation | undefined =>
+    ledger.stepsOf(id).findLast(({ parent }) => parent?.step.replace(/ \d+$/, '') === name);
+  const step = (name: string): Check => {
+    const operation = latest(name);
+    return {
+      label: name,
+      state: !operation
+        ? 'ahead'
+        : !operation.outcome
+          ? 'doing'
+          : operation.outcome.status === 'succeeded'
+            ? 'done'
+            : 'failed',
+    };
+  };
+  const verify = (after: string): Check => ({
+    label: 'verify',
+    state: step(after).state === 'done' ? 'doing' : 'ahead',
+  });
+  const forward: Check[] = [
+    { label: 'check', state: 'done' },
+    ...(request.end === 'none' ? [] : [step(request.end)]),
+    step('submit'),
+  ];
+  if (!facts.rejection) return [...forward, verify('submit')];
+  return [
+    ...forward,
+    ...(step('submit').state === 'done' ? [{ label: 'verify', state: 'failed' } as const] : []),
+    ...(latest('cancel new job') ? [{ ...step('cancel new job'), label: 'cancel' }] : []),
+    step('roll back'),
+    verify('roll back'),
+  ];
+}

@@ -1,0 +1,175 @@
+// The second half of the check before any stop: what will the new job be, and can it start from that state?
+import type { Cluster } from '../../clusters/cluster';
+import { isAtLeast, supports, takesVertexParallelism } from '../../flink/features';
+import type { Plan } from '../../flink/jars';
+import type { Expectation, Profile } from '../../journal/entries';
+import { isSameProgram } from '../../launch/launch';
+import { planSettings, type SettingsPlan, vertexName } from '../../launch/profile';
+import type { Launch } from '../../launch/records';
+import { Failure } from '../../text/failure';
+import { widthChanges } from '../checks/fit';
+import type { Workshop } from '../core/handler';
+import { deploymentWarnings, requireClient } from '../modes/application/deployment';
+import { planLocally } from '../modes/application/launch';
+import { planLaunch, type UploadProgress } from '../modes/session/upload';
+
+type Vertices = Profile['vertices'];
+
+const VERTEX_PARALLELISM = 'pipeline.jobvertex-parallelism-overrides';
+
+export interface SuccessorInput {
+  cluster: Cluster;
+  /** What the cluster gives a job that sets nothing, where that can be read. */
+  settings: Record<string, string> | undefined;
+  before: Profile;
+  /** For a rollback: how the earlier program ran. */
+  wanted?: Profile;
+  launch: Launch;
+  /** The old job's launch, and the keys of its configuration that the user has set or removed. */
+  previous: Launch | undefined;
+  touched?: readonly string[];
+  /** The user has named a parallelism, so the widths of a rescale in place are not kept. */
+  rescales?: boolean;
+  /** The old job was started by the same call on the same cluster, so whatever it runs with, it gets again. */
+  repeatable?: boolean;
+  onUpload?: UploadProgress;
+}
+
+export interface SuccessorPlan {
+  /** With what is carried over. */
+  launch: Launch;
+  /** Undefined for a new cluster, whose plan has no name or ids. */
+  plan: Plan | undefined;
+  expected: Expectation;
+  touched: readonly string[];
+  changes: string[];
+  kept: string[];
+  warnings: string[];
+  /** A warning needs an answer, where there is someone to ask. */
+  asks: boolean;
+}
+
+/** A plan from `bin/flink info` has widths and no ids, so only the vertices whose width is beyond doubt are given. */
+function predictVertices({ before, launch, previous }: SuccessorInput, widths: number[] | undefined): Vertices {
+  if (!previous || !isSameProgram(previous, launch)) return [];
+  const { parallelism } = launch;
+  return before.vertices.flatMap((vertex) => {
+    const isPlanned = widths?.includes(vertex.parallelism) ?? true;
+    if (vertex.maxParallelism === 1 || parallelism === undefined) return vertex;
+    if (!isPlanned) return { ...vertex, parallelism };
+    return vertex.parallelism === previous.parallelism && parallelism !== previous.parallelism ? [] : vertex;
+  });
+}
+
+async function planVertices(workshop: Workshop, input: SuccessorInput, launch: Launch) {
+  if (!launch.target) {
+    const plan = await planLaunch(launch, input.cluster, workshop, input.onUpload);
+    const vertices = plan.nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism }));
+    return { plan, vertices, warnings: [] };
+  }
+  const widths = await planLocally(launch, workshop);
+  const limit = Math.max(...input.before.vertices.map(({ maxParallelism = Infinity }) => maxParallelism));
+  const widest = Math.max(0, ...(widths ?? []));
+  if (input.before.vertices.length > 0 && widest > limit)
+    throw new Failure(
+      `It would have parallelism ${widest}, and its state allows at most ${limit}.`,
+      'Choose a lower parallelism.',
+    );
+  const warnings = [
+    ...(widths ? [] : ['The jar is not on this host, so it could not be checked.']),
+    ...deploymentWarnings(launch, requireClient(launch.target, workshop.env)),
+  ];
+  return { plan: undefined, vertices: predictVertices(input, widths), warnings };
+}
+
+/** The widths that the job has now, where the same launch would give it others: it was rescaled in place. */
+function widthsToCarry({ before, launch, previous, rescales }: SuccessorInput, planned: Vertices): Map<string, number> {
+  if (!previous || !isSameProgram(previous, launch) || rescales) return new Map();
+  const moved = before.vertices.filter(({ id, parallelism }) =>
+    planned.some((vertex) => vertex.id === id && vertex.parallelism !== parallelism),
+  );
+  return new Map(moved.map(({ id, parallelism }) => [id, parallelism]));
+}
+
+async function planSettingsOf(input: SuccessorInput, launch: Launch): Promise<SettingsPlan> {
+  const { before, wanted = before, previous, touched = [] } = input;
+  const version = await input.cluster.rest.version();
+  const plan = planSettings({
+    before: before.settings,
+    wanted: wanted.settings,
+    configuration: launch.configuration,
+    touched,
+    clusterSettings: input.settings,
+    version,
+    canSend: launch.target !== undefined || supports(version, 'configuration'),
+  });
+  // A job that waits for slots shows nothing, and then what it was started with is all that is known.
+  return Object.keys(wanted.settings).length > 0 ? plan : { ...plan, carried: { ...previous?.carried } };
+}
+
+const overrides = (widths: Iterable<[id: string, width: number]>): Record<string, string> => ({
+  [VERTEX_PARALLELISM]: [...widths].map((pair) => pair.join(':')).join(','),
+});
+
+/** The widths that a setting of the user's or the cluster's gives, which a plan does not show. */
+function configuredWidths({ settings, launch }: SuccessorInput, version: string): Map<string, number> | undefined {
+  const text = launch.configuration[VERTEX_PARALLELISM] ?? settings?.[VERTEX_PARALLELISM];
+  if (text === undefined || isAtLeast(version, '2.0')) return undefined;
+  return new Map([...text.matchAll(/([\da-f]{32})\W+(\d+)/g)].map(({ 1: id = '', 2: width }) => [id, Number(width)]));
+}
+
+/** The running job's own launch, with what it needs to run as it does now. Nothing is planned. */
+export async function withRunningSettings(input: SuccessorInput, launch: Launch): Promise<Launch> {
+  const { carried } = await planSettingsOf(input, launch);
+  const { vertices } = input.before;
+  const version = await input.cluster.rest.version();
+  const isUneven = new Set(vertices.map(({ parallelism }) => parallelism)).size > 1;
+  const widths = isUneven && takesVertexParallelism(version) && !configuredWidths(input, version);
+  return {
+    ...launch,
+    carried: { ...carried, ...(widths && overrides(vertices.map(({ id, parallelism }) => [id, parallelism]))) },
+  };
+}
+
+/** Has Flink plan the launch, with the old job's settings carried over. Throws when it cannot be planned. */
+export async function planSuccessor(workshop: Workshop, input: SuccessorInput): Promise<SuccessorPlan> {
+  const { before, previous, touched = [] } = input;
+  const version = await input.cluster.rest.version();
+  const settings = await planSettingsOf(input, input.launch);
+  const {
+    plan,
+    vertices: planned,
+    warnings,
+  } = await planVertices(workshop, input, { ...input.launch, carried: settings.carried });
+
+  const configured = configuredWidths(input, version);
+  const widths =
+    configured ?? (takesVertexParallelism(version) ? widthsToCarry(input, planned) : new Map<string, number>());
+  const carried = { ...settings.carried, ...(!configured && widths.size > 0 && overrides(widths)) };
+  const isShown = Object.keys(before.settings).length > 0;
+  const vertices = planned.map((vertex) => ({ ...vertex, parallelism: widths.get(vertex.id) ?? vertex.parallelism }));
+
+  const atRisk = input.repeatable ? [] : settings.atRisk;
+  const isSame = previous !== undefined && isSameProgram(previous, input.launch);
+  return {
+    launch: { ...input.launch, carried: Object.keys(carried).length > 0 ? carried : undefined },
+    plan,
+    // A batch job's widths are decided as it runs.
+    expected: {
+      vertices: plan?.batch ? [] : vertices,
+      settings: settings.expected,
+      asked: isSame ? undefined : settings.asked,
+    },
+    touched,
+    changes: [...(plan?.batch ? [] : widthChanges(before.vertices, vertices)), ...settings.changes],
+    kept: [...settings.kept, ...(VERTEX_PARALLELISM in carried ? ['the parallelism of each vertex'] : [])],
+    warnings: [
+      ...(atRisk.length > 0
+        ? [`This cannot be carried over, and stays only if main() sets it: ${atRisk.join(', ')}.`]
+        : []),
+      ...(isShown ? [] : ['Flink does not show how the job runs, so its settings cannot be compared.']),
+      ...warnings,
+    ],
+    asks: atRisk.length > 0,
+  };
+}

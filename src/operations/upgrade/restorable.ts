@@ -1,0 +1,63 @@
+// Whether a planned job can start from the snapshot that it is to get.
+import type { ClaimMode } from '../../flink/jars';
+import type { SavepointFormat } from '../../flink/triggers';
+import type { Profile } from '../../journal/entries';
+import { settingOf } from '../../launch/profile';
+import { Failure } from '../../text/failure';
+import { requireWithinMaxParallelism } from '../checks/fit';
+import { Overridable } from '../core/guards';
+import type { SuccessorPlan } from './plan-new-job';
+
+/** The changelog cannot start without a claim mode, and that choice is the user's. */
+export class NeedsClaimMode extends Failure {
+  constructor() {
+    super(
+      'The changelog state backend cannot start from a snapshot without claiming it.',
+      'Add --claimMode legacy, which never deletes the snapshot, or --claimMode claim, with which Flink does.',
+    );
+  }
+}
+
+export function needsClaim(profile: Pick<Profile, 'settings'> | undefined): boolean {
+  return profile !== undefined && settingOf(profile, 'changelog') === 'true';
+}
+
+export interface RestoreOptions {
+  /** A checkpoint is native too. Undefined for a path, whose format is not known. */
+  format: SavepointFormat | undefined;
+  claimMode?: ClaimMode;
+  force?: boolean;
+}
+
+/** Throws when the new job is certain not to start from that snapshot. */
+export function requireRestorable(before: Profile, successor: SuccessorPlan, options: RestoreOptions): void {
+  const { expected, plan, launch } = successor;
+  const { format, claimMode = 'NO_CLAIM', force } = options;
+  if (plan?.batch) throw new Failure('The new program is a batch job, which restores no state.', 'Add --no-state.');
+  requireWithinMaxParallelism(before.vertices, expected.vertices);
+  if (needsClaim(expected) && claimMode === 'NO_CLAIM') throw new NeedsClaimMode();
+  if (force) return;
+
+  const limit = Number(launch.configuration['pipeline.max-parallelism'] ?? -1);
+  const limits = before.vertices.flatMap(({ maxParallelism = 1 }) => (maxParallelism > 1 ? maxParallelism : []));
+  if (
+    limit > 1 &&
+    limits.length > 0 &&
+    !limits.includes(limit) &&
+    successor.touched.includes('pipeline.max-parallelism')
+  )
+    throw new Overridable(
+      `The max parallelism would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
+      'Flink cannot restore that. Leave the setting out, or start empty with --no-state.',
+    );
+
+  const [from, to] = [settingOf(before, 'state backend'), settingOf(expected, 'state backend')];
+  if (format === undefined || from === undefined || to === undefined || from === to) return;
+  const needed =
+    to !== 'forst' ? (from === 'forst' ? undefined : 'canonical') : from === 'rocksdb' ? 'native' : undefined;
+  if (format !== needed)
+    throw new Overridable(
+      `The ${to} state backend cannot read a ${format} snapshot of ${from}.`,
+      needed ? `Use a savepoint with --type ${needed}.` : 'Keep the state backend, or start empty with --no-state.',
+    );
+}

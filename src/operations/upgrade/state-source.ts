@@ -1,0 +1,125 @@
+// Where a successor's state comes from.
+import type { Cluster } from '../../clusters/cluster';
+import {
+  readCheckpoints,
+  readCheckpointSettings,
+  readTrustedCheckpoints,
+  retainedByCancel,
+  retainedCheckpoint,
+} from '../../flink/checkpoints';
+import { allTasksRun, hasEnded, type Job } from '../../flink/jobs';
+import type { SavepointFormat } from '../../flink/triggers';
+import type { RequestOf } from '../../journal/entries';
+import { isCheckpointPath, mayBeSameSnapshot } from '../../journal/snapshot-path';
+import { Failure } from '../../text/failure';
+import { age } from '../../text/quantities';
+import { orUnknown, Unknown } from '../../text/unknown';
+import { checkSavepoint, savepointBlocker } from '../checks/before-stop';
+import type { RunningJob } from '../checks/running-job';
+import { BatchJob } from '../checks/savepoint-format';
+import type { Intent } from './intent';
+
+/** The checkpoint that is left, or would be left by a cancel. */
+export async function readRetained(
+  { rest }: Cluster,
+  job: Job,
+): Promise<{ path: string; at: number } | undefined | Unknown> {
+  const [checkpoints, settings] = await Promise.all([
+    readTrustedCheckpoints(rest, job),
+    readCheckpointSettings(rest, job.id),
+  ]);
+  if (checkpoints instanceof Unknown) return checkpoints;
+  const { path, triggeredAt = 0 } =
+    (hasEnded(job) ? retainedCheckpoint(job.state, checkpoints, settings) : retainedByCancel(checkpoints, settings)) ??
+    {};
+  return path === undefined ? undefined : { path, at: triggeredAt };
+}
+
+const FROM_A_PATH =
+  '--no-savepoint --from PATH cancels it, and starts from one of "flinkdeck savepoints"; --no-state starts it empty.';
+
+/** The way out for a job that cannot take a savepoint. It is offered, and never taken unasked. */
+export async function offerCheckpoint(cluster: Cluster, job: Job, now: number): Promise<string> {
+  const retained = await orUnknown(readRetained(cluster, job));
+  if (retained instanceof Unknown)
+    return `Whether it retains a checkpoint is not known. ${retained.reason} ${FROM_A_PATH}`;
+  if (!retained) return `It retains no checkpoint. ${FROM_A_PATH}`;
+  return `Its newest retained checkpoint is ${age(now - retained.at)} old; --from-checkpoint starts from that.`;
+}
+
+/** A stop finishes the job, and Flink then deletes its checkpoints, retained or not, and a snapshot that it has claimed. */
+async function requireToOutliveStop({ rest }: Cluster, job: Job, path: string): Promise<void> {
+  const { restored } = (await readCheckpoints(rest, job.id)) ?? {};
+  const claimed = restored?.isSavepoint === false && mayBeSameSnapshot(restored.path ?? '', path);
+  if (claimed || (isCheckpointPath(path) && path.includes(job.id)))
+    throw new Failure(
+      `${path} belongs to the running job, and a stop would delete it.`,
+      'Take a savepoint if you want one, and add --no-savepoint: a cancel keeps what the job retains.',
+    );
+}
+
+export interface Source extends Pick<RequestOf<'replace'>, 'end' | 'from' | 'directory' | 'format' | 'noState'> {
+  /** The format of what is restored, where that is known. A checkpoint is native. */
+  restoredFormat?: SavepointFormat;
+  /** In words, for the plan. */
+  step: string;
+}
+
+async function stopWithSavepoint(running: RunningJob, intent: Intent): Promise<Source> {
+  const savepoint = await checkSavepoint(running, intent);
+  const step = `stop it with a ${savepoint.format === 'native' ? 'native ' : ''}savepoint`;
+  return { ...savepoint, end: 'stop', restoredFormat: savepoint.format, step };
+}
+
+const cancelUnlessEnded = (job: Job, then: string): Pick<Source, 'end' | 'step'> =>
+  hasEnded(job) ? { end: 'none', step: then } : { end: 'cancel', step: `cancel it, and ${then}` };
+
+async function fromPath(running: RunningJob, intent: Intent, path: string): Promise<Source> {
+  const { cluster, job } = running;
+  const restoredFormat = isCheckpointPath(path) ? 'native' : undefined;
+  const then = `take the state from ${path}`;
+  if (!allTasksRun(job) || intent.noSavepoint) return { ...cancelUnlessEnded(job, then), from: path, restoredFormat };
+  // Nobody can check that path beforehand, so a fresh savepoint keeps the present state.
+  await requireToOutliveStop(cluster, job, path);
+  const stop = await stopWithSavepoint(running, intent);
+  return { ...stop, from: path, restoredFormat, step: `${stop.step}, but ${then}` };
+}
+
+async function fromCheckpoint({ cluster, job, detail }: RunningJob): Promise<Source> {
+  const retained = await readRetained(cluster, job);
+  if (retained instanceof Unknown)
+    throw new Failure(`Whether it retains a checkpoint is not known. ${retained.reason}`, FROM_A_PATH);
+  if (!retained)
+    throw new Failure(
+      `"${job.name}" retains no checkpoint.`,
+      'Give a snapshot with --from PATH; "flinkdeck savepoints" lists them. --no-state starts it empty.',
+    );
+  const then = `take the state from its newest checkpoint, now ${age(detail.now - retained.at)} old`;
+  return { ...cancelUnlessEnded(job, then), from: hasEnded(job) ? retained.path : undefined, restoredFormat: 'native' };
+}
+
+/** A savepoint is still taken where the job can take one: it is the way back. */
+async function fromNothing(running: RunningJob, intent: Intent): Promise<Source> {
+  if (intent.noSavepoint || savepointBlocker(running, intent))
+    return { ...cancelUnlessEnded(running.job, 'leave its state behind'), noState: true };
+  const stop = await stopWithSavepoint(running, intent);
+  return { ...stop, noState: true, step: `${stop.step}, which is only the way back` };
+}
+
+/** How the job is ended, and where the new one's state comes from. Throws when that cannot be done as asked. */
+export async function chooseSource(running: RunningJob, intent: Intent): Promise<Source> {
+  const { cluster, job, detail } = running;
+  const { from } = intent;
+  if (from === 'nothing') return fromNothing(running, intent);
+  if (detail.batch) throw new BatchJob(job.name, '--no-state starts it again from the beginning.');
+  if (typeof from === 'object') return fromPath(running, intent, from.path);
+  if (from === 'checkpoint') return fromCheckpoint(running);
+  if (intent.noSavepoint)
+    throw new Failure(
+      '--no-savepoint leaves no state to start from.',
+      'Add --from PATH, --from-checkpoint or --no-state.',
+    );
+  const blocker = allTasksRun(job) ? undefined : savepointBlocker(running, intent);
+  if (blocker) throw new Failure(blocker.message, await offerCheckpoint(cluster, job, detail.now));
+  return stopWithSavepoint(running, intent);
+}

@@ -1,0 +1,127 @@
+// Ending the job that is being replaced.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hasEnded, type JobRef } from '../../flink/jobs';
+import type { Outcome } from '../../journal/entries';
+import type { Operation } from '../../journal/operation';
+import { commandToStart, launchOf } from '../../launch/launch';
+import { Failure } from '../../text/failure';
+import { age } from '../../text/quantities';
+import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
+import { Pause, steadyFor } from '../core/execution';
+import { failed, NEVER_ARRIVED, unknown } from '../core/handler';
+import { retainedByLog } from '../modes/application/end';
+import { offerCheckpoint, readRetained } from './state-source';
+import type { ReplaceRun } from './verify';
+
+const problemOf = ({ outcome }: Operation): string =>
+  outcome && outcome.status !== 'succeeded' ? outcome.message : '';
+
+/** Resolves when a stop has had its savepoint for all our patience, and still has not ended the job. */
+export async function hanging(run: ReplaceRun, signal: AbortSignal): Promise<undefined> {
+  const tooLong = steadyFor(
+    run.chosen ? 2000 : run.resumed ? Math.min(10_000, run.workshop.patience) : run.workshop.patience,
+  );
+  while (!signal.aborted && !tooLong(run.stepNamed('stop')?.facts.path !== undefined)) await sleep(200);
+  return undefined;
+}
+
+/** Ends a job for certain: nothing may start until it is seen to have ended. */
+export async function cancelJob(
+  run: ReplaceRun,
+  step: string,
+  job: JobRef,
+  state: string,
+): Promise<Operation | undefined> {
+  let last: Operation | undefined;
+  let reason = '';
+  for (let attempt = 1, fresh = 0; fresh < 3; attempt++) {
+    const name = attempt === 1 ? step : `${step} ${attempt}`;
+    if (!run.stepNamed(name)) {
+      const now = await run.ask(() => run.lookFor(job.id));
+      if (!now || hasEnded(now)) return last;
+      run.requireMandate(state, `Carrying on cancels job ${job.id}, and goes on from there.`);
+      fresh++;
+    }
+    // A refusal means that it has just ended by itself, or that the cluster is away; the next look tells which.
+    const result = await orUnknown(run.step(name, { request: { kind: 'cancel', job } }));
+    reason = result instanceof Unknown ? result.reason : problemOf(result);
+    last = ifKnown(result) ?? last;
+    if (last?.outcome?.status === 'succeeded') return last;
+  }
+  throw new Pause(`Job ${job.id} could not be cancelled. ${reason}`, 'Carrying on tries again.');
+}
+
+async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
+  const { job, directory, purpose, format = 'canonical' } = run.request;
+  const watch = new AbortController();
+  const stopping = run.step('stop', { request: { kind: 'stop', job, directory, format, purpose } });
+  const stop = await Promise.race([stopping, hanging(run, watch.signal)]).finally(() => watch.abort());
+  const { path } = run.stepNamed('stop')?.facts ?? {};
+  run.note({ path });
+
+  if (path === undefined) {
+    const outcome = stop?.outcome;
+    if (!stop || outcome?.status === 'unknown') {
+      if (outcome?.status === 'unknown' && !outcome.revisit)
+        return unknown(outcome.message, `${outcome.next ?? ''} If the job has ended, give that path to --from.`);
+      throw new Pause(
+        `How the stop ended is not known. ${stop ? problemOf(stop) : ''}`,
+        'Carrying on asks the cluster again.',
+      );
+    }
+    const now = ifKnown(await orUnknown(run.lookFor(job.id)));
+    const offer =
+      now &&
+      (await offerCheckpoint(run.cluster, now, Date.now() + (run.facts.clusterTime ?? 0) - run.operation.startedAt));
+    return failed({
+      message: `The job could not be stopped, and ${now && hasEnded(now) ? `is ${now.state}` : 'has not been replaced'}: ${problemOf(stop)}`,
+      next: offer,
+    });
+  }
+  if (stop?.outcome?.status === 'succeeded') return path;
+
+  if (!run.facts.chosen) {
+    const what = stop
+      ? problemOf(stop)
+      : `The savepoint was written, but the job has not ended in ${age(run.workshop.patience)}.`;
+    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${run.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${commandToStart(launchOf(run.workshop, job.id, run.origin), job.id, path)}`;
+    if (!run.chosen) throw new Pause(what, next, true);
+    run.note({ chosen: true });
+  }
+  await cancelJob(run, 'cancel', job, `"${job.name}" has saved its state in ${path}, and has not ended.`);
+  return path;
+}
+
+/** The path to go on from, once the job has ended, or undefined if none is wanted; or how the sequence ends. */
+export async function endPredecessor(run: ReplaceRun): Promise<string | undefined | Outcome> {
+  const { job, end, from } = run.request;
+  if (run.resumed && end !== 'none' && run.workshop.journal.ledger.stepsOf(run.id).length === 0) return NEVER_ARRIVED;
+  // The checks have spent most of this second's requests. Waiting for more is free only while the job still runs.
+  if (end !== 'none' && !run.resumed) await run.rest.refillBudget();
+  if (end === 'stop') {
+    const stopped = await stopPredecessor(run).catch((error: unknown) => {
+      if (error instanceof Failure && !run.stepNamed('stop')) return failed(error);
+      throw error;
+    });
+    return typeof stopped === 'string' ? (from ?? stopped) : stopped;
+  }
+  const cancel =
+    end === 'cancel' ? await cancelJob(run, 'cancel', job, `"${job.name}" has not been cancelled yet.`) : undefined;
+  if (run.request.noState) return undefined;
+  const retained = async (): Promise<string | undefined> => {
+    if (run.workshop.launches.read(run.request.launch)?.target) return retainedByLog(run);
+    await sleep(await run.rest.cacheAge());
+    const ended = await run.lookFor(job.id);
+    return ended && ifKnown(await readRetained(run.cluster, ended))?.path;
+  };
+  const path = from ?? run.facts.path ?? cancel?.facts.path ?? (await run.ask(retained));
+  if (path !== undefined && from === undefined)
+    run.catalogue({ path, jobId: job.id, jobName: job.name, origin: 'retained', status: 'available' });
+  return (
+    path ??
+    failed({
+      message: 'The job has ended, and Flink shows no retained checkpoint of it.',
+      next: '"flinkdeck savepoints" lists those that were seen, and "run -s" starts a job from one.',
+    })
+  );
+}

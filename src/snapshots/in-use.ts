@@ -1,0 +1,100 @@
+import type { Cluster } from '../clusters/cluster';
+import { type Checkpoints, readTrustedCheckpoints } from '../flink/checkpoints';
+import { tryClusterSettings } from '../flink/cluster';
+import { Gone } from '../flink/errors';
+import { supports } from '../flink/features';
+import { takesJars } from '../flink/jars';
+import { hasEnded, type Job, listJobs } from '../flink/jobs';
+import type { Ledger } from '../journal/ledger';
+import { jobOf, kindOf, type Operation, pathOf } from '../journal/operation';
+import { mayBeSameSnapshot } from '../journal/snapshot-path';
+import type { Workshop } from '../operations/core/handler';
+import { asFailure, Failure } from '../text/failure';
+import { ifKnown, Unknown } from '../text/unknown';
+
+interface Use {
+  path: string;
+  reason: string;
+}
+
+function usesOf(job: Job, checkpoints: Checkpoints | null, version: string, launcher: Operation | undefined): Use[] {
+  const { restored, completed, savepoint } = checkpoints ?? {};
+  const request = launcher?.request;
+  const asked = request && 'restore' in request ? request.restore : undefined;
+  const isNewest = (id: number): boolean => completed === undefined || completed.id <= id;
+  const uses: [path: string | undefined, holds: boolean, how: string][] = [
+    [restored?.path, restored?.isSavepoint === false, 'has claimed it'],
+    [asked?.path, asked?.claimMode === 'CLAIM' || asked?.claimMode === 'LEGACY', 'has claimed it'],
+    [restored?.path, isNewest(restored?.id ?? 0), 'was restored from it and has completed no checkpoint since'],
+    [asked?.path, restored === undefined && completed === undefined, 'is being restored from it'],
+    [completed?.path, true, 'would fail over to it'],
+    [
+      savepoint?.path,
+      isNewest(savepoint?.id ?? 0) && (savepoint?.kind === 'stop' || !supports(version, 'savepointsSkipFailover')),
+      'would fail over to it',
+    ],
+  ];
+  return uses.flatMap(([path, holds, how]) => (path && holds ? { path, reason: `job "${job.name}" ${how}` } : []));
+}
+
+async function readUses(cluster: Cluster, ledger: Ledger): Promise<Use[]> {
+  const { rest, name } = cluster;
+  const [version, jobs, settings] = await Promise.all([rest.version(), listJobs(rest), tryClusterSettings(rest)]);
+  const live = jobs.filter((job) => !hasEnded(job));
+  const uses: Use[] = [];
+  for (const job of live) {
+    const checkpoints = await readTrustedCheckpoints(rest, job);
+    if (checkpoints instanceof Unknown) throw new Failure(checkpoints.reason);
+    uses.push(...usesOf(job, checkpoints, version, ledger.launcherOf(job.id, cluster)));
+  }
+  if (live.length > 0) {
+    // A session cluster is not deployed from a snapshot, so its settings are not needed.
+    if (settings instanceof Unknown && !(await takesJars(rest))) throw new Failure(settings.reason);
+    const path = ifKnown(settings)?.restorePath;
+    if (path) uses.push({ path, reason: 'the cluster was deployed from it' });
+  }
+  return uses.map((use) => ({ ...use, reason: `on ${name}, ${use.reason}` }));
+}
+
+/** Says why a snapshot must be kept. Each cluster is read once, so make a new one for each decision. */
+export class UseInspector {
+  private readonly readings = new Map<string, Promise<Use[]>>();
+
+  constructor(private readonly workshop: Workshop) {}
+
+  /** Undefined only when every cluster tied to the path was read, and none uses it. */
+  async objection(path: string, here: Cluster): Promise<string | undefined> {
+    const { journal, clusters } = this.workshop;
+    const { ledger } = journal;
+    const pending = ledger
+      .unsettled()
+      .find((operation) => 'restore' in operation.request && mayBeSameSnapshot(pathOf(operation) ?? '', path));
+    if (pending) return `It is in use: operation ${pending.id} may be starting a job from it.`;
+
+    const isIt = ({ facts, request }: Operation): boolean =>
+      [facts.path, request.kind === 'replace' ? request.from : undefined].some(
+        (each) => each !== undefined && mayBeSameSnapshot(each, path),
+      );
+    const sequences = ledger.unsettled().filter(({ request }) => request.kind === 'replace');
+    const changing = sequences.find((sequence) => [sequence, ...ledger.stepsOf(sequence.id)].some(isIt));
+    if (changing)
+      return `It is in use: it is the way back for the ${kindOf(changing)} of "${jobOf(changing).name ?? ''}", which is not finished.`;
+    const suspended = ledger.suspended().find(isIt);
+    if (suspended) return `It is in use: it is the way back for "${jobOf(suspended).name ?? ''}", which is suspended.`;
+
+    const tied = ledger.catalogue.alike(path).flatMap((snapshot) => snapshot.clusters);
+    for (const ref of [here, ...tied.filter(({ url }) => !here.urls.includes(url))]) {
+      try {
+        const reading =
+          this.readings.get(ref.url) ?? readUses(ref === here ? here : await clusters.resolve(ref), ledger);
+        this.readings.set(ref.url, reading);
+        const use = (await reading).find((found) => mayBeSameSnapshot(found.path, path));
+        if (use) return `It is in use: ${use.reason}.`;
+      } catch (error) {
+        if (error instanceof Gone) continue;
+        return `Whether ${ref.name} uses it cannot be read: ${asFailure(error).message}`;
+      }
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,31 @@
+import { type Cluster, isNear } from '../clusters/cluster';
+import { type ClusterUrls, sameName } from '../clusters/job-key';
+import type { JobRef } from '../flink/jobs';
+import type { Snapshot } from '../journal/catalogue';
+import type { Request } from '../journal/entries';
+import type { Ledger } from '../journal/ledger';
+
+/** The snapshots of a job and of its earlier runs: those it descends from, and those of its name on its cluster or platform. */
+export function snapshotsOf(ledger: Ledger, job: JobRef, cluster: Cluster): Snapshot[] {
+  const runs = new Set<string | undefined>();
+  const restoredFrom = new Set<Snapshot | undefined>();
+  let where: ClusterUrls | undefined = cluster;
+  for (let id: string | undefined = job.id; id !== undefined && !runs.has(id);) {
+    runs.add(id);
+    const request: Request | undefined = ledger.launcherOf(id, where)?.request;
+    const source: Snapshot | undefined =
+      request && 'restore' in request && request.restore ? ledger.catalogue.find(request.restore.path) : undefined;
+    restoredFrom.add(source);
+    id = source?.jobId;
+    where = source?.clusters[0];
+  }
+  const names = [job.name, ...[...restoredFrom].flatMap((source) => (source ? [source.jobName] : []))];
+  return ledger.catalogue
+    .ofJobs(names)
+    .filter(
+      (snapshot) =>
+        runs.has(snapshot.jobId) ||
+        restoredFrom.has(snapshot) ||
+        (sameName(snapshot.jobName, job.name) && snapshot.clusters.some((ref) => isNear(cluster, ref))),
+    );
+}

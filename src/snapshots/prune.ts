@@ -1,0 +1,64 @@
+import type { Cluster } from '../clusters/cluster';
+import { jobKey, sameJob } from '../clusters/job-key';
+import type { Snapshot } from '../journal/catalogue';
+import { isCheckpointPath } from '../journal/snapshot-path';
+import type { Workshop } from '../operations/core/handler';
+import { UseInspector } from './in-use';
+import { groupByJob } from './same-job';
+
+export interface PrunePolicy {
+  /** How many of each job's newest savepoints stay; never fewer than one. */
+  keep: number;
+  olderThan: number;
+  now: number;
+}
+
+/** Snapshots, newest first, that the policy lets go. `jobOf` gives the runs of one job the same key. */
+export function expendable(
+  snapshots: readonly Snapshot[],
+  { keep, olderThan, now }: PrunePolicy,
+  jobOf: (snapshot: Snapshot) => string,
+): Snapshot[] {
+  const kept = new Map<string, number>();
+  return snapshots.filter((snapshot) => {
+    // Only a savepoint that is known to be there, and whose job and age are known, counts or goes.
+    const { status, path, jobName, takenAt, drained } = snapshot;
+    if (status !== 'available' || isCheckpointPath(path) || jobName === undefined || takenAt === undefined)
+      return false;
+    const rank = kept.get(jobOf(snapshot)) ?? 0;
+    // A drained savepoint is no way back, so it does not take the place of one.
+    if (!drained) kept.set(jobOf(snapshot), rank + 1);
+    return rank >= Math.max(1, keep) && now - takenAt >= olderThan;
+  });
+}
+
+export interface PrunePlan {
+  doomed: Snapshot[];
+  spared: { snapshot: Snapshot; reason: string }[];
+}
+
+export async function planPrune(
+  workshop: Workshop,
+  cluster: Cluster,
+  policy: PrunePolicy,
+  live: ReadonlySet<string>,
+): Promise<PrunePlan> {
+  const here = workshop.journal.ledger.catalogue
+    .all()
+    .filter((snapshot) => cluster.urls.includes(snapshot.clusters[0]?.url ?? ''));
+  const inspector = new UseInspector(workshop);
+  const plan: PrunePlan = { doomed: [], spared: [] };
+  for (const snapshot of expendable(here, policy, groupByJob(workshop, here))) {
+    // One program can run twice, and each run has its own newest.
+    const run = jobKey(cluster, snapshot.jobId);
+    const newestOfLiveJob =
+      live.has(snapshot.jobId ?? '') &&
+      here.find(({ jobId, status }) => sameJob(jobKey(cluster, jobId), run) && status === 'available') === snapshot;
+    const reason = newestOfLiveJob
+      ? 'It is the newest of a running job.'
+      : await inspector.objection(snapshot.path, cluster);
+    if (reason) plan.spared.push({ snapshot, reason });
+    else plan.doomed.push(snapshot);
+  }
+  return plan;
+}

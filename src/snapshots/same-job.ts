@@ -1,0 +1,84 @@
+// Which snapshots belong to one job, over all its runs. A name alone does not say.
+import { type Cluster, isNear } from '../clusters/cluster';
+import { sameName } from '../clusters/job-key';
+import type { Snapshot } from '../journal/catalogue';
+import { Journal } from '../journal/journal';
+import { launchOf, programOf } from '../launch/launch';
+import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../operations/checks/duplicates';
+import type { Workshop } from '../operations/core/handler';
+
+export type JobOfSnapshot = Pick<Snapshot, 'jobId' | 'jobName' | 'clusters' | 'restoredFrom'> & { path?: string };
+
+const runOf = ({ clusters, jobId, jobName, path }: JobOfSnapshot): string =>
+  JSON.stringify([clusters[0]?.url, jobId ?? path, jobName]);
+
+/** The snapshot that this one's job was restored from. */
+function parentOf({ ledger }: Journal, snapshot: JobOfSnapshot): Snapshot | undefined {
+  const { jobId, clusters, restoredFrom } = snapshot;
+  const request = jobId === undefined ? undefined : ledger.launcherOf(jobId, clusters[0])?.request;
+  const path = (request && 'restore' in request ? request.restore?.path : undefined) ?? restoredFrom;
+  return path === undefined ? undefined : ledger.catalogue.find(path);
+}
+
+/**
+ * Gives the runs of one job the same key. Runs are one job only if they have one name, and one was restored from the
+ * other or both were started from here with the same jar, class and arguments.
+ */
+export function groupByJob(workshop: Workshop, snapshots: readonly JobOfSnapshot[]): (of: JobOfSnapshot) => string {
+  const links = new Map<string, string>();
+  const rootOf = (key: string): string => {
+    const path = [key];
+    for (let next = links.get(key); next !== undefined; next = links.get(next)) path.push(next);
+    const root = path.pop() ?? key;
+    for (const each of path) links.set(each, root);
+    return root;
+  };
+  const link = (a: string, b: string): unknown => rootOf(a) !== rootOf(b) && links.set(rootOf(a), rootOf(b));
+  for (const snapshot of snapshots) {
+    const parent = parentOf(workshop.journal, snapshot);
+    if (parent && sameName(parent.jobName, snapshot.jobName)) link(runOf(snapshot), runOf(parent));
+    const launch = launchOf(workshop, snapshot.jobId, snapshot.clusters[0]);
+    if (launch) link(runOf(snapshot), JSON.stringify([snapshot.jobName, programOf(launch)]));
+  }
+  return (snapshot) => rootOf(runOf(snapshot));
+}
+
+/** The known snapshots of a job and of its other runs, newest first. */
+export function snapshotsOfSameJob(workshop: Workshop, of: JobOfSnapshot): Snapshot[] {
+  const named = workshop.journal.ledger.catalogue.ofJobs([of.jobName]);
+  const jobOf = groupByJob(workshop, [of, ...named]);
+  return named.filter((snapshot) => jobOf(snapshot) === jobOf(of));
+}
+
+/**
+ * The newest snapshot that may hold later state of the same job: one that descends from this one, or, in doubt, one of
+ * a job of its name that started later on these clusters.
+ */
+export function newerSnapshot(workshop: Workshop, path: string, clusters: readonly Cluster[]): Snapshot | undefined {
+  const { journal } = workshop;
+  const { ledger } = journal;
+  const own = ledger.catalogue.find(path);
+  const takenAt = own?.takenAt;
+  if (!own || takenAt === undefined) return undefined;
+  const fingerprint = ({ jobId, clusters: [cluster] }: Snapshot): Fingerprint =>
+    fingerprintOf([], launchOf(workshop, jobId, cluster));
+
+  const descends = (snapshot: Snapshot): boolean => {
+    const seen = new Set<Snapshot>();
+    for (let each = parentOf(journal, snapshot); each && !seen.has(each); each = parentOf(journal, each))
+      seen.add(each);
+    return seen.has(own);
+  };
+  const suspended = new Set(ledger.suspended().map(({ facts }) => facts.path));
+  const mayFollow = (snapshot: Snapshot): boolean =>
+    sameName(snapshot.jobName, own.jobName) &&
+    (snapshot.takenAt ?? 0) > takenAt &&
+    (snapshot.jobStartedAt === undefined ? !suspended.has(snapshot.path) : snapshot.jobStartedAt > takenAt) &&
+    snapshot.clusters.some((ref) => clusters.some((cluster) => isNear(cluster, ref))) &&
+    !areOtherPrograms(fingerprint(own), fingerprint(snapshot));
+  return ledger.catalogue
+    .all()
+    .find(
+      (snapshot) => snapshot !== own && snapshot.status !== 'disposed' && (descends(snapshot) || mayFollow(snapshot)),
+    );
+}

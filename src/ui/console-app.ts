@@ -1,0 +1,151 @@
+import type { ReactNode } from 'react';
+import { type Cluster, isNear } from '../clusters/cluster';
+import type { Config } from '../clusters/config';
+import type { Journal } from '../journal/journal';
+import { isPaused, type Operation } from '../journal/operation';
+import { fewAtATime } from '../operations/core/batch';
+import { titleOf, verdictOf } from '../operations/core/describe';
+import type { Run } from '../operations/core/execution';
+import type { Order, Runner } from '../operations/core/runner';
+import type { Monitor } from '../store/monitor';
+import type { AnyQuery } from '../store/query';
+import { asFailure } from '../text/failure';
+import { plural } from '../text/quantities';
+import { watchForCritical } from './alarm';
+import type { Keymap } from './commands/keymap';
+import { KeyRouter } from './commands/router';
+import type { Keyboard } from './terminal/keyboard';
+import type { TerminalControls } from './terminal/terminal';
+import type { Layer, Notice, UiStore } from './ui-state';
+
+export interface DeckParts {
+  runner: Runner;
+  monitor: Monitor;
+  ui: UiStore;
+  config: Config;
+  keymap: Keymap;
+  keyboard: Keyboard;
+  terminal: TerminalControls;
+  quit: () => void;
+}
+
+/** One open console: its parts, and the few things that any view may do to it. */
+export class Deck {
+  readonly router = new KeyRouter(this);
+  /** The operations that were driven here, for the summary at exit. */
+  readonly witnessed = new Set<string>();
+  /** What each layer is showing of the store. */
+  readonly watches = new Set<{ layer: number; queries: { current: readonly AnyQuery[] } }>();
+  private layerCount = 0;
+
+  constructor(readonly parts: DeckParts) {
+    parts.ui.setState({ bell: parts.config.bell ?? false });
+    watchForCritical(
+      parts.monitor,
+      () => parts.ui.getState().bell,
+      (name, summary) => {
+        parts.terminal.bell();
+        this.notify({ tone: 'warning', message: `"${name}" has turned critical: ${summary}` }, 30_000);
+      },
+    );
+    parts.runner.subscribe(({ type, run }) => {
+      if (type === 'ended' || !run.operation.outcome) this.witnessed.add(run.id);
+      if (type === 'ended' && !run.operation.parent) this.announce(run);
+    });
+  }
+
+  get journal(): Journal {
+    return this.parts.runner.workshop.journal;
+  }
+
+  /** The sequences on the clusters in view that wait for a decision. */
+  paused(): { operation: Operation; cluster: Cluster }[] {
+    const { roots } = this.parts.monitor.store.getState();
+    return this.journal.ledger
+      .unsettled()
+      .filter(isPaused)
+      .flatMap((operation) => {
+        const cluster = roots.find((root) => isNear(root, operation.cluster) && !root.readOnly);
+        return cluster ? { operation, cluster } : [];
+      });
+  }
+
+  open(kind: Layer['kind'], content: ReactNode): void {
+    this.parts.ui.setState(({ layers }) => ({ layers: [...layers, { id: ++this.layerCount, kind, content }] }));
+  }
+
+  close(id: number): void {
+    this.parts.ui.setState(({ layers }) => ({ layers: layers.filter((layer) => layer.id !== id) }));
+  }
+
+  notify(notice: Notice, lasting = notice.tone === 'critical' ? undefined : 6000): void {
+    const now = Date.now();
+    const next = { ...notice, expiresAt: lasting === undefined ? undefined : now + lasting };
+    // A passing remark gives way to the next; an error does not.
+    this.parts.ui.setState(({ notices }) => ({
+      notices: [...notices.filter(({ expiresAt }) => expiresAt === undefined).slice(-49), next],
+    }));
+  }
+
+  /** Whether there was an error to dismiss. */
+  dismissErrors(): boolean {
+    const { ui } = this.parts;
+    const { notices } = ui.getState();
+    if (notices.length > 0) ui.setState({ notices: [] });
+    return notices.some(({ expiresAt }) => expiresAt === undefined);
+  }
+
+  /** The value is shown too: a terminal may ignore the request, and then it can be selected by hand. */
+  copy(text: string, description = text): void {
+    this.parts.terminal.copy(text);
+    this.notify({ tone: 'ok', message: `Sent to the terminal's clipboard: ${description}` }, 15_000);
+  }
+
+  /** Runs in the background. A refusal becomes a notice, as every outcome does. */
+  async perform(order: Order): Promise<Operation | undefined> {
+    try {
+      return await this.parts.runner.perform(order);
+    } catch (error) {
+      this.showError(error);
+      return undefined;
+    }
+  }
+
+  /** Takes a paused operation up, and says why if that cannot be done. */
+  carryOn(paused: Operation): void {
+    const { runner } = this.parts;
+    runner.holdFor(runner.resume(paused, 'confirmed')).then(
+      (taken) => taken ?? this.notify({ tone: 'warning', message: `${titleOf(paused)} has been taken up elsewhere.` }),
+      (error: unknown) => this.showError(error),
+    );
+  }
+
+  performAll(orders: readonly Order[]): void {
+    const batch = fewAtATime(orders, (order) => this.perform(order)).then((operations) => {
+      const done = operations.filter((operation) => operation?.outcome?.status === 'succeeded').length;
+      const message = `${done} of ${plural(orders.length, 'operation')} succeeded; the history has each result.`;
+      if (orders.length > 1) this.notify({ tone: done === orders.length ? 'ok' : 'critical', message });
+    });
+    void this.parts.runner.holdFor(batch);
+  }
+
+  private showError(error: unknown): void {
+    const { message, next, trace } = asFailure(error);
+    this.notify({ tone: 'critical', message, next, trace });
+  }
+
+  private announce({ operation, trace }: Run): void {
+    const verdict = verdictOf(operation);
+    const { path } = operation.facts;
+    if (operation.outcome?.status === 'succeeded')
+      this.notify({ ...verdict, tone: verdict.next ? 'warning' : 'ok' }, 30_000);
+    else
+      this.notify({
+        tone: 'critical',
+        message: verdict.message,
+        next: [path && `Savepoint: ${path}`, verdict.next].filter(Boolean).join(' '),
+        trace,
+      });
+    if (this.parts.ui.getState().bell) this.parts.terminal.bell();
+  }
+}

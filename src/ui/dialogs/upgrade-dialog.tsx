@@ -1,0 +1,170 @@
+import { type ReactNode, useCallback, useState } from 'react';
+import type { ClaimMode } from '../../flink/jars';
+import { allTasksRun } from '../../flink/jobs';
+import type { SavepointFormat } from '../../flink/triggers';
+import type { Changes } from '../../launch/inheritance';
+import { proposeRescale } from '../../operations/actions/rescale';
+import { fewAtATime } from '../../operations/core/batch';
+import { Overridable } from '../../operations/core/guards';
+import type { Intent } from '../../operations/upgrade/intent';
+import { type Proposal, propose } from '../../operations/upgrade/plan';
+import { proposeRollback } from '../../operations/upgrade/plan-rollback';
+import { NeedsClaimMode } from '../../operations/upgrade/restorable';
+import { readRetained } from '../../operations/upgrade/state-source';
+import type { JobRow } from '../../store/queries';
+import { asFailure, type Failure } from '../../text/failure';
+import { age } from '../../text/quantities';
+import { ifKnown } from '../../text/unknown';
+import { useDeck, useNow } from '../hooks';
+import { problemLines, type Spans, warningLines, wrap } from '../spans';
+import { useAsync } from '../widgets/use-async';
+import { choice, type Field, yesNo } from '../widgets/use-form';
+import { ActionDialog } from './action-dialog';
+import { useDialogSize } from './dialog';
+import { jobsSubject } from './job-dialog';
+
+interface Props {
+  purpose: Intent['purpose'];
+  rows: readonly JobRow[];
+  changes?: Changes;
+  directory?: string;
+  onConfirmed?: () => void;
+}
+
+const TITLES = { restart: 'Restart', upgrade: 'Upgrade', rollback: 'Roll back', rescale: 'Rescale' };
+const NO_CHANGES: Changes = {};
+const FRESH = 'savepoint';
+const AUTOMATIC = 'automatic';
+
+type Source = typeof FRESH | Exclude<Intent['from'], object | undefined>;
+
+function proposalLines({ changes, kept, steps, warnings }: Proposal, width: number): Spans[] {
+  return [
+    ...warnings.flatMap((warning) => warningLines(warning, width)),
+    ...changes.flatMap((change) => wrap(['accent', change], width, ['muted', '· '])),
+    ...(kept.length > 0 ? wrap(['muted', `carried over: ${kept.join(', ')}`], width, ['muted', '· ']) : []),
+    ...steps.flatMap((step, index) => wrap(step, width, ['muted', `${index + 1} `])),
+  ];
+}
+
+/** Restart, upgrade, roll back and rescale. The checks run while it is open, and again when an option changes. */
+export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, onConfirmed }: Props): ReactNode {
+  const { workshop } = useDeck().parts.runner;
+  const { width } = useDialogSize();
+  const [first] = rows;
+  const now = useNow(first?.cluster);
+  const [source, setSource] = useState<Source>(FRESH);
+  const [format, setFormat] = useState<SavepointFormat | typeof AUTOMATIC>(AUTOMATIC);
+  const [claimMode, setClaimMode] = useState<ClaimMode>();
+  const [force, setForce] = useState<boolean>();
+  const [allowNonRestoredState, setAllow] = useState(false);
+  const [rollsBack, setRollsBack] = useState(true);
+  const [uploaded, setUploaded] = useState<number>();
+  const retained = useAsync(
+    useCallback(
+      async () => (first && rows.length === 1 ? ifKnown(await readRetained(first.cluster, first.job)) : undefined),
+      [first, rows],
+    ),
+  ).value;
+
+  const check = useCallback(() => {
+    const intent: Intent = {
+      purpose,
+      changes,
+      from: source === FRESH ? undefined : source,
+      directory,
+      format: format === AUTOMATIC ? undefined : format,
+      allowNonRestoredState,
+      claimMode: claimMode === 'NO_CLAIM' ? undefined : claimMode,
+      noRollback: !rollsBack,
+      force,
+    };
+    const onUpload = (sent: number, size: number): void => setUploaded(Math.floor((100 * sent) / size));
+    const one = ({ cluster, job }: JobRow): Promise<Proposal> => {
+      if (purpose === 'rollback') return proposeRollback(workshop, cluster, job, intent);
+      if (purpose === 'rescale') return proposeRescale(workshop, cluster, job, intent);
+      return propose(workshop, cluster, job.id, intent, { onUpload });
+    };
+    return fewAtATime(
+      rows,
+      (row) =>
+        one(row).then(
+          (proposal) => ({ row, proposal }),
+          (error: unknown) => ({ row, error: asFailure(error) }),
+        ),
+      2,
+    );
+  }, [workshop, purpose, rows, changes, directory, source, format, allowNonRestoredState, claimMode, rollsBack, force]);
+  const results: { row: JobRow; proposal?: Proposal; error?: Failure }[] | undefined = useAsync(check).value;
+  const orders = results?.flatMap(({ proposal }) => proposal?.order ?? []) ?? [];
+
+  const refusedAs = (kind: new (...args: never[]) => Failure): boolean =>
+    results?.some(({ error }) => error instanceof kind) ?? false;
+  const sources: Source[] = [
+    FRESH,
+    ...(retained ? (['checkpoint'] as const) : []),
+    ...(purpose === 'rollback' ? (['old savepoint'] as const) : []),
+    'nothing',
+  ];
+  const fields: Field[] = [
+    choice('State from', sources, source, setSource),
+    ...(purpose === 'upgrade' || purpose === 'rollback'
+      ? [
+          yesNo('Allow non-restored state', allowNonRestoredState, setAllow),
+          yesNo('Roll back on failure', rollsBack, setRollsBack),
+        ]
+      : []),
+    choice('Savepoint format', [AUTOMATIC, 'canonical', 'native'], format, setFormat),
+    // These two appear once a refusal has called for them.
+    ...(claimMode || refusedAs(NeedsClaimMode)
+      ? [choice('Claim mode', ['NO_CLAIM', 'LEGACY', 'CLAIM'], claimMode ?? 'NO_CLAIM', setClaimMode)]
+      : []),
+    ...(force !== undefined || refusedAs(Overridable) ? [yesNo('Force', force ?? false, setForce)] : []),
+  ];
+  const offer =
+    first && retained && source === FRESH && !allTasksRun(first.job)
+      ? `Its newest retained checkpoint is ${age(now - retained.at)} old: Tab, then →, chooses it.`
+      : undefined;
+  const explanation = results?.flatMap(({ row, proposal, error }): Spans[] => {
+    if (rows.length === 1)
+      return proposal
+        ? proposalLines(proposal, width)
+        : error
+          ? problemLines({ message: error.message, next: offer ?? error.next }, width)
+          : [];
+    const doubts =
+      (proposal &&
+        [...proposal.changes, ...proposal.warnings].flatMap((warning) =>
+          warningLines(`${row.job.name}: ${warning}`, width),
+        )) ??
+      [];
+    return error ? problemLines({ message: `${row.job.name} is left out: ${error.message}` }, width) : doubts;
+  });
+  const checking = wrap(
+    [
+      'muted',
+      uploaded !== undefined && uploaded < 100
+        ? `Uploading the jar: ${uploaded}%`
+        : 'Checking, before anything is stopped…',
+    ],
+    width,
+  );
+  const many =
+    rows.length > 1 && orders.length > 0 && source === FRESH
+      ? wrap('Each is stopped with a savepoint, started again from it, and verified; a few at a time.', width)
+      : [];
+  return (
+    <ActionDialog
+      title={TITLES[purpose]}
+      verb={purpose}
+      gesture={source === 'nothing' ? { word: 'discard' } : 'y'}
+      subject={jobsSubject(rows)}
+      clusters={rows.map(({ cluster }) => cluster)}
+      explanation={explanation ? [...many, ...explanation] : checking}
+      fields={fields}
+      orders={orders}
+      ready={orders.length > 0}
+      onConfirmed={onConfirmed}
+    />
+  );
+}

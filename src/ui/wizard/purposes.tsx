@@ -1,0 +1,60 @@
+// The wizard's steps also gather what an upgrade changes, and how a job from elsewhere was launched.
+import { adoptJob, type Changes } from '../../launch/inheritance';
+import { keepJar } from '../../launch/jar-store';
+import { launchOf } from '../../launch/launch';
+import type { Launch } from '../../launch/records';
+import type { JobRow } from '../../store/queries';
+import type { Deck } from '../console-app';
+import { ChangeDialog } from '../dialogs/upgrade-dialog';
+import { draftOf, EMPTY_DRAFT } from './draft';
+import { type Mission, Wizard } from './wizard';
+
+/** The fields are the whole launch, so what was deleted from them is to go. */
+function changesBetween(
+  current: Launch | undefined,
+  { jar, entryClass, args, parallelism, configuration }: Launch,
+): Changes {
+  const removed = Object.keys(current?.configuration ?? {}).filter((key) => !(key in configuration));
+  const set = Object.entries(configuration).filter(([key, value]) => value !== current?.configuration[key]);
+  return {
+    jar,
+    entryClass: entryClass === current?.entryClass ? undefined : (entryClass ?? ''),
+    args,
+    parallelism,
+    configuration: Object.fromEntries([...removed.map((key) => [key, ''] as const), ...set]),
+  };
+}
+
+export function openUpgrade(deck: Deck, row: JobRow): void {
+  const current = launchOf(deck.parts.runner.workshop, row.job.id, row.cluster);
+  const mission: Mission = {
+    title: `Upgrade ${row.job.name}`,
+    finish(launch, close) {
+      const changes = changesBetween(current, launch);
+      deck.open('dialog', <ChangeDialog purpose="upgrade" rows={[row]} changes={changes} onConfirmed={close} />);
+    },
+  };
+  deck.open(
+    'page',
+    <Wizard
+      cluster={row.cluster}
+      initial={current ? { ...draftOf(current), parallelism: '' } : EMPTY_DRAFT}
+      mission={mission}
+    />,
+  );
+}
+
+export function openAdoption(deck: Deck, row: JobRow, then?: () => void): void {
+  const { workshop } = deck.parts.runner;
+  const mission: Mission = {
+    title: `How was ${row.job.name} started? Flink does not keep that, so it is asked once`,
+    finish(launch, close) {
+      adoptJob(workshop, row.job, row.cluster, launch);
+      void keepJar(launch.jar, workshop);
+      close();
+      if (then) then();
+      else deck.notify({ tone: 'ok', message: `Recorded how "${row.job.name}" was launched.` });
+    },
+  };
+  deck.open('page', <Wizard cluster={row.cluster} initial={EMPTY_DRAFT} mission={mission} />);
+}
