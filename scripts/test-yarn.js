@@ -5,7 +5,7 @@ import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from './load.js';
 
-const { cache } = (await load('src/host/directories.ts')).placesFor(process.env);
+const { cache } = (await load('src/host/directories.ts')).directoriesFor(process.env);
 const { installFlink } = await load('src/sandbox/install.ts');
 
 function run(program, ...args) {

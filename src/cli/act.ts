@@ -3,28 +3,28 @@ import { type Cluster, guardLabel, isNear } from '../clusters/cluster';
 import { onSignals, surviveHangUp } from '../host/signals';
 import { isPaused, type Operation } from '../journal/operation';
 import { commandOf, progressText, titleOf } from '../operations/core/describe';
-import type { Run } from '../operations/core/execution';
+import type { Execution } from '../operations/core/execution';
 import { requirePermission } from '../operations/core/guards';
-import type { Order, Runner } from '../operations/core/runner';
+import type { OperationInput, Runner } from '../operations/core/runner';
 import { age } from '../text/quantities';
 import { joinWords } from '../text/shell-words';
 import { EXIT, Interruption } from './command';
 import type { Invocation } from './invocation';
 import { exitStatusOf, operationJson, reportTrouble, verdictLines } from './operation-report';
 
-const GLANCE = 1500;
+const BRIEFLY = 1500;
 
 /** Settles what dead processes left behind, as far as a moment allows; `wait` has the patience for the rest. */
-export async function glanceAtOrphans(runner: Runner, cluster?: Cluster): Promise<Operation[]> {
+export async function recoverBriefly(runner: Runner, cluster?: Cluster): Promise<Operation[]> {
   const orphans = runner.orphans().filter((orphan) => !cluster || isNear(cluster, orphan.cluster));
   if (orphans.length > 0)
     await Promise.race([
       Promise.allSettled(orphans.filter((orphan) => !isPaused(orphan)).map((orphan) => runner.resume(orphan, 'none'))),
-      sleep(GLANCE),
+      sleep(BRIEFLY),
     ]);
   const news = orphans.map((before) => ({
     before,
-    after: runner.workshop.journal.ledger.operation(before.id) ?? before,
+    after: runner.workspace.journal.ledger.operation(before.id) ?? before,
   }));
   return news
     .filter(({ before, after }) => !after.parent && (!after.outcome || after.outcome !== before.outcome))
@@ -34,22 +34,22 @@ export async function glanceAtOrphans(runner: Runner, cluster?: Cluster): Promis
 /** Runs `work` with a progress line. A hang-up does not end it; Ctrl-C leaves the operations to `wait`. */
 export async function withProgress<T>({ output }: Invocation, runner: Runner, work: () => Promise<T>): Promise<T> {
   const show = (): void => {
-    const [run, ...others] = runner.runs.reverse();
-    if (!run) return;
-    const count = others.filter(({ id }) => id !== run.operation.parent?.id).length;
+    const [execution, ...others] = runner.executions.reverse();
+    if (!execution) return;
+    const count = others.filter(({ id }) => id !== execution.operation.parent?.id).length;
     const more = count > 0 ? ` (and ${count} more)` : '';
     output.status(
-      `${titleOf(run.operation)}: ${progressText(run.progress)}, ${age(Date.now() - run.operation.startedAt)}${more}`,
+      `${titleOf(execution.operation)}: ${progressText(execution.progress)}, ${age(Date.now() - execution.operation.startedAt)}${more}`,
     );
   };
-  const endsWithUs = (): boolean => runner.runs.some(({ call }) => call?.endsWithUs);
+  const endsWithUs = (): boolean => runner.executions.some(({ call }) => call?.endsWithUs);
   let leave = (): void => undefined;
   const interrupted = new Promise<never>((_, reject) => {
     leave = () => {
-      output.result(runner.runs.map(({ operation }) => operationJson(operation)));
-      for (const { request, operation } of runner.runs) {
+      output.result(runner.executions.map(({ operation }) => operationJson(operation)));
+      for (const { request, operation } of runner.executions) {
         if (request.kind !== 'replace') continue;
-        const path = operation.facts.path ?? runner.workshop.journal.ledger.stepsOf(operation.id)[0]?.facts.path;
+        const path = operation.facts.path ?? runner.workspace.journal.ledger.stepsOf(operation.id)[0]?.facts.path;
         output.note(
           `${titleOf(operation)} is not finished: the job may be down, and stays so until "flinkdeck wait" carries on.`,
           path && `Savepoint: ${path}`,
@@ -58,7 +58,7 @@ export async function withProgress<T>({ output }: Invocation, runner: Runner, wo
       const carriesOn = 'Interrupted. What Flink has accepted carries on; "flinkdeck wait" finds out how it ends.';
 
       reject(
-        runner.runs.length > 0
+        runner.executions.length > 0
           ? new Interruption(EXIT.unknown, carriesOn)
           : new Interruption(EXIT.failed, 'Interrupted.'),
       );
@@ -73,8 +73,8 @@ export async function withProgress<T>({ output }: Invocation, runner: Runner, wo
     clearInterval(ticker);
     for (const release of releases) release();
     output.clearStatus();
-    const { trouble } = runner.workshop.journal;
-    if (trouble && runner.workshop.journal.unwritten)
+    const { trouble } = runner.workspace.journal;
+    if (trouble && runner.workspace.journal.unwritten)
       output.note(`Warning: ${trouble.message} This operation is not recorded: keep what is printed here.`);
   }
 }
@@ -85,7 +85,7 @@ export async function announce(invocation: Invocation, cluster: Cluster): Promis
   const runner = await invocation.runner();
   const address = cluster.url.endsWith(cluster.name) ? cluster.url : `${cluster.name} (${cluster.url})`;
   invocation.output.note(`Cluster: ${[address, guardLabel(cluster)].filter(Boolean).join(' ')}`);
-  for (const earlier of await glanceAtOrphans(runner, cluster))
+  for (const earlier of await recoverBriefly(runner, cluster))
     invocation.output.note(`Earlier: ${verdictLines(earlier).join(' ')}`);
   return runner;
 }
@@ -94,25 +94,27 @@ export interface Script {
   /** The lines that bin/flink prints before, and after a success. */
   before?: string[];
   after?: (operation: Operation) => string[];
-  onProgress?: (run: Run) => void;
+  onProgress?: (execution: Execution) => void;
   /** A warning has been given that needs an answer, where there is someone to ask. */
   asks?: boolean;
 }
 
 /** Carries out one operation for a command, and says how it went. */
-export async function perform(invocation: Invocation, order: Order, script: Script = {}): Promise<Operation> {
+export async function perform(invocation: Invocation, input: OperationInput, script: Script = {}): Promise<Operation> {
   const { output, force } = invocation;
-  const { cluster, request } = order;
+  const { cluster, request } = input;
   const runner = await announce(invocation, cluster);
   const subject = 'job' in request && request.job ? ` ("${request.job.name}")` : '';
-  const consent =
+  const overrides =
     cluster.protected || (script.asks && output.canAsk)
       ? await invocation.confirm(cluster, [`Plan: ${joinWords(commandOf(request))}${subject}`])
       : { force };
   output.line(...(script.before ?? []));
 
   const onProgress = script.onProgress;
-  const operation = await withProgress(invocation, runner, () => runner.perform({ ...order, ...consent, onProgress }));
+  const operation = await withProgress(invocation, runner, () =>
+    runner.perform({ ...input, ...overrides, onProgress }),
+  );
   if ((operation.outcome?.status ?? 'succeeded') === 'succeeded') output.line(...(script.after?.(operation) ?? []));
   reportTrouble(output, operation, runner);
   return operation;

@@ -12,7 +12,7 @@ import { verdictLines } from './operation-report';
 async function reportEnd(invocation: Invocation, cluster: Cluster, job: Job): Promise<number> {
   const { rest } = cluster;
   const { output } = invocation;
-  const secrets = secretsOf(launchOf((await invocation.runner()).workshop, job.id, cluster));
+  const secrets = secretsOf(launchOf((await invocation.runner()).workspace, job.id, cluster));
   if (job.state === 'FINISHED') {
     const runtime = (job.endedAt ?? job.changedAt) - job.startedAt;
     output.line(
@@ -69,7 +69,7 @@ export async function attach(
       if (!job) throw new Error('The cluster no longer knows it.');
       [name, answeredAt] = [job.name, Date.now()];
     } catch (error) {
-      if (Date.now() - answeredAt > runner.workshop.patience) {
+      if (Date.now() - answeredAt > runner.workspace.patience) {
         output.note(`How job ${jobId} ends is unknown. ${asFailure(error).message}`);
         return EXIT.unknown;
       }

@@ -2,8 +2,8 @@ import type { Cluster } from '../clusters/cluster';
 import { selectCluster } from '../clusters/selection';
 import type { Operation } from '../journal/operation';
 import { fewAtATime } from '../operations/core/batch';
-import type { Consent } from '../operations/core/handler';
-import type { Order } from '../operations/core/runner';
+import type { Overrides } from '../operations/core/handler';
+import type { OperationInput } from '../operations/core/runner';
 import { asFailure } from '../text/failure';
 import { withProgress } from './act';
 import { EXIT } from './command';
@@ -14,14 +14,14 @@ export interface BatchItem {
   kind: string;
   job: { id?: string; name?: string };
   /** Made at the last moment, so that its checks are fresh. Throws to refuse this item alone. */
-  order: () => Promise<Order>;
+  input: () => Promise<OperationInput>;
 }
 
 /** Works through jobs a few at a time, with a result for each; one failure does not stop the rest. */
 export async function performBatch(
   invocation: Invocation,
   items: readonly BatchItem[],
-  consent: Consent,
+  overrides: Overrides,
   /** Earlier operations that keep a job out of the batch, and so count as its result. */
   unsettled: readonly Operation[] = [],
 ): Promise<number> {
@@ -29,9 +29,9 @@ export async function performBatch(
   const runner = await invocation.runner();
   const { currentUser } = await import('../operations/core/ownership');
   const operations: Operation[] = [];
-  const one = async ({ kind, job, order }: BatchItem): Promise<object> => {
+  const one = async ({ kind, job, input }: BatchItem): Promise<object> => {
     try {
-      const operation = await runner.perform({ ...(await order()), ...consent });
+      const operation = await runner.perform({ ...(await input()), ...overrides });
       operations.push(operation);
       if (operation.outcome?.status === 'succeeded') output.lines(verdictLines(operation));
       else output.note(...verdictLines(operation));

@@ -34,7 +34,7 @@ async function operandsOf(command: Command, args: Arguments, invocation: Invocat
   if (args.operands.length > 0 && !usage.includes('JOB…')) return [];
   const actions = usage.match(/(?<![\w-])[a-z]+\b/g) ?? [];
   if (!/^\[?JOB/.test(usage)) return actions;
-  const names = invocation.census(false).then(
+  const names = invocation.allJobs(false).then(
     ({ jobs }) => jobs.filter(({ job }) => !hasEnded(job)).map(({ job }) => job.name),
     () => [],
   );

@@ -1,5 +1,5 @@
 import type { Launch } from '../launch/records';
-import { deploymentWarnings, deployOrder, requireClient } from '../operations/modes/application/deployment';
+import { deploymentInput, deploymentWarnings, requireClient } from '../operations/modes/application/deployment';
 import { conclude, perform } from './act';
 import { relay } from './drop-in';
 import type { Invocation } from './invocation';
@@ -10,8 +10,8 @@ export async function deployLaunch(invocation: Invocation, launch: Launch, attac
   const target = launch.target ?? 'yarn-session';
   for (const warning of deploymentWarnings(launch, requireClient(target, env))) output.note(`Warning: ${warning}`);
   const platform = await invocation.platform(target.startsWith('yarn') ? 'yarn' : 'kubernetes');
-  const order = await deployOrder((await invocation.runner()).workshop, platform, launch, attached);
-  const args = order.call?.args ?? [];
+  const input = await deploymentInput((await invocation.runner()).workspace, platform, launch, attached);
+  const args = input.call?.args ?? [];
   let jobAnnounced = false;
   const pass = relay(invocation, args);
   const onOutput: typeof pass = (text, stream) => {
@@ -20,7 +20,7 @@ export async function deployLaunch(invocation: Invocation, launch: Launch, attac
   };
   const operation = await perform(
     invocation,
-    { ...order, call: { args, onOutput } },
+    { ...input, call: { args, onOutput } },
     {
       after: ({ facts }) =>
         facts.jobId === undefined || jobAnnounced ? [] : [`Job has been submitted with JobID ${facts.jobId}`],

@@ -2,7 +2,7 @@ import { version } from '../../package.json';
 import { loadConfig } from '../clusters/config';
 import { withHadoopDirectories } from '../clusters/hadoop-conf';
 import { choosesCluster } from '../clusters/selection';
-import { type Environment, placesFor } from '../host/directories';
+import { directoriesFor, type Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { parseArguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
@@ -46,13 +46,13 @@ export async function dispatch(words: string[], env: Environment, output: Output
 
   output.json = args.has('json');
   output.verbose = args.has('verbose');
-  const places = placesFor(env);
-  const config = await loadConfig(places.configFile);
+  const directories = directoriesFor(env);
+  const config = await loadConfig(directories.configFile);
   const unused =
     command.takesSettings || args.has('viaFlink')
       ? []
       : Object.keys(parseProperties(args.values('property'))).filter((key) => !choosesCluster(key));
   if (unused.length > 0)
     output.note(`Warning: -D${unused.join(', -D')}: not used by ${command.name || 'the console'}.`);
-  return command.run(new Invocation(args, config, places, await withHadoopDirectories(env), output), args);
+  return command.run(new Invocation(args, config, directories, await withHadoopDirectories(env), output), args);
 }

@@ -1,4 +1,4 @@
-import { type Census, takeCensus } from '../clusters/all-jobs';
+import { type AllJobs, listAllJobs } from '../clusters/all-jobs';
 import type { Cluster } from '../clusters/cluster';
 import type { Config } from '../clusters/config';
 import { ClusterDirectory } from '../clusters/directory';
@@ -6,8 +6,8 @@ import { membersOf, type Platform } from '../clusters/platform';
 import { choosesCluster, configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
 import { isTimeout } from '../flink/errors';
 import { type Job, jobWithId, readJob } from '../flink/jobs';
-import type { Environment, Places } from '../host/directories';
-import type { Consent } from '../operations/core/handler';
+import type { Directories, Environment } from '../host/directories';
+import type { Overrides } from '../operations/core/handler';
 import type { Runner } from '../operations/core/runner';
 import { Failure } from '../text/failure';
 import { type Arguments, parseProperties } from '../text/flags';
@@ -39,7 +39,7 @@ export class Invocation {
   constructor(
     private readonly args: Arguments<GlobalFlag>,
     readonly config: Config,
-    readonly places: Places,
+    readonly directories: Directories,
     readonly env: Environment,
     readonly output: Output,
   ) {
@@ -111,7 +111,7 @@ export class Invocation {
   async job(word: string | undefined, purpose: string): Promise<Job> {
     if (word === undefined)
       throw new Failure(`Missing JobID. Specify a job to ${purpose}.`, 'Give its id, a prefix of its id, or its name.');
-    const { jobs, silent } = await this.censusFor(word);
+    const { jobs, silent } = await this.jobsToSearch(word);
     // A cluster that does not answer might have another job of that name.
     const [gap] = silent;
     if (
@@ -136,8 +136,8 @@ export class Invocation {
   }
 
   /** Throws when nothing at all could be read. */
-  async census(withArchives: boolean): Promise<Census> {
-    return this.requireAnswer(await takeCensus(await this.roots(), withArchives));
+  async allJobs(withArchives: boolean): Promise<AllJobs> {
+    return this.requireAnswer(await listAllJobs(await this.roots(), withArchives));
   }
 
   async platform(kind: Platform['kind']): Promise<Platform> {
@@ -153,7 +153,7 @@ export class Invocation {
     cluster: Cluster,
     plan: string[],
     word = cluster.protected ? cluster.name : undefined,
-  ): Promise<Consent> {
+  ): Promise<Overrides> {
     const { output } = this;
     output.note(...plan);
     if (!this.args.has('yes')) {
@@ -173,21 +173,21 @@ export class Invocation {
   }
 
   /** Where the list of jobs hangs, a full id is still found by the job's own route. */
-  private async censusFor(word: string): Promise<Census> {
-    const census = await takeCensus(await this.roots(), false);
-    const hung = isJobId(word) ? census.silent.filter(({ error }) => isTimeout(error)) : [];
+  private async jobsToSearch(word: string): Promise<AllJobs> {
+    const allJobs = await listAllJobs(await this.roots(), false);
+    const hung = isJobId(word) ? allJobs.silent.filter(({ error }) => isTimeout(error)) : [];
     for (const { cluster } of hung) {
       const job = ifKnown(await orUnknown(readJob(cluster.rest, word.toLowerCase())));
-      if (job) return { ...census, jobs: [...census.jobs, { cluster, job }] };
+      if (job) return { ...allJobs, jobs: [...allJobs.jobs, { cluster, job }] };
     }
-    return this.requireAnswer(census);
+    return this.requireAnswer(allJobs);
   }
 
-  private async requireAnswer(census: Census): Promise<Census> {
+  private async requireAnswer(allJobs: AllJobs): Promise<AllJobs> {
     const [only, other] = await this.roots();
-    const failure = other ? undefined : census.silent.find(({ cluster }) => cluster === only);
+    const failure = other ? undefined : allJobs.silent.find(({ cluster }) => cluster === only);
     if (failure) throw failure.error;
-    return census;
+    return allJobs;
   }
 
   private async select(): Promise<Cluster> {
@@ -211,8 +211,8 @@ export class Invocation {
       import('../journal/journal'),
       import('../launch/records'),
     ]);
-    const { places, clusters, env, config } = this;
-    const journal = new Journal(places.state, () =>
+    const { directories, clusters, env, config } = this;
+    const journal = new Journal(directories.state, () =>
       this.output.note('Indexing the journal; the next start will not need to.'),
     );
     if (journal.foreignEntries > 0) {
@@ -222,9 +222,9 @@ export class Invocation {
     }
     return new Runner({
       journal,
-      launches: new Launches(places.state),
+      launches: new Launches(directories.state),
       clusters,
-      places,
+      directories,
       env,
       patience: config.patience ?? DEFAULT_PATIENCE,
     });

@@ -11,9 +11,9 @@ export async function jarAt(path: string): Promise<Launch['jar']> {
   return remoteJar(path) ?? (await inspectJar(path)).jar;
 }
 
-export async function launchFrom(invocation: Invocation, args: Arguments, jarPlace = 0): Promise<Launch> {
+export async function launchFrom(invocation: Invocation, args: Arguments, jarIndex = 0): Promise<Launch> {
   const options = launchOptions(args, { ...invocation.properties, ...yarnSettings(args) });
-  const given = args.value('jar') ?? args.operands[jarPlace];
+  const given = args.value('jar') ?? args.operands[jarIndex];
   const script = args.value('python') ?? args.value('pyModule');
   if (script !== undefined) return { ...options, jar: { name: script, path: given, python: true } };
   if (given === undefined)

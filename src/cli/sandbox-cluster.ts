@@ -14,15 +14,15 @@ export interface OpenSandbox {
   started: boolean;
 }
 
-export async function runningSandbox({ places, env, clusters }: Invocation): Promise<Cluster> {
-  const record = new Sandbox(places, env).running();
+export async function runningSandbox({ directories, env, clusters }: Invocation): Promise<Cluster> {
+  const record = new Sandbox(directories, env).running();
   if (!record) throw new Failure('The sandbox is not running.', 'Start it with "flinkdeck sandbox start".');
   return clusters.atAddress(record.url, {}, 'sandbox', 'the sandbox');
 }
 
 /** For an error about some other address. */
-export function mentionSandbox({ places, env }: Invocation, urls: readonly string[]): string | undefined {
-  const record = new Sandbox(places, env).running();
+export function mentionSandbox({ directories, env }: Invocation, urls: readonly string[]): string | undefined {
+  const record = new Sandbox(directories, env).running();
   return record && !urls.includes(record.url)
     ? `The sandbox is running at ${record.url}; "-t local" selects it.`
     : undefined;
@@ -33,8 +33,8 @@ async function hasSlots(url: string): Promise<boolean> {
   return (await readOverview(rest).finally(() => rest.close())).slots > 0;
 }
 
-export async function ensureSandbox({ places, env, output }: Invocation, version?: string): Promise<OpenSandbox> {
-  const sandbox = new Sandbox(places, env);
+export async function ensureSandbox({ directories, env, output }: Invocation, version?: string): Promise<OpenSandbox> {
+  const sandbox = new Sandbox(directories, env);
   const running = sandbox.running();
   if (running && version !== undefined && !`${running.version}.`.startsWith(`${version}.`)) {
     throw new Failure(

@@ -3,7 +3,7 @@ import { Failure } from '../text/failure';
 import { Arguments, findFlag, type Flags } from '../text/flags';
 import { GLOBAL_FLAGS } from './command';
 import { Invocation } from './invocation';
-import { CHANGE_FLAGS } from './upgrade-steps';
+import { UPGRADE_FLAGS } from './upgrade-steps';
 
 const isPath = (value = ''): boolean => /^(\/|[a-z][a-z\d+.-]*:\/)/i.test(value);
 const always = (): boolean => true;
@@ -77,7 +77,7 @@ export function checkedJobArguments(
   running: readonly string[] = [],
 ): string[] {
   if (flagsEnded) return words;
-  const all = { ...CHANGE_FLAGS, ...flags };
+  const all = { ...UPGRADE_FLAGS, ...flags };
   const end = words.includes('--') ? words.indexOf('--') : words.length;
   const known = strayFlags(running, all).map(({ word }) => word);
   const strays = strayFlags(words.slice(0, end), all).filter(({ word }) => !known.includes(word));

@@ -5,7 +5,7 @@ import type { Job } from '../flink/jobs';
 import { clientOnlyOptions, jobProperties, parallelismOf, RESTORE_FLAGS } from '../launch/flags';
 import { parseClaimMode } from '../launch/launch';
 import { verdictOf } from '../operations/core/describe';
-import type { Workshop } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/handler';
 import type { Intent } from '../operations/upgrade/intent';
 import type { Proposal } from '../operations/upgrade/plan';
 import { asFailure, Failure } from '../text/failure';
@@ -18,7 +18,7 @@ import type { Invocation } from './invocation';
 import { jarAt, warnOfUnusedProperties } from './launch-operands';
 import { reportTrouble } from './operation-report';
 
-export const CHANGE_FLAGS = {
+export const UPGRADE_FLAGS = {
   directory: { names: ['--savepointPath'], value: 'DIRECTORY', help: 'where the savepoint goes' },
   fromCheckpoint: { names: ['--from-checkpoint'], help: 'cancel the job and use its newest retained checkpoint' },
   restore: { names: ['--from', '-s', '--fromSavepoint'], value: 'PATH', help: 'take the state from this snapshot' },
@@ -87,25 +87,25 @@ export function intentOf(purpose: Intent['purpose'], args: Arguments): Intent {
   };
 }
 
-export interface Setting {
-  workshop: Workshop;
+export interface JobToUpgrade {
+  workspace: Workspace;
   cluster: Cluster;
   job: Job;
 }
 
-async function askForLaunch({ output }: Invocation, { workshop, cluster, job }: Setting): Promise<void> {
+async function askForLaunch({ output }: Invocation, { workspace, cluster, job }: JobToUpgrade): Promise<void> {
   const { adoptJob } = await import('../launch/inheritance');
   const { keepJar } = await import('../launch/jar-store');
   output.note(`"${job.name}" was not started from here, and Flink does not keep its jar and arguments.`);
   const jar = await jarAt(await output.ask('Its jar: '));
   const entryClass = (await output.ask("Its entry class, or nothing for the manifest's: ")) || undefined;
-  adoptJob(workshop, job, cluster, {
+  adoptJob(workspace, job, cluster, {
     jar,
     entryClass,
     args: splitWords(await output.ask('Its arguments: ')),
     configuration: {},
   });
-  await keepJar(jar, workshop);
+  await keepJar(jar, workspace);
 }
 
 export function proposalLines({ changes, kept, steps, warnings }: Proposal, { name, id }: Job): string[] {
@@ -119,11 +119,11 @@ export function proposalLines({ changes, kept, steps, warnings }: Proposal, { na
 }
 
 /** Checks, shows the plan, and carries it out. Only `asks`, --no-state and a protected cluster need --yes. */
-export async function change(
+export async function runUpgrade(
   invocation: Invocation,
   args: Arguments,
   verb: string,
-  propose: (setting: Setting) => Promise<Proposal>,
+  propose: (setting: JobToUpgrade) => Promise<Proposal>,
   asks = false,
 ): Promise<number> {
   const { output, force } = invocation;
@@ -131,7 +131,7 @@ export async function change(
   const job = await invocation.job(args.operands[0], verb);
   const cluster = await invocation.cluster();
   const runner = await announce(invocation, cluster);
-  const setting = { workshop: runner.workshop, cluster, job };
+  const setting = { workspace: runner.workspace, cluster, job };
   warnOfUnusedProperties(invocation);
   output.status('Checking...');
   const proposal = await propose(setting)
@@ -156,8 +156,8 @@ export async function change(
   const needsAnswer = asks || discards || cluster.protected || (proposal.asks === true && output.canAsk);
   if (!needsAnswer) output.note(...plan);
   const word = discards && !cluster.protected ? 'discard' : undefined;
-  const consent = needsAnswer ? await invocation.confirm(cluster, plan, word) : { force };
-  const operation = await withProgress(invocation, runner, () => runner.perform({ ...proposal.order, ...consent }));
+  const overrides = needsAnswer ? await invocation.confirm(cluster, plan, word) : { force };
+  const operation = await withProgress(invocation, runner, () => runner.perform({ ...proposal.input, ...overrides }));
   if (operation.outcome?.status === 'succeeded') output.line(verdictOf(operation).message);
   reportTrouble(output, operation, runner);
   return conclude(invocation, [operation]);

@@ -12,14 +12,14 @@ export async function rowsOf(cluster: Cluster): Promise<ClusterJob[]> {
   return (await listJobs(cluster.rest)).map((job) => ({ cluster, job }));
 }
 
-export interface Census {
+export interface AllJobs {
   jobs: ClusterJob[];
   /** Those that could not be read. One of them spoils nothing for the others. */
   silent: { cluster: Cluster; error: Failure }[];
 }
 
 /** A History Server's copy of a job counts only once its cluster has forgotten it. */
-export function withoutArchivedTwins<Row extends ClusterJob>(rows: Row[]): Row[] {
+export function withoutArchivedCopies<Row extends ClusterJob>(rows: Row[]): Row[] {
   if (!rows.some(({ cluster }) => cluster.isArchive)) return rows;
   // An id alone may be that of another cluster's job.
   const runOf = ({ job }: Row): string => `${job.id} ${job.startedAt}`;
@@ -33,8 +33,8 @@ export function distinct(clusters: readonly Cluster[]): Cluster[] {
 }
 
 /** The jobs of every cluster that these stand for. */
-export async function takeCensus(roots: readonly Cluster[], withArchives: boolean): Promise<Census> {
-  const silent: Census['silent'] = [];
+export async function listAllJobs(roots: readonly Cluster[], withArchives: boolean): Promise<AllJobs> {
+  const silent: AllJobs['silent'] = [];
   const attempt = <T>(cluster: Cluster, reading: Promise<T[]>): Promise<T[]> =>
     reading.catch((error: unknown) => {
       silent.push({ cluster, error: asFailure(error) });
@@ -46,5 +46,5 @@ export async function takeCensus(roots: readonly Cluster[], withArchives: boolea
   const jobs = await Promise.all(
     distinct([...members, ...archives]).map((cluster) => attempt(cluster, rowsOf(cluster))),
   );
-  return { jobs: withoutArchivedTwins(jobs.flat()), silent };
+  return { jobs: withoutArchivedCopies(jobs.flat()), silent };
 }

@@ -34,7 +34,7 @@ export interface Cluster extends ClusterRef, Guards {
   /** Set on a YARN or Kubernetes, and on each cluster in it. */
   platform?: Platform;
   /** Its id on that platform, and the options by which bin/flink finds it there. */
-  application?: string;
+  applicationId?: string;
   clientOptions?: string[];
   /** Why nothing but a cancel can be sent to it just now. */
   limitation?: () => string | undefined;

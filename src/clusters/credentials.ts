@@ -8,7 +8,7 @@ import { splitWords } from '../text/shell-words';
 import type { AuthSection, TlsSection } from './config-schema';
 
 /** Where relative paths start, and what variables there are. */
-export interface Surroundings {
+export interface CredentialSources {
   directory: string;
   env: Environment;
 }
@@ -41,7 +41,7 @@ async function outputOf(command: string, setting: string, env: Environment): Pro
 async function readSecret(
   name: SecretName,
   sources: SecretSources,
-  { directory, env }: Surroundings,
+  { directory, env }: CredentialSources,
 ): Promise<string | undefined> {
   const {
     [`${name}Env` as const]: variable,
@@ -63,13 +63,13 @@ export function basicHeader(login: string): Record<string, string> {
   return { authorization: `Basic ${Buffer.from(login).toString('base64')}` };
 }
 
-export function headersFrom(auth: AuthSection, surroundings: Surroundings): Endpoint['headers'] {
+export function headersFrom(auth: AuthSection, sources: CredentialSources): Endpoint['headers'] {
   const { negotiateCommand } = auth;
   if (negotiateCommand !== undefined) {
     // A Kerberos token is for one host and one use.
     return async (_, url) => {
       const token = await outputOf(negotiateCommand, 'negotiateCommand', {
-        ...surroundings.env,
+        ...sources.env,
         FLINKDECK_HOST: url.hostname,
       });
       return { authorization: `Negotiate ${token.trim().replace(/^Negotiate /i, '')}` };
@@ -77,8 +77,8 @@ export function headersFrom(auth: AuthSection, surroundings: Surroundings): Endp
   }
   const fetch = async (): Promise<Record<string, string>> => {
     if (auth.username !== undefined)
-      return basicHeader(`${auth.username}:${(await readSecret('password', auth, surroundings)) ?? ''}`);
-    const token = (await readSecret('token', auth, surroundings)) ?? '';
+      return basicHeader(`${auth.username}:${(await readSecret('password', auth, sources)) ?? ''}`);
+    const token = (await readSecret('token', auth, sources)) ?? '';
     if (/[^ -~]/.test(token))
       throw new Failure('Authentication failed: the token is not one line of ASCII.', 'Give the token alone.');
     return auth.header === undefined
@@ -98,10 +98,10 @@ export function headersFrom(auth: AuthSection, surroundings: Surroundings): Endp
   };
 }
 
-export function tlsFrom(tls: TlsSection, surroundings: Surroundings): Endpoint['tls'] {
+export function tlsFrom(tls: TlsSection, sources: CredentialSources): Endpoint['tls'] {
   const pem = (file: string | undefined): string | undefined => {
     if (file === undefined) return undefined;
-    const path = expandPath(file, surroundings.directory);
+    const path = expandPath(file, sources.directory);
     const text = readTextFile(path) ?? missing(path);
     if (text.includes('-----BEGIN ')) return text;
     throw new Failure(
@@ -110,13 +110,13 @@ export function tlsFrom(tls: TlsSection, surroundings: Surroundings): Endpoint['
     );
   };
   return async (): Promise<TlsSettings> => {
-    const passphrase = await readSecret('password', tls, surroundings);
+    const passphrase = await readSecret('password', tls, sources);
     const verifyHostname = tls.verifyHostname ?? true;
     if (tls.pkcs12 === undefined)
       return { ca: pem(tls.ca), cert: pem(tls.cert), key: pem(tls.key ?? tls.cert), passphrase, verifyHostname };
     return {
       ca: pem(tls.ca),
-      pfx: requireBytes(expandPath(tls.pkcs12, surroundings.directory)),
+      pfx: requireBytes(expandPath(tls.pkcs12, sources.directory)),
       passphrase,
       verifyHostname,
     };

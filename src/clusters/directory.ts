@@ -169,12 +169,12 @@ export class ClusterDirectory {
   }
 
   private credentialsOf(context: ContextSettings): Pick<Endpoint, 'tls' | 'headers'> {
-    const surroundings = { directory: dirname(this.config.file), env: this.env };
+    const sources = { directory: dirname(this.config.file), env: this.env };
     const login = (context.url ?? context.urls)?.[0]?.login;
     const inUrl = login === undefined ? undefined : () => Promise.resolve(basicHeader(login));
     return {
-      tls: context.tls && tlsFrom(context.tls, surroundings),
-      headers: context.auth ? headersFrom(context.auth, surroundings) : inUrl,
+      tls: context.tls && tlsFrom(context.tls, sources),
+      headers: context.auth ? headersFrom(context.auth, sources) : inUrl,
     };
   }
 

@@ -15,13 +15,13 @@ const MISSING = new Failure(
 );
 
 /** Where in Kubernetes. What is left out is whatever kubectl would choose. */
-export interface KubernetesPlace {
+export interface KubernetesTarget {
   context?: string;
   namespace?: string;
 }
 
 /** Fills in kubectl's defaults, so that a later "use-context" moves neither a tunnel nor what the journal means. */
-export function pinPlace({ context, namespace }: KubernetesPlace, env: Environment): KubernetesPlace {
+export function pinTarget({ context, namespace }: KubernetesTarget, env: Environment): KubernetesTarget {
   if (context !== undefined && namespace !== undefined) return { context, namespace };
   const view = ['config', 'view', '--minify', '-o', 'jsonpath={..namespace} {.current-context}'];
   const { status, stdout } = spawnSync('kubectl', [...flagsOf(context), ...view], {

@@ -7,7 +7,7 @@ import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { orUnknown, Unknown } from '../text/unknown';
 import type { Cluster, ClusterBase } from './cluster';
-import { Kubectl, type KubernetesPlace } from './kubectl';
+import { Kubectl, type KubernetesTarget } from './kubectl';
 import { type Application, memberOf, type Platform } from './platform';
 
 const metadata = v.object({ name: v.string(), creationTimestamp: v.nullish(v.string()) });
@@ -42,7 +42,7 @@ export class Kubernetes implements Platform {
 
   constructor(
     base: ClusterBase,
-    private readonly place: KubernetesPlace,
+    private readonly place: KubernetesTarget,
     env: Environment,
   ) {
     this.kubectl = new Kubectl(place.context, env);
@@ -72,7 +72,7 @@ export class Kubernetes implements Platform {
           name: id,
           phase: 'running',
           status: 'deployed',
-          place: namespace,
+          queueOrNamespace: namespace,
           startedAt: Date.parse(creationTimestamp ?? '') || undefined,
         };
       });
@@ -108,7 +108,7 @@ export class Kubernetes implements Platform {
         throw new Gone(`Kubernetes has no Flink cluster ${id}.`);
       return this.through(`${service}:rest/proxy`);
     };
-    const place = Object.entries(this.placeSettings()).map(([key, value]) => `-D${key}=${value}`);
+    const place = Object.entries(this.targetSettings()).map(([key, value]) => `-D${key}=${value}`);
     const member =
       this.members.get(id) ??
       memberOf(this.home, id, {
@@ -136,10 +136,10 @@ export class Kubernetes implements Platform {
   async settings(): Promise<Record<string, string>> {
     // This also finds out that kubectl is missing, before anything is deployed.
     await this.kubectl.open();
-    return this.placeSettings();
+    return this.targetSettings();
   }
 
-  private placeSettings(): Record<string, string> {
+  private targetSettings(): Record<string, string> {
     const { context } = this.place;
     return { ...(context && { 'kubernetes.context': context }), 'kubernetes.namespace': this.namespace };
   }

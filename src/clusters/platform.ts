@@ -8,7 +8,7 @@ export interface Application {
   /** In the platform's own words. */
   status: string;
   /** Its queue or namespace. */
-  place: string;
+  queueOrNamespace: string;
   user?: string;
   startedAt?: number;
   diagnostics?: string;
@@ -64,7 +64,7 @@ export function memberOf(home: Cluster, id: string, own: Pick<Cluster, 'rest' | 
     name: `${home.name}/${id.replace(/^application_\d+_/, '')}`,
     url,
     urls: [url],
-    application: id,
+    applicationId: id,
     archive: undefined,
     ...own,
   };

@@ -6,7 +6,7 @@ import { isSameEndpoint } from './address';
 import type { Cluster, ClusterBase, ClusterRef } from './cluster';
 import type { ContextSettings } from './config-schema';
 import { hadoopUser, type ResourceManagers, resourceManagersIn } from './hadoop-conf';
-import { type KubernetesPlace, pinPlace } from './kubectl';
+import { type KubernetesTarget, pinTarget } from './kubectl';
 import { Kubernetes } from './kubernetes';
 import type { Platform } from './platform';
 import { Yarn } from './yarn';
@@ -21,7 +21,7 @@ export interface Contexts {
 /** Makes each YARN and Kubernetes once. One that a context names gets that context's guards, however it was found. */
 export class Platforms {
   private readonly made = new Map<string, Platform>();
-  private readonly pinned = new Map<string, KubernetesPlace>();
+  private readonly pinned = new Map<string, KubernetesTarget>();
 
   constructor(
     private readonly contexts: Contexts,
@@ -46,7 +46,7 @@ export class Platforms {
   }
 
   /** What is not given is as in the chosen context. Of the contexts at that place, the chosen or the strictest has it. */
-  kubernetes(chosen: string | undefined, given: KubernetesPlace): Platform {
+  kubernetes(chosen: string | undefined, given: KubernetesTarget): Platform {
     const named = Object.entries(this.contexts.settings).filter(([, { kubernetes }]) => kubernetes);
     const base = (named.find(([name]) => name === chosen) ?? (named.length === 1 ? named[0] : undefined))?.[1]
       .kubernetes;
@@ -128,14 +128,14 @@ export class Platforms {
     );
   }
 
-  private pin({ context, namespace }: KubernetesPlace): KubernetesPlace {
+  private pin({ context, namespace }: KubernetesTarget): KubernetesTarget {
     const key = JSON.stringify([context, namespace]);
-    const place = this.pinned.get(key) ?? pinPlace({ context, namespace }, this.env);
+    const place = this.pinned.get(key) ?? pinTarget({ context, namespace }, this.env);
     this.pinned.set(key, place);
     return place;
   }
 
-  private kubernetesAt(options: KubernetesPlace, name: string | undefined): Platform {
+  private kubernetesAt(options: KubernetesTarget, name: string | undefined): Platform {
     const base = {
       ...this.contexts.baseOf(name),
       ...(name === undefined && { name: options.namespace ?? 'kubernetes', flags: ['-t', 'kubernetes-session'] }),

@@ -50,7 +50,7 @@ function applicationOf({ id, name, user, queue, state, finalStatus, startedTime,
     user,
     phase,
     status,
-    place: queue,
+    queueOrNamespace: queue,
     startedAt: startedTime,
     diagnostics: maskText(diagnostics.trim()) || undefined,
   };

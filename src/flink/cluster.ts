@@ -39,7 +39,7 @@ export interface ClusterSettings {
   savepointDirectory?: string;
   defaultParallelism: number;
   /** An application cluster runs one program, takes no jars, and exits when its job ends. */
-  application: boolean;
+  isApplication: boolean;
   /** It asks YARN or Kubernetes for TaskManagers when it needs them. */
   elastic: boolean;
   adaptive: boolean;
@@ -60,7 +60,7 @@ export async function readClusterSettings(rest: Rest): Promise<ClusterSettings> 
       set['state.savepoints.dir'] ??
       set['savepoints.state.backend.fs.dir'],
     defaultParallelism: Number(set['parallelism.default']) || 1,
-    application: set['execution.target'] === 'embedded' || set['execution.target'] === 'yarn-per-job',
+    isApplication: set['execution.target'] === 'embedded' || set['execution.target'] === 'yarn-per-job',
     elastic:
       'kubernetes.internal.jobmanager.entrypoint.class' in set ||
       /^(yarn|kubernetes)/.test(set['execution.target'] ?? '') ||

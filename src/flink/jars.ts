@@ -15,7 +15,7 @@ export interface Restore {
   claimMode?: ClaimMode;
 }
 
-export interface Program {
+export interface JarRun {
   entryClass?: string;
   args: string[];
   parallelism?: number;
@@ -113,7 +113,7 @@ export async function deleteJar(rest: Rest, id: string): Promise<void> {
   await rest.request({ method: 'DELETE', path: route`/jars/${id}` }, v.unknown());
 }
 
-function programFields({ entryClass, args, parallelism, configuration }: Program): object {
+function programFields({ entryClass, args, parallelism, configuration }: JarRun): object {
   const flinkConfiguration = Object.keys(configuration).length > 0 ? configuration : undefined;
   // Never `programArgs`: it strips quotes, and 2.x drops it.
   return { entryClass, programArgsList: args, parallelism, flinkConfiguration };
@@ -134,7 +134,7 @@ const plan = v.pipe(
 );
 
 /** Runs the program's main() on the JobManager, up to its first execute(). */
-export async function planJar(rest: Rest, jarId: string, program: Program): Promise<Plan> {
+export async function planJar(rest: Rest, jarId: string, program: JarRun): Promise<Plan> {
   const reply = await rest.post(route`/jars/${jarId}/plan`, programFields(program), plan, 0);
   const { name, nodes, type } = reply.plan;
   return { name, nodes, batch: type === 'BATCH', raw: reply.raw };
@@ -145,7 +145,7 @@ export async function runJar(
   rest: Rest,
   jarId: string,
   jobId: string,
-  program: Program,
+  program: JarRun,
   restore?: Restore,
 ): Promise<void> {
   const version = await rest.version();

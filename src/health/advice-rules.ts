@@ -1,10 +1,10 @@
 // Settings that will hurt on a bad day. They leave a job's health ok.
 import { hasEnded } from '../flink/jobs';
 import type { Finding, Rule } from './finding';
-import type { Case } from './observation';
+import type { HealthInput } from './observation';
 
 /** REST does not show a strategy that main() sets as configuration, so this is as far as can be seen. */
-function lacksRestartStrategy({ seen, settings, configuration }: Case): boolean {
+function lacksRestartStrategy({ seen, settings, configuration }: HealthInput): boolean {
   if (seen?.restartStrategy && /deactivated/i.test(seen.restartStrategy)) return true;
   if (!settings || !seen?.restartStrategy?.includes('default') || (seen.restarts ?? 0) > 0) return false;
   const set = { ...settings.all, ...configuration };

@@ -4,7 +4,7 @@ import { checkpointsFailing, checkpointsStale, stateGrowing } from './checkpoint
 import type { Finding, Rule } from './finding';
 import { backpressure, needsSecondSample, skew, sourceLag, watermarkStalled } from './flow-rules';
 import { failed, noSlots, restartLoop, slowStart, stuckCancelling } from './lifecycle-rules';
-import type { Case } from './observation';
+import type { HealthInput } from './observation';
 import { lacksMemory, memoryPressure, taskManagerLost } from './task-manager-rules';
 
 export type Health = 'ok' | 'warning' | 'critical' | 'unknown';
@@ -18,7 +18,7 @@ export interface Assessment {
 }
 
 /** Each rule comes before those that it can cause. */
-function rulesFor({ seen }: Case): Rule[] {
+function rulesFor({ seen }: HealthInput): Rule[] {
   const causes = [taskManagerLost, noSlots, stuckCancelling, memoryPressure];
   const slowness = [slowStart, skew, backpressure, checkpointsFailing];
   const symptoms = [checkpointsStale, watermarkStalled, sourceLag, stateGrowing, advice];
@@ -31,7 +31,7 @@ function rulesFor({ seen }: Case): Rule[] {
     : [...causes, failed, restartLoop, ...slowness, ...symptoms];
 }
 
-function unreadOf(facts: Case): string[] {
+function unreadOf(facts: HealthInput): string[] {
   const { job, seen, cluster, now } = facts;
   if (hasEnded(job)) return [];
   if (!seen?.vertices) return ["the job's details"];
@@ -49,7 +49,7 @@ function unreadOf(facts: Case): string[] {
   ];
 }
 
-export function assess(facts: Case): Assessment {
+export function assess(facts: HealthInput): Assessment {
   const findings = rulesFor(facts).flatMap((rule) => rule(facts));
   const unread = unreadOf(facts);
   const worst = (['critical', 'warning'] as const).find((level) => findings.some(({ severity }) => severity === level));

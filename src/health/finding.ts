@@ -1,4 +1,4 @@
-import type { Case } from './observation';
+import type { HealthInput } from './observation';
 
 export type Severity = 'critical' | 'warning' | 'advice';
 
@@ -21,4 +21,4 @@ export interface Finding {
 }
 
 /** Pure: observations in, findings out. */
-export type Rule = (facts: Case) => Finding[];
+export type Rule = (facts: HealthInput) => Finding[];

@@ -2,7 +2,7 @@
 import { isEndOfInput, type Load } from '../flink/vertices';
 import { age, amount, percent, timestamp } from '../text/quantities';
 import type { Finding, Rule } from './finding';
-import { type Case, lastTwo, type VertexObservation } from './observation';
+import { type HealthInput, lastTwo, type VertexObservation } from './observation';
 
 const HELD_BACK = 0.5;
 const SKEW_FACTOR = 3;
@@ -14,7 +14,7 @@ const BACKLOG_SECONDS = 60;
 
 type Sample = VertexObservation['samples'][number];
 
-function verticesOf({ job, seen }: Case): VertexObservation[] {
+function verticesOf({ job, seen }: HealthInput): VertexObservation[] {
   return job.state === 'RUNNING' || job.state === 'RESTARTING' ? (seen?.vertices ?? []) : [];
 }
 

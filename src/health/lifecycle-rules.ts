@@ -4,7 +4,7 @@ import { allTasksRun, hasEnded, isScheduled } from '../flink/jobs';
 import { age, plural, timestamp } from '../text/quantities';
 import type { FailureGroup } from './failure-log';
 import type { Rule } from './finding';
-import type { Case } from './observation';
+import type { HealthInput } from './observation';
 
 const SLOW_START = 30_000;
 const SLOW_CANCEL = 10_000;
@@ -16,7 +16,7 @@ const LOOP_GAP = 15 * 60_000;
 const LOOP_QUIET = 60_000;
 
 /** Whether the job has yet to recover from a failure. Its tasks also stand still for a rescale, a cancel, or in turns. */
-export function isStillDownFrom(failedAt: number, { job, seen }: Case): boolean {
+export function isStillDownFrom(failedAt: number, { job, seen }: HealthInput): boolean {
   if (hasEnded(job) || job.state === 'CANCELLING') return job.state === 'FAILED';
   const recovered =
     allTasksRun(job) ||

@@ -62,7 +62,7 @@ export interface ClusterObservation {
 }
 
 /** Everything that the rules are given. What could not be read is missing. */
-export interface Case {
+export interface HealthInput {
   job: Job;
   now: number;
   seen?: Observation;

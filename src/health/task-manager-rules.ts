@@ -3,7 +3,7 @@ import { hasEnded } from '../flink/jobs';
 import { age, bytes, percent, timestamp } from '../text/quantities';
 import type { Finding, Rule } from './finding';
 import { isStillDownFrom } from './lifecycle-rules';
-import { type Case, type ClusterObservation, lastTwo, type ObservedTaskManager } from './observation';
+import { type ClusterObservation, type HealthInput, lastTwo, type ObservedTaskManager } from './observation';
 
 const FULL_HEAP = 0.9;
 const HEAVY_COLLECTION = 0.25;
@@ -49,13 +49,13 @@ export function hasSuspect(cluster: ClusterObservation, settings?: ClusterSettin
   );
 }
 
-function hostsOf({ job, seen, cluster }: Case): ObservedTaskManager[] {
+function hostsOf({ job, seen, cluster }: HealthInput): ObservedTaskManager[] {
   const ids = !hasEnded(job) && seen?.hosts?.since === job.changedAt ? seen.hosts.ids : [];
   return cluster?.taskManagers.filter(({ id }) => ids.includes(id)) ?? [];
 }
 
 /** No heap has been read at all, or one of the job's is full in its only sample. */
-export function lacksMemory(facts: Case): boolean {
+export function lacksMemory(facts: HealthInput): boolean {
   const all = facts.cluster?.taskManagers ?? [];
   return (
     (all.length > 0 && all.every(({ memory }) => memory.length === 0)) ||

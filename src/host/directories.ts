@@ -3,13 +3,13 @@ import { isAbsolute, join, resolve } from 'node:path';
 
 export type Environment = Record<string, string | undefined>;
 
-export interface Places {
+export interface Directories {
   configFile: string;
   state: string;
   cache: string;
 }
 
-export function placesFor(env: Environment): Places {
+export function directoriesFor(env: Environment): Directories {
   // The XDG specification has an empty or relative value ignored.
   const base = (variable: string, fallback: string): string => {
     const value = env[variable];

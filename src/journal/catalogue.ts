@@ -29,7 +29,7 @@ export function snapshotAge({ takenAt }: Snapshot, now: number): number | undefi
   return takenAt === undefined ? undefined : now - takenAt;
 }
 
-const SHELF = 'snapshots:';
+const BY_NAME = 'snapshots:';
 
 const lastSegment = (key: string): string => key.slice(key.lastIndexOf('/') + 1);
 
@@ -48,25 +48,25 @@ export class Catalogue {
 
   find(path: string): Snapshot | undefined {
     const key = snapshotKey(path);
-    const name = this.namesakes(key)[key];
-    return name === undefined ? undefined : this.shelf(name).get(key);
+    const name = this.keysEndingLike(key)[key];
+    return name === undefined ? undefined : this.ofName(name).get(key);
   }
 
   /** Every snapshot that this path may mean. */
   alike(path: string): Snapshot[] {
-    const all = Object.entries(this.namesakes(snapshotKey(path))).flatMap(
-      ([key, name]) => this.shelf(name).get(key) ?? [],
+    const all = Object.entries(this.keysEndingLike(snapshotKey(path))).flatMap(
+      ([key, name]) => this.ofName(name).get(key) ?? [],
     );
     return all.filter((snapshot) => mayBeSameSnapshot(snapshot.path, path));
   }
 
   /** Those of the jobs with these names. */
   ofJobs(names: Iterable<string | undefined>): Snapshot[] {
-    return newestFirst([...new Set(names)].flatMap((name) => [...this.shelf(name).values()]));
+    return newestFirst([...new Set(names)].flatMap((name) => [...this.ofName(name).values()]));
   }
 
   all(): readonly Snapshot[] {
-    return (this.sorted ??= this.ofJobs(this.buckets.names(SHELF).map((name) => name.slice(SHELF.length))));
+    return (this.sorted ??= this.ofJobs(this.buckets.names(BY_NAME).map((name) => name.slice(BY_NAME.length))));
   }
 
   isNews(report: SnapshotReport): boolean {
@@ -78,21 +78,21 @@ export class Catalogue {
     const key = snapshotKey(report.path);
     const known = this.find(report.path);
     const snapshot = this.merge(report, known);
-    if (known && !sameName(known.jobName, snapshot.jobName)) this.shelf(known.jobName).delete(key);
-    this.shelf(snapshot.jobName).set(key, snapshot);
+    if (known && !sameName(known.jobName, snapshot.jobName)) this.ofName(known.jobName).delete(key);
+    this.ofName(snapshot.jobName).set(key, snapshot);
     this.buckets
       .shard('path', lastSegment(key))
-      .set(lastSegment(key), { ...this.namesakes(key), [key]: snapshot.jobName ?? '' });
+      .set(lastSegment(key), { ...this.keysEndingLike(key), [key]: snapshot.jobName ?? '' });
     this.sorted = undefined;
     this.revision++;
   }
 
-  private shelf(jobName = ''): Map<string, Snapshot> {
-    return this.buckets.of(SHELF + jobName);
+  private ofName(jobName = ''): Map<string, Snapshot> {
+    return this.buckets.of(BY_NAME + jobName);
   }
 
   /** The keys that end in the same segment, each with the job name that it is shelved under. */
-  private namesakes(key: string): Record<string, string> {
+  private keysEndingLike(key: string): Record<string, string> {
     return this.buckets.shard<Record<string, string>>('path', lastSegment(key)).get(lastSegment(key)) ?? {};
   }
 

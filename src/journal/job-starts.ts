@@ -4,7 +4,7 @@ import type { Entry } from './entries';
 import { jobOf, type Operation } from './operation';
 
 /** One start of a job, or the user's word on it. */
-export interface Origin {
+export interface JobStart {
   at: number;
   /** Missing when the id is our own random choice, and so means one job on any cluster. */
   url?: string;
@@ -16,11 +16,11 @@ const REMEMBERED_LAUNCHES = 50;
 const REMEMBERED_JOBS = 1000;
 
 /** How each job id came about. Flink repeats ids: up to 1.15, every highly available application's is all zeros. */
-export class Origins {
+export class JobStarts {
   constructor(private readonly buckets: Buckets) {}
 
   /** Oldest first. */
-  of(jobId: string, cluster: ClusterUrls | undefined, before = Infinity): Origin[] {
+  of(jobId: string, cluster: ClusterUrls | undefined, before = Infinity): JobStart[] {
     const urls = cluster?.urls ?? [cluster?.url];
     return this.all(jobId).filter(({ at, url }) => at < before && (url === undefined || urls.includes(url)));
   }
@@ -46,11 +46,11 @@ export class Origins {
     this.remember(`${cluster?.url ?? ''} ${jobName ?? jobId}`, launch);
   }
 
-  private all(jobId: string): Origin[] {
-    return this.buckets.shard<Origin[]>('origins', jobId).get(jobId) ?? [];
+  private all(jobId: string): JobStart[] {
+    return this.buckets.shard<JobStart[]>('origins', jobId).get(jobId) ?? [];
   }
 
-  private add(jobId: string, origin: Origin): void {
+  private add(jobId: string, origin: JobStart): void {
     const others = this.all(jobId).filter(
       ({ operationId, launchId }) => operationId !== origin.operationId || launchId !== origin.launchId,
     );

@@ -90,13 +90,13 @@ export class Journal {
   }
 
   /** For what must be on disk before anything happens. Throws when it is not. */
-  append(entry: Entry): void {
+  writeOrThrow(entry: Entry): void {
     this.flushBacklog();
     this.write(this.lineFor(entry));
   }
 
   /** For what has happened already. If the disk refuses, it is kept in memory and written with the next entry. */
-  keep(entry: Entry): void {
+  writeOrBuffer(entry: Entry): void {
     const line = this.lineFor(entry);
     this.backlog.push(line);
     try {
@@ -108,8 +108,8 @@ export class Journal {
   }
 
   /** Adds to the catalogue, unless it knows all that already. */
-  report(snapshot: SnapshotReport): void {
-    if (this.ledger.catalogue.isNews(snapshot)) this.keep({ type: 'snapshot', snapshot });
+  recordSnapshot(snapshot: SnapshotReport): void {
+    if (this.ledger.catalogue.isNews(snapshot)) this.writeOrBuffer({ type: 'snapshot', snapshot });
   }
 
   /** An index counts only if this version made it, from the start of this very file. */

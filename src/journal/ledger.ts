@@ -3,7 +3,7 @@ import type { ClusterUrls } from '../clusters/job-key';
 import type { Buckets } from './buckets';
 import { Catalogue } from './catalogue';
 import type { Entry } from './entries';
-import { Origins } from './job-starts';
+import { JobStarts } from './job-starts';
 import { isUnsettled, type Operation, sameOwner } from './operation';
 import { trackSuspensions } from './suspensions';
 
@@ -14,11 +14,11 @@ type Upload = Extract<Entry, { type: 'uploaded' }>;
 /** What the journal's entries add up to. */
 export class Ledger {
   readonly catalogue: Catalogue;
-  readonly origins: Origins;
+  readonly jobStarts: JobStarts;
 
   constructor(private readonly buckets: Buckets) {
     this.catalogue = new Catalogue(buckets);
-    this.origins = new Origins(buckets);
+    this.jobStarts = new JobStarts(buckets);
   }
 
   /** How many operations there have been. */
@@ -27,17 +27,17 @@ export class Ledger {
   }
 
   operation(id: string): Operation | undefined {
-    const place = this.buckets.shard<number>('place', id).get(id);
-    return place === undefined ? undefined : this.page(place).get(id);
+    const index = this.buckets.shard<number>('place', id).get(id);
+    return index === undefined ? undefined : this.page(index).get(id);
   }
 
-  /** Oldest first, from the given place on. */
+  /** Oldest first, from the given index on. */
   operations(from = 0): Operation[] {
     const start = Math.max(0, from);
-    const pages = Array.from({ length: Math.ceil(this.count / PAGE) - Math.floor(start / PAGE) }, (_, index) => [
-      ...this.page(start + index * PAGE).values(),
+    const pages = Array.from({ length: Math.ceil(this.count / PAGE) - Math.floor(start / PAGE) }, (_, page) => [
+      ...this.page(start + page * PAGE).values(),
     ]);
-    return pages.flat().filter(({ place }) => place >= start);
+    return pages.flat().filter(({ index }) => index >= start);
   }
 
   unsettled(): Operation[] {
@@ -60,7 +60,9 @@ export class Ledger {
 
   /** The operation that started this job. */
   launcherOf(jobId: string, cluster: ClusterUrls | undefined, before?: number): Operation | undefined {
-    return this.resolve(this.origins.of(jobId, cluster, before).flatMap(({ operationId }) => operationId ?? [])).at(-1);
+    return this.resolve(this.jobStarts.of(jobId, cluster, before).flatMap(({ operationId }) => operationId ?? [])).at(
+      -1,
+    );
   }
 
   uploadedJar(cluster: ClusterRef, sha256: string): string | undefined {
@@ -76,7 +78,7 @@ export class Ledger {
   /** Applying an entry a second time changes nothing, so a writer may repeat itself when in doubt. */
   apply(entry: Entry, at: number): void {
     if (entry.type === 'snapshot') return this.catalogue.apply(entry.snapshot);
-    if (entry.type === 'adopted') return this.origins.noteAdoption(entry, at);
+    if (entry.type === 'adopted') return this.jobStarts.noteAdoption(entry, at);
     if (entry.type === 'uploaded') {
       this.buckets.shard('upload', entry.sha256).set(`${entry.cluster.url} ${entry.sha256}`, entry);
       this.buckets.shard('upload', entry.jarId).set(entry.jarId, entry);
@@ -111,12 +113,12 @@ export class Ledger {
     { id, user, cluster, request, owner, facts, parent, forced = false }: Extract<Entry, { type: 'began' }>,
     at: number,
   ): void {
-    const place = this.count;
-    this.buckets.of('counts').set('operations', place + 1);
-    this.buckets.shard('place', id).set(id, place);
+    const index = this.count;
+    this.buckets.of('counts').set('operations', index + 1);
+    this.buckets.shard('place', id).set(id, index);
     this.store({
       id,
-      place,
+      index,
       user,
       cluster,
       request,
@@ -130,22 +132,22 @@ export class Ledger {
     });
     if ('resumes' in request && request.resumes)
       this.link('resumes', request.resumes, [...this.links('resumes', request.resumes), id]);
-    const sequence = parent && this.operation(parent.id);
-    if (!sequence) return;
-    this.link('steps', sequence.id, [...this.links('steps', sequence.id), id]);
-    this.store({ ...sequence, updatedAt: at, activeAt: at });
+    const upgrade = parent && this.operation(parent.id);
+    if (!upgrade) return;
+    this.link('steps', upgrade.id, [...this.links('steps', upgrade.id), id]);
+    this.store({ ...upgrade, updatedAt: at, activeAt: at });
   }
 
   private store(operation: Operation): void {
-    const { id, place } = operation;
-    this.page(place).set(id, operation);
+    const { id, index } = operation;
+    this.page(index).set(id, operation);
     if (isUnsettled(operation)) this.buckets.of('unsettled').set(id, true);
     else this.buckets.of('unsettled').delete(id);
-    this.origins.noteLauncher(operation);
+    this.jobStarts.noteLauncher(operation);
   }
 
-  private page(place: number): Map<string, Operation> {
-    return this.buckets.of(`operations:${Math.floor(place / PAGE)}`);
+  private page(index: number): Map<string, Operation> {
+    return this.buckets.of(`operations:${Math.floor(index / PAGE)}`);
   }
 
   private resolve(ids: Iterable<string>): Operation[] {

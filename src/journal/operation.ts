@@ -4,8 +4,8 @@ import type { Facts, Outcome, Owner, Request } from './entries';
 
 export interface Operation {
   id: string;
-  /** Its place in the order in which operations began. */
-  place: number;
+  /** Its position in the order in which operations began. */
+  index: number;
   user: string;
   cluster: ClusterRef;
   request: Request;

@@ -4,7 +4,7 @@ import type { JobRef } from '../flink/jobs';
 import { newId } from '../host/ids';
 import type { Profile } from '../journal/entries';
 import type { Operation } from '../journal/operation';
-import type { Workshop } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/handler';
 import { Failure } from '../text/failure';
 import { joinWords } from '../text/shell-words';
 import { withBeamOption } from './beam';
@@ -17,12 +17,12 @@ export type Changes = Partial<Omit<Launch, 'restore' | 'clientOptions' | 'carrie
 
 /** The job's launch as a successor would repeat it. Restore options are never inherited. */
 export function inheritedLaunch(
-  workshop: Workshop,
+  workspace: Workspace,
   jobId: string,
   cluster: Cluster,
   parallelism: number | undefined,
 ): Launch | undefined {
-  const launch = launchOf(workshop, jobId, cluster);
+  const launch = launchOf(workspace, jobId, cluster);
   if (launch && !launch.target && (launch.jar.python || launch.clientOptions?.length)) {
     const reason = launch.clientOptions?.[0]?.split('=')[0] ?? '-py';
     throw new Failure(
@@ -94,7 +94,7 @@ export function differences(before: Launch, after: Launch): string[] {
   ];
 }
 
-export interface Ancestor {
+export interface EarlierLaunch {
   launch: Launch;
   /** The snapshot at which it handed over to the present program. */
   path: string | undefined;
@@ -103,24 +103,24 @@ export interface Ancestor {
 }
 
 /** The last launch of this job's line that was another program: restarts and rescales do not count. */
-export function previousProgram(workshop: Workshop, jobId: string, cluster: Cluster): Ancestor | undefined {
-  const { ledger } = workshop.journal;
-  const current = launchOf(workshop, jobId, cluster);
+export function previousProgram(workspace: Workspace, jobId: string, cluster: Cluster): EarlierLaunch | undefined {
+  const { ledger } = workspace.journal;
+  const current = launchOf(workspace, jobId, cluster);
   const same = (one: Launch): Launch => applyChanges(one, { parallelism: 1 });
   let launcher: Operation | undefined = ledger.launcherOf(jobId, cluster);
   while (current && launcher) {
     const path = 'restore' in launcher.request ? launcher.request.restore?.path : undefined;
-    const sequence = ledger.operation(launcher.parent?.id ?? '');
-    if (path === undefined && !sequence) return undefined;
+    const upgrade = ledger.operation(launcher.parent?.id ?? '');
+    if (path === undefined && !upgrade) return undefined;
     const snapshot = path === undefined ? undefined : ledger.catalogue.find(path);
-    const id = sequence && 'job' in sequence.request ? sequence.request.job?.id : snapshot?.jobId;
-    const where = sequence?.cluster ?? snapshot?.clusters[0];
+    const id = upgrade && 'job' in upgrade.request ? upgrade.request.job?.id : snapshot?.jobId;
+    const where = upgrade?.cluster ?? snapshot?.clusters[0];
     // A redeployed application can keep its id, so only what came before this start counts.
-    const before: number = (sequence ?? launcher).startedAt;
-    const launch = launchOf(workshop, id, where, before);
+    const before: number = (upgrade ?? launcher).startedAt;
+    const launch = launchOf(workspace, id, where, before);
     if (launch && differences(same(launch), same(current)).length > 0) {
-      const profile = sequence?.request.kind === 'replace' ? sequence.request.before : undefined;
-      return { launch, path: path ?? sequence?.facts.path, profile };
+      const profile = upgrade?.request.kind === 'replace' ? upgrade.request.before : undefined;
+      return { launch, path: path ?? upgrade?.facts.path, profile };
     }
     launcher = id === undefined ? undefined : ledger.launcherOf(id, where, before);
   }
@@ -128,8 +128,8 @@ export function previousProgram(workshop: Workshop, jobId: string, cluster: Clus
 }
 
 /** Records how a job that was started some other way had been launched, so that it is asked only once. */
-export function adoptJob({ journal, launches }: Workshop, job: JobRef, cluster: Cluster, launch: Launch): void {
+export function adoptJob({ journal, launches }: Workspace, job: JobRef, cluster: Cluster, launch: Launch): void {
   const id = newId();
   launches.write(id, { ...liftRestore(launch, {}), restore: undefined });
-  journal.append({ type: 'adopted', jobId: job.id, jobName: job.name, cluster: refOf(cluster), launch: id });
+  journal.writeOrThrow({ type: 'adopted', jobId: job.id, jobName: job.name, cluster: refOf(cluster), launch: id });
 }

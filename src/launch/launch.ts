@@ -4,7 +4,7 @@ import type { ClaimMode, Restore } from '../flink/jars';
 import { newId } from '../host/ids';
 import type { RequestOf } from '../journal/entries';
 import type { Ledger } from '../journal/ledger';
-import type { Workshop } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/handler';
 import { Failure } from '../text/failure';
 import { maskArguments, maskSettings, secretsIn } from '../text/secrets';
 import { joinWords } from '../text/shell-words';
@@ -116,18 +116,18 @@ export function submitRequest(launch: Launch, name = launch.jar.name, id = newId
 
 /** A launch record belongs to the job id that it launched on that cluster, never to a name. The newest word holds. */
 export function launchOf(
-  { journal, launches }: Workshop,
+  { journal, launches }: Workspace,
   jobId: string | undefined,
   cluster: ClusterUrls | undefined,
   before?: number,
 ): Launch | undefined {
-  const id = jobId === undefined ? undefined : journal.ledger.origins.of(jobId, cluster, before).at(-1)?.launchId;
+  const id = jobId === undefined ? undefined : journal.ledger.jobStarts.of(jobId, cluster, before).at(-1)?.launchId;
   return id === undefined ? undefined : launches.read(id);
 }
 
 /** Whether its launch record is the very request that started it over REST, and not the user's word or bin/flink's. */
-export function wasSubmittedHere({ journal: { ledger } }: Workshop, { cluster, job }: JobKey): boolean {
-  return ledger.operation(ledger.origins.of(job.id, cluster).at(-1)?.operationId ?? '')?.request.kind === 'submit';
+export function wasSubmittedHere({ journal: { ledger } }: Workspace, { cluster, job }: JobKey): boolean {
+  return ledger.operation(ledger.jobStarts.of(job.id, cluster).at(-1)?.operationId ?? '')?.request.kind === 'submit';
 }
 
 /** What makes a launch this program and no other. */
@@ -150,11 +150,11 @@ export function restoreWarning(path: string, ledger: Ledger): string | undefined
 }
 
 /** The newest launch of each of the last few jobs. */
-export function recentLaunches(workshop: Workshop, most: number): { name: string; at: number; launch: Launch }[] {
+export function recentLaunches(workspace: Workspace, most: number): { name: string; at: number; launch: Launch }[] {
   const recent = new Map<string, { name: string; at: number; launch: Launch }>();
-  for (const operation of workshop.journal.ledger.operations(workshop.journal.ledger.count - 2000).reverse()) {
+  for (const operation of workspace.journal.ledger.operations(workspace.journal.ledger.count - 2000).reverse()) {
     const { jobId, jobName: name, deployed = operation.cluster } = operation.facts;
-    const launch = name === undefined || recent.has(name) ? undefined : launchOf(workshop, jobId, deployed);
+    const launch = name === undefined || recent.has(name) ? undefined : launchOf(workspace, jobId, deployed);
     if (
       launch &&
       name !== undefined &&

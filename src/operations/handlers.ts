@@ -6,12 +6,12 @@ import { kill } from './actions/kill';
 import { rescale } from './actions/rescale';
 import { savepoint } from './actions/savepoint';
 import { viaFlink } from './bin-flink/via-flink';
-import type { Verb } from './core/handler';
+import type { OperationHandler } from './core/handler';
 import { deploy } from './modes/application/deploy';
 import { submit } from './modes/session/submit';
-import { replace } from './upgrade/upgrade';
+import { upgrade } from './upgrade/upgrade';
 
-const VERBS: { [Kind in Request['kind']]: Verb<RequestOf<Kind>> } = {
+const HANDLERS: { [Kind in Request['kind']]: OperationHandler<RequestOf<Kind>> } = {
   savepoint,
   stop: savepoint,
   drain: savepoint,
@@ -19,14 +19,14 @@ const VERBS: { [Kind in Request['kind']]: Verb<RequestOf<Kind>> } = {
   checkpoint,
   dispose,
   submit,
-  replace,
+  replace: upgrade,
   rescale,
   deploy,
   kill,
   'via-flink': viaFlink,
 };
 
-export function verbFor(request: Request): Verb {
+export function handlerFor(request: Request): OperationHandler {
   // To Flink, cancelling with a savepoint is a savepoint with a flag.
-  return request.kind === 'cancel' && request.savepoint ? savepoint : VERBS[request.kind];
+  return request.kind === 'cancel' && request.savepoint ? savepoint : HANDLERS[request.kind];
 }

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { type Environment, expandPath, type Places } from '../host/directories';
+import { type Directories, type Environment, expandPath } from '../host/directories';
 import { makePrivateDirectory, writePrivateFile } from '../host/private-files';
 import { isAlive } from '../host/processes';
 import { readTextFile } from '../host/text-file';
@@ -40,10 +40,10 @@ export class Sandbox {
   private readonly recordFile: string;
 
   constructor(
-    private readonly places: Places,
+    private readonly directories: Directories,
     private readonly env: Environment,
   ) {
-    this.directory = join(places.state, 'sandbox');
+    this.directory = join(directories.state, 'sandbox');
     this.recordFile = join(this.directory, 'sandbox.json');
   }
 
@@ -58,10 +58,10 @@ export class Sandbox {
     const home =
       env.FLINK_HOME && version === undefined
         ? expandPath(env.FLINK_HOME)
-        : await installFlink(version ?? DEFAULT_VERSION, this.places.cache, env, report, signal);
+        : await installFlink(version ?? DEFAULT_VERSION, this.directories.cache, env, report, signal);
     const installed = requireHome(home);
     await this.stop();
-    makePrivateDirectory(this.places.state);
+    makePrivateDirectory(this.directories.state);
     for (const folder of ['conf', 'log', 'tmp']) rmSync(join(directory, folder), { recursive: true, force: true });
 
     report(`Starting Flink ${installed}`);

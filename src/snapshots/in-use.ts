@@ -8,7 +8,7 @@ import { hasEnded, type Job, listJobs } from '../flink/jobs';
 import type { Ledger } from '../journal/ledger';
 import { jobOf, kindOf, type Operation, pathOf } from '../journal/operation';
 import { mayBeSameSnapshot } from '../journal/snapshot-path';
-import type { Workshop } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/handler';
 import { asFailure, Failure } from '../text/failure';
 import { ifKnown, Unknown } from '../text/unknown';
 
@@ -60,11 +60,11 @@ async function readUses(cluster: Cluster, ledger: Ledger): Promise<Use[]> {
 export class UseInspector {
   private readonly readings = new Map<string, Promise<Use[]>>();
 
-  constructor(private readonly workshop: Workshop) {}
+  constructor(private readonly workspace: Workspace) {}
 
   /** Undefined only when every cluster tied to the path was read, and none uses it. */
   async objection(path: string, here: Cluster): Promise<string | undefined> {
-    const { journal, clusters } = this.workshop;
+    const { journal, clusters } = this.workspace;
     const { ledger } = journal;
     const pending = ledger
       .unsettled()
@@ -75,8 +75,8 @@ export class UseInspector {
       [facts.path, request.kind === 'replace' ? request.from : undefined].some(
         (each) => each !== undefined && mayBeSameSnapshot(each, path),
       );
-    const sequences = ledger.unsettled().filter(({ request }) => request.kind === 'replace');
-    const changing = sequences.find((sequence) => [sequence, ...ledger.stepsOf(sequence.id)].some(isIt));
+    const upgrades = ledger.unsettled().filter(({ request }) => request.kind === 'replace');
+    const changing = upgrades.find((upgrade) => [upgrade, ...ledger.stepsOf(upgrade.id)].some(isIt));
     if (changing)
       return `It is in use: it is the way back for the ${kindOf(changing)} of "${jobOf(changing).name ?? ''}", which is not finished.`;
     const suspended = ledger.suspended().find(isIt);

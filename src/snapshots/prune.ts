@@ -2,7 +2,7 @@ import type { Cluster } from '../clusters/cluster';
 import { jobKey, sameJob } from '../clusters/job-key';
 import type { Snapshot } from '../journal/catalogue';
 import { isCheckpointPath } from '../journal/snapshot-path';
-import type { Workshop } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/handler';
 import { UseInspector } from './in-use';
 import { groupByJob } from './same-job';
 
@@ -33,22 +33,22 @@ export function expendable(
 }
 
 export interface PrunePlan {
-  doomed: Snapshot[];
+  toDispose: Snapshot[];
   spared: { snapshot: Snapshot; reason: string }[];
 }
 
 export async function planPrune(
-  workshop: Workshop,
+  workspace: Workspace,
   cluster: Cluster,
   policy: PrunePolicy,
   live: ReadonlySet<string>,
 ): Promise<PrunePlan> {
-  const here = workshop.journal.ledger.catalogue
+  const here = workspace.journal.ledger.catalogue
     .all()
     .filter((snapshot) => cluster.urls.includes(snapshot.clusters[0]?.url ?? ''));
-  const inspector = new UseInspector(workshop);
-  const plan: PrunePlan = { doomed: [], spared: [] };
-  for (const snapshot of expendable(here, policy, groupByJob(workshop, here))) {
+  const inspector = new UseInspector(workspace);
+  const plan: PrunePlan = { toDispose: [], spared: [] };
+  for (const snapshot of expendable(here, policy, groupByJob(workspace, here))) {
     // One program can run twice, and each run has its own newest.
     const run = jobKey(cluster, snapshot.jobId);
     const newestOfLiveJob =
@@ -58,7 +58,7 @@ export async function planPrune(
       ? 'It is the newest of a running job.'
       : await inspector.objection(snapshot.path, cluster);
     if (reason) plan.spared.push({ snapshot, reason });
-    else plan.doomed.push(snapshot);
+    else plan.toDispose.push(snapshot);
   }
   return plan;
 }

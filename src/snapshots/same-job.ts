@@ -5,7 +5,7 @@ import type { Snapshot } from '../journal/catalogue';
 import { Journal } from '../journal/journal';
 import { launchOf, programOf } from '../launch/launch';
 import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../operations/checks/duplicates';
-import type { Workshop } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/handler';
 
 export type JobOfSnapshot = Pick<Snapshot, 'jobId' | 'jobName' | 'clusters' | 'restoredFrom'> & { path?: string };
 
@@ -24,7 +24,7 @@ function parentOf({ ledger }: Journal, snapshot: JobOfSnapshot): Snapshot | unde
  * Gives the runs of one job the same key. Runs are one job only if they have one name, and one was restored from the
  * other or both were started from here with the same jar, class and arguments.
  */
-export function groupByJob(workshop: Workshop, snapshots: readonly JobOfSnapshot[]): (of: JobOfSnapshot) => string {
+export function groupByJob(workspace: Workspace, snapshots: readonly JobOfSnapshot[]): (of: JobOfSnapshot) => string {
   const links = new Map<string, string>();
   const rootOf = (key: string): string => {
     const path = [key];
@@ -35,18 +35,18 @@ export function groupByJob(workshop: Workshop, snapshots: readonly JobOfSnapshot
   };
   const link = (a: string, b: string): unknown => rootOf(a) !== rootOf(b) && links.set(rootOf(a), rootOf(b));
   for (const snapshot of snapshots) {
-    const parent = parentOf(workshop.journal, snapshot);
+    const parent = parentOf(workspace.journal, snapshot);
     if (parent && sameName(parent.jobName, snapshot.jobName)) link(runOf(snapshot), runOf(parent));
-    const launch = launchOf(workshop, snapshot.jobId, snapshot.clusters[0]);
+    const launch = launchOf(workspace, snapshot.jobId, snapshot.clusters[0]);
     if (launch) link(runOf(snapshot), JSON.stringify([snapshot.jobName, programOf(launch)]));
   }
   return (snapshot) => rootOf(runOf(snapshot));
 }
 
 /** The known snapshots of a job and of its other runs, newest first. */
-export function snapshotsOfSameJob(workshop: Workshop, of: JobOfSnapshot): Snapshot[] {
-  const named = workshop.journal.ledger.catalogue.ofJobs([of.jobName]);
-  const jobOf = groupByJob(workshop, [of, ...named]);
+export function snapshotsOfSameJob(workspace: Workspace, of: JobOfSnapshot): Snapshot[] {
+  const named = workspace.journal.ledger.catalogue.ofJobs([of.jobName]);
+  const jobOf = groupByJob(workspace, [of, ...named]);
   return named.filter((snapshot) => jobOf(snapshot) === jobOf(of));
 }
 
@@ -54,14 +54,14 @@ export function snapshotsOfSameJob(workshop: Workshop, of: JobOfSnapshot): Snaps
  * The newest snapshot that may hold later state of the same job: one that descends from this one, or, in doubt, one of
  * a job of its name that started later on these clusters.
  */
-export function newerSnapshot(workshop: Workshop, path: string, clusters: readonly Cluster[]): Snapshot | undefined {
-  const { journal } = workshop;
+export function newerSnapshot(workspace: Workspace, path: string, clusters: readonly Cluster[]): Snapshot | undefined {
+  const { journal } = workspace;
   const { ledger } = journal;
   const own = ledger.catalogue.find(path);
   const takenAt = own?.takenAt;
   if (!own || takenAt === undefined) return undefined;
   const fingerprint = ({ jobId, clusters: [cluster] }: Snapshot): Fingerprint =>
-    fingerprintOf([], launchOf(workshop, jobId, cluster));
+    fingerprintOf([], launchOf(workspace, jobId, cluster));
 
   const descends = (snapshot: Snapshot): boolean => {
     const seen = new Set<Snapshot>();

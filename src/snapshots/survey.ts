@@ -13,7 +13,7 @@ import { isCheckpointPath } from '../journal/snapshot-path';
 import { orUnknown, Unknown } from '../text/unknown';
 
 /** Writes down every snapshot that a job's statistics show, since Flink will forget them. */
-export function recordSightings(
+export function recordSnapshots(
   journal: Journal,
   cluster: Cluster,
   job: Job,
@@ -33,17 +33,17 @@ export function recordSightings(
     restoredFrom,
   };
   for (const { kind, path, size, triggeredAt } of everyCheckpoint(checkpoints)) {
-    if (kind !== 'checkpoint' && path) journal.report({ ...owner, path, size, takenAt: triggeredAt });
+    if (kind !== 'checkpoint' && path) journal.recordSnapshot({ ...owner, path, size, takenAt: triggeredAt });
   }
 
   const retained = retainedCheckpoint(job.state, checkpoints, settings);
   if (retained?.path) {
     const { path, size, triggeredAt } = retained;
-    journal.report({ ...owner, path, size, takenAt: triggeredAt, origin: 'retained' });
+    journal.recordSnapshot({ ...owner, path, size, takenAt: triggeredAt, origin: 'retained' });
     // An earlier sighting, from a cached reply, may have named a checkpoint that this one replaced.
     for (const replaced of checkpoints.history) {
       if (replaced.discarded && replaced.path && ledger.catalogue.find(replaced.path))
-        journal.report({ path: replaced.path, status: 'disposed' });
+        journal.recordSnapshot({ path: replaced.path, status: 'disposed' });
     }
   }
 
@@ -52,7 +52,7 @@ export function recordSightings(
     const known = ledger.catalogue.find(restored.path);
     // Flink calls a savepoint a checkpoint once it has claimed it.
     const claimed = !restored.isSavepoint && known?.status !== 'disposed';
-    journal.report({
+    journal.recordSnapshot({
       cluster: owner.cluster,
       path: restored.path,
       jobName: known?.jobName ?? job.name,
@@ -68,16 +68,16 @@ export function recordSightings(
     launcher.request.restore &&
     !launcher.facts.verified;
   if (awaitsProof && completed && checkpoints.counts.completed > 0)
-    journal.keep({ type: 'noted', id: launcher.id, facts: { verified: true } });
+    journal.writeOrBuffer({ type: 'noted', id: launcher.id, facts: { verified: true } });
 }
 
 /** Returns the job's statistics, or why they could not be read. */
 export function surveyJob(journal: Journal, cluster: Cluster, job: Job): Promise<Checkpoints | null | Unknown> {
   const survey = async (): Promise<Checkpoints | null> => {
     const checkpoints = await readCheckpoints(cluster.rest, job.id);
-    recordSightings(journal, cluster, job, checkpoints);
+    recordSnapshots(journal, cluster, job, checkpoints);
     if (checkpoints?.completed?.path && (job.state === 'CANCELED' || job.state === 'FAILED'))
-      recordSightings(journal, cluster, job, checkpoints, await readCheckpointSettings(cluster.rest, job.id));
+      recordSnapshots(journal, cluster, job, checkpoints, await readCheckpointSettings(cluster.rest, job.id));
     return checkpoints;
   };
   return orUnknown(survey());

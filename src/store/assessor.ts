@@ -6,8 +6,8 @@ import { looksTroubled } from '../health/flow-rules';
 import type { ClusterObservation, Observation } from '../health/observation';
 import { hasSuspect } from '../health/task-manager-rules';
 import { launchOf, secretsOf } from '../launch/launch';
-import type { Workshop } from '../operations/core/handler';
-import { recordSightings } from '../snapshots/survey';
+import type { Workspace } from '../operations/core/handler';
+import { recordSnapshots } from '../snapshots/survey';
 import { localFacts } from './health-input';
 import { observe } from './observe';
 import { observeCluster } from './observe-cluster';
@@ -43,14 +43,14 @@ export class Assessor {
 
   constructor(
     private readonly store: Store,
-    private readonly workshop: Workshop,
+    private readonly workspace: Workspace,
   ) {}
 
   /** Everything that a job's row and health are made from, and on the way every snapshot that the job has. */
   readonly observationQuery = oncePer((row: JobRow) => this.query(row, true));
 
   /** The same for a job out of sight: seldom, and without its metrics. */
-  readonly glanceQuery = oncePer((row: JobRow) => this.query(row, false));
+  readonly briefQuery = oncePer((row: JobRow) => this.query(row, false));
 
   readonly taskManagersQuery = oncePer((cluster: Cluster) =>
     defineQuery<ClusterObservation>(cluster, 'task managers', 5000, (rest, previous) =>
@@ -85,7 +85,7 @@ export class Assessor {
   private judge(row: JobRow, seen: Observation | undefined): Assessment {
     const taskManagers = this.read(this.taskManagersQuery(row.cluster));
     return assess({
-      ...localFacts(row, this.workshop),
+      ...localFacts(row, this.workspace),
       now: this.now(row.cluster),
       seen,
       cluster: taskManagers.error ? undefined : taskManagers.value,
@@ -121,10 +121,10 @@ export class Assessor {
       now,
       deep,
       wantHosts,
-      secrets: secretsOf(launchOf(this.workshop, job.id, cluster)),
+      secrets: secretsOf(launchOf(this.workspace, job.id, cluster)),
     });
     if (seen.final || !hasEnded(job))
-      recordSightings(this.workshop.journal, cluster, job, seen.checkpoints, seen.checkpointSettings);
+      recordSnapshots(this.workspace.journal, cluster, job, seen.checkpoints, seen.checkpointSettings);
     const calm = unchanged && this.judge(row, seen).health === 'ok' && !seen.vertices?.some(looksTroubled);
     return { ...seen, calm, examinedAt: deep ? seen.at : previous?.examinedAt };
   }

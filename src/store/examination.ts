@@ -9,8 +9,8 @@ import { type ClusterObservation, METRICS_PERIOD, type Observation } from '../he
 import { hasSuspect } from '../health/task-manager-rules';
 import { launchOf, secretsOf } from '../launch/launch';
 import { fewAtATime } from '../operations/core/batch';
-import type { Workshop } from '../operations/core/handler';
-import { recordSightings } from '../snapshots/survey';
+import type { Workspace } from '../operations/core/handler';
+import { recordSnapshots } from '../snapshots/survey';
 import { asFailure } from '../text/failure';
 import { localFacts } from './health-input';
 import { observe } from './observe';
@@ -44,7 +44,7 @@ export function worthExamining<J extends Job & { cluster: Cluster }>(
 export async function examine(
   cluster: Cluster,
   chosen: readonly Job[],
-  workshop: Workshop,
+  workspace: Workspace,
   onProgress: (fraction: number) => void,
 ): Promise<Diagnosis[]> {
   const { rest } = cluster;
@@ -60,7 +60,7 @@ export async function examine(
   const rounds = chosen.every(hasEnded) ? 1 : 2;
   const judge = ({ job, seen }: { job: Job; seen?: Observation }): Assessment =>
     assess({
-      ...localFacts({ job, cluster }, workshop),
+      ...localFacts({ job, cluster }, workspace),
       now: seen?.at ?? now(),
       seen,
       cluster: taskManagers,
@@ -95,11 +95,11 @@ export async function examine(
               now,
               deep: true,
               wantHosts,
-              secrets: secretsOf(launchOf(workshop, job.id, cluster)),
+              secrets: secretsOf(launchOf(workspace, job.id, cluster)),
             });
         Object.assign(look, { job, seen, problem: undefined, at: Date.now() });
         if (seen.final || !hasEnded(job))
-          recordSightings(workshop.journal, cluster, job, seen.checkpoints, seen.checkpointSettings);
+          recordSnapshots(workspace.journal, cluster, job, seen.checkpoints, seen.checkpointSettings);
       } catch (error) {
         look.problem = asFailure(error).message;
       }

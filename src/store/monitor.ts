@@ -1,4 +1,4 @@
-import { distinct, withoutArchivedTwins } from '../clusters/all-jobs';
+import { distinct, withoutArchivedCopies } from '../clusters/all-jobs';
 import type { Cluster } from '../clusters/cluster';
 import { standsForMany } from '../clusters/platform';
 import type { Job } from '../flink/jobs';
@@ -19,7 +19,7 @@ import {
 import { createState, readingOf, type State, type Store } from './store';
 
 /** So many of a cluster's jobs, the most recently changed, have their health watched while out of sight. */
-const MOST_GLANCED = 100;
+const MOST_READ_BRIEFLY = 100;
 const REVISIT_EVERY = 30_000;
 
 /** Keeps the store alive whatever is on screen: the job lists, the clock, the journal, and orphaned operations. */
@@ -42,7 +42,7 @@ export class Monitor {
   ) {
     this.store = createState(roots);
     this.poller = new Poller(this.store);
-    this.assessor = new Assessor(this.store, runner.workshop);
+    this.assessor = new Assessor(this.store, runner.workspace);
   }
 
   /** The same array until a job list changes. */
@@ -53,7 +53,7 @@ export class Monitor {
   /** What the jobs of a cluster were launched with, and its logs may quote; the longest first. */
   secretsOn(cluster: Cluster): string[] {
     const rows = this.watched.get(cluster)?.rows ?? [];
-    const secrets = new Set(rows.flatMap(({ job }) => secretsOf(launchOf(this.runner.workshop, job.id, cluster))));
+    const secrets = new Set(rows.flatMap(({ job }) => secretsOf(launchOf(this.runner.workspace, job.id, cluster))));
     return [...secrets].sort((a, b) => b.length - a.length);
   }
 
@@ -64,10 +64,10 @@ export class Monitor {
     this.cleanUps.push(
       () => clearInterval(clock),
       store.subscribe((state) => this.follow(state)),
-      runner.workshop.journal.subscribe(countActivity),
-      runner.subscribe(({ type, run }) => {
+      runner.workspace.journal.subscribe(countActivity),
+      runner.subscribe(({ type, execution }) => {
         countActivity();
-        if (type === 'ended') this.poller.refresh(jobsQuery(run.cluster));
+        if (type === 'ended') this.poller.refresh(jobsQuery(execution.cluster));
       }),
     );
     // Orphans wait for the first tick, by when the console is there to tell how they ended.
@@ -107,15 +107,15 @@ export class Monitor {
   /** Jobs out of sight are read too, slowly: their savepoints must be seen before Flink forgets them. */
   private sweep(cluster: Cluster, rows: readonly JobRow[]): () => void {
     const latest = rows.toSorted((a, b) => b.job.changedAt - a.job.changedAt);
-    const others = latest.splice(MOST_GLANCED).map(({ job }) => job);
+    const others = latest.splice(MOST_READ_BRIEFLY).map(({ job }) => job);
     const stops = [
       this.poller.watch('sweep', [
         ...(rows[0] ? [clockOf(cluster, rows[0].job)] : []),
-        ...latest.map(this.assessor.glanceQuery),
+        ...latest.map(this.assessor.briefQuery),
       ]),
       this.poller.watch(
         'survey',
-        others.length > 0 ? [surveyQuery(cluster, others, this.runner.workshop.journal)] : [],
+        others.length > 0 ? [surveyQuery(cluster, others, this.runner.workspace.journal)] : [],
       ),
     ];
     return () => stops.forEach((stop) => stop());
@@ -169,6 +169,6 @@ export class Monitor {
       entry.stopSweep?.();
       entry.stopSweep = this.sweep(cluster, entry.rows);
     }
-    if (changed) this.allRows = withoutArchivedTwins([...watched.values()].flatMap(({ rows }) => rows));
+    if (changed) this.allRows = withoutArchivedCopies([...watched.values()].flatMap(({ rows }) => rows));
   }
 }

@@ -9,7 +9,7 @@ import { type JobDetail, type JobSettings, readJobDetail, readJobSettings } from
 import { hasEnded, isUnchanged, type Job, listJobs } from '../flink/jobs';
 import { CACHE_AGE, type Rest } from '../flink/rest';
 import type { Journal } from '../journal/journal';
-import { recordSightings, surveyJob } from '../snapshots/survey';
+import { recordSnapshots, surveyJob } from '../snapshots/survey';
 import { defineQuery, oncePer, type Query } from './query';
 
 /** A job together with where it runs: ids repeat across clusters. */
@@ -76,7 +76,7 @@ export function jobSettingsQuery(row: JobRow): Query<JobSettings> {
 export function checkpointsQuery(row: JobRow, journal: Journal): Query<Checkpoints | null> {
   return jobQuery(row, 'checkpoints', CACHE_AGE, async (rest) => {
     const checkpoints = await readCheckpoints(rest, row.job.id);
-    recordSightings(journal, row.cluster, row.job, checkpoints);
+    recordSnapshots(journal, row.cluster, row.job, checkpoints);
     return checkpoints;
   });
 }
@@ -92,8 +92,8 @@ export function surveyQuery(cluster: Cluster, jobs: readonly Job[], journal: Jou
 
 /** A platform's applications; for one of its members, that one alone. */
 export function applicationsQuery(root: Cluster, ended = false): Query<Application[]> {
-  const { platform, application } = root;
-  return defineQuery(platform?.home ?? root, `applications ${application ?? String(ended)}`, 5000, async () =>
-    [(await (application === undefined ? platform?.list({ ended }) : platform?.byId(application))) ?? []].flat(),
+  const { platform, applicationId } = root;
+  return defineQuery(platform?.home ?? root, `applications ${applicationId ?? String(ended)}`, 5000, async () =>
+    [(await (applicationId === undefined ? platform?.list({ ended }) : platform?.byId(applicationId))) ?? []].flat(),
   );
 }

@@ -1,8 +1,8 @@
 import { Box } from 'ink';
 import { type ReactNode, useMemo } from 'react';
 import { KeyPump } from './commands/key-pump';
-import type { Deck } from './console-app';
-import { DeckContext, LayerContext, type LayerInfo, useMonitor, useUi } from './hooks';
+import type { ConsoleApp } from './console-app';
+import { AppContext, LayerContext, type LayerInfo, useMonitor, useUi } from './hooks';
 import { Header } from './main/header';
 import { MainScreen } from './main/main-screen';
 import { wrap } from './spans';
@@ -54,11 +54,11 @@ function Screen(): ReactNode {
   );
 }
 
-export function App({ deck }: { deck: Deck }): ReactNode {
+export function App({ app }: { app: ConsoleApp }): ReactNode {
   return (
-    <DeckContext value={deck}>
+    <AppContext value={app}>
       <Screen />
       <KeyPump />
-    </DeckContext>
+    </AppContext>
   );
 }

@@ -5,8 +5,8 @@ import type { Journal } from '../journal/journal';
 import { isPaused, type Operation } from '../journal/operation';
 import { fewAtATime } from '../operations/core/batch';
 import { titleOf, verdictOf } from '../operations/core/describe';
-import type { Run } from '../operations/core/execution';
-import type { Order, Runner } from '../operations/core/runner';
+import type { Execution } from '../operations/core/execution';
+import type { OperationInput, Runner } from '../operations/core/runner';
 import type { Monitor } from '../store/monitor';
 import type { AnyQuery } from '../store/query';
 import { asFailure } from '../text/failure';
@@ -18,7 +18,7 @@ import type { Keyboard } from './terminal/keyboard';
 import type { TerminalControls } from './terminal/terminal';
 import type { Layer, Notice, UiStore } from './ui-state';
 
-export interface DeckParts {
+export interface AppParts {
   runner: Runner;
   monitor: Monitor;
   ui: UiStore;
@@ -30,15 +30,15 @@ export interface DeckParts {
 }
 
 /** One open console: its parts, and the few things that any view may do to it. */
-export class Deck {
+export class ConsoleApp {
   readonly router = new KeyRouter(this);
   /** The operations that were driven here, for the summary at exit. */
-  readonly witnessed = new Set<string>();
+  readonly driven = new Set<string>();
   /** What each layer is showing of the store. */
   readonly watches = new Set<{ layer: number; queries: { current: readonly AnyQuery[] } }>();
   private layerCount = 0;
 
-  constructor(readonly parts: DeckParts) {
+  constructor(readonly parts: AppParts) {
     parts.ui.setState({ bell: parts.config.bell ?? false });
     watchForCritical(
       parts.monitor,
@@ -48,14 +48,14 @@ export class Deck {
         this.notify({ tone: 'warning', message: `"${name}" has turned critical: ${summary}` }, 30_000);
       },
     );
-    parts.runner.subscribe(({ type, run }) => {
-      if (type === 'ended' || !run.operation.outcome) this.witnessed.add(run.id);
-      if (type === 'ended' && !run.operation.parent) this.announce(run);
+    parts.runner.subscribe(({ type, execution }) => {
+      if (type === 'ended' || !execution.operation.outcome) this.driven.add(execution.id);
+      if (type === 'ended' && !execution.operation.parent) this.announce(execution);
     });
   }
 
   get journal(): Journal {
-    return this.parts.runner.workshop.journal;
+    return this.parts.runner.workspace.journal;
   }
 
   /** The sequences on the clusters in view that wait for a decision. */
@@ -102,9 +102,9 @@ export class Deck {
   }
 
   /** Runs in the background. A refusal becomes a notice, as every outcome does. */
-  async perform(order: Order): Promise<Operation | undefined> {
+  async perform(input: OperationInput): Promise<Operation | undefined> {
     try {
-      return await this.parts.runner.perform(order);
+      return await this.parts.runner.perform(input);
     } catch (error) {
       this.showError(error);
       return undefined;
@@ -120,11 +120,11 @@ export class Deck {
     );
   }
 
-  performAll(orders: readonly Order[]): void {
-    const batch = fewAtATime(orders, (order) => this.perform(order)).then((operations) => {
+  performAll(inputs: readonly OperationInput[]): void {
+    const batch = fewAtATime(inputs, (input) => this.perform(input)).then((operations) => {
       const done = operations.filter((operation) => operation?.outcome?.status === 'succeeded').length;
-      const message = `${done} of ${plural(orders.length, 'operation')} succeeded; the history has each result.`;
-      if (orders.length > 1) this.notify({ tone: done === orders.length ? 'ok' : 'critical', message });
+      const message = `${done} of ${plural(inputs.length, 'operation')} succeeded; the history has each result.`;
+      if (inputs.length > 1) this.notify({ tone: done === inputs.length ? 'ok' : 'critical', message });
     });
     void this.parts.runner.holdFor(batch);
   }
@@ -134,7 +134,7 @@ export class Deck {
     this.notify({ tone: 'critical', message, next, trace });
   }
 
-  private announce({ operation, trace }: Run): void {
+  private announce({ operation, trace }: Execution): void {
     const verdict = verdictOf(operation);
     const { path } = operation.facts;
     if (operation.outcome?.status === 'succeeded')

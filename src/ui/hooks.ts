@@ -7,7 +7,7 @@ import { clockQuery } from '../store/queries';
 import type { AnyQuery, Query, Reading } from '../store/query';
 import { readingOf, type State } from '../store/store';
 import type { Binding } from './commands/router';
-import type { Deck } from './console-app';
+import type { ConsoleApp } from './console-app';
 import type { UiState } from './ui-state';
 
 export interface Size {
@@ -22,26 +22,26 @@ export interface LayerInfo extends Size {
   onTop: boolean;
 }
 
-export const DeckContext = createContext<Deck | undefined>(undefined);
+export const AppContext = createContext<ConsoleApp | undefined>(undefined);
 export const LayerContext = createContext<LayerInfo>({ id: 0, visible: true, onTop: true, width: 80, height: 24 });
 
-export function useDeck(): Deck {
-  const deck = useContext(DeckContext);
-  if (!deck) throw new Error('A view is rendered outside the console');
-  return deck;
+export function useApp(): ConsoleApp {
+  const app = useContext(AppContext);
+  if (!app) throw new Error('A view is rendered outside the console');
+  return app;
 }
 
 export function useLayer(): LayerInfo & { close: () => void } {
-  const [deck, layer] = [useDeck(), useContext(LayerContext)];
-  return { ...layer, close: () => deck.close(layer.id) };
+  const [app, layer] = [useApp(), useContext(LayerContext)];
+  return { ...layer, close: () => app.close(layer.id) };
 }
 
 export function useUi<T>(select: (state: UiState) => T): T {
-  return useStore(useDeck().parts.ui, select);
+  return useStore(useApp().parts.ui, select);
 }
 
 export function useMonitor<T>(select: (state: State) => T): T {
-  return useStore(useDeck().parts.monitor.store, select);
+  return useStore(useApp().parts.monitor.store, select);
 }
 
 /** The time by a cluster's own clock, which is the one that its timestamps are from. */
@@ -51,12 +51,12 @@ export function useNow(cluster?: Cluster): number {
 
 /** The ledger, and a number that changes when it does. */
 export function useLedger(): [Ledger, number] {
-  return [useDeck().journal.ledger, useMonitor((state) => state.activity)];
+  return [useApp().journal.ledger, useMonitor((state) => state.activity)];
 }
 
 /** Has the poller read these for as long as the layer shows; with `dwell`, once the cursor has rested that long. */
 export function useWatch(lane: Lane, queries: readonly AnyQuery[], dwell = 0): void {
-  const { parts, watches } = useDeck();
+  const { parts, watches } = useApp();
   const { poller } = parts.monitor;
   const { id, visible } = useContext(LayerContext);
   const latest = useRef(queries);
@@ -79,7 +79,7 @@ export function useWatch(lane: Lane, queries: readonly AnyQuery[], dwell = 0): v
 
 /** The age of the oldest thing that this layer shows and that could not be renewed. */
 export function useStaleFor(): number | undefined {
-  const { watches } = useDeck();
+  const { watches } = useApp();
   const { id } = useContext(LayerContext);
   return useMonitor(({ readings, now }) => {
     const ages = [...watches]
@@ -99,7 +99,7 @@ export function useReading<T>(query: Query<T> | undefined, lane: Lane = 'focus',
 
 /** Takes keys while this component's layer is on top. */
 export function useKeys(binding: Binding): void {
-  const { router } = useDeck();
+  const { router } = useApp();
   const { id } = useContext(LayerContext);
   const latest = useRef(binding);
   useLayoutEffect(() => void (latest.current = binding));

@@ -7,7 +7,7 @@ import type { Monitor } from '../store/monitor';
 import { App } from './app';
 import { buildKeymap } from './commands/keymap';
 import { COMMANDS } from './commands/table';
-import { Deck } from './console-app';
+import { ConsoleApp } from './console-app';
 import { Keyboard } from './terminal/keyboard';
 import { Terminal } from './terminal/terminal';
 import { painterFor } from './theme';
@@ -23,7 +23,7 @@ export interface ConsoleOptions {
 
 export interface ConsoleEnd {
   /** The ids of the operations that it drove. */
-  witnessed: ReadonlySet<string>;
+  driven: ReadonlySet<string>;
   crash?: Error;
 }
 
@@ -39,7 +39,7 @@ export async function runConsole({ runner, monitor, config, env }: ConsoleOption
   let end: (crash?: Error) => void = () => undefined;
   const ended = new Promise<Error | undefined>((resolve) => (end = resolve));
   const quit = (): void => end();
-  const deck = new Deck({ runner, monitor, ui, config, keymap, keyboard, terminal, quit });
+  const app = new ConsoleApp({ runner, monitor, ui, config, keymap, keyboard, terminal, quit });
   // These stay on afterwards: operations under way are still finished, without the screen.
   onSignals([...INTERRUPTIONS, 'SIGQUIT'], quit);
   process.on('uncaughtException', end);
@@ -48,7 +48,7 @@ export async function runConsole({ runner, monitor, config, env }: ConsoleOption
   terminal.open(quit);
   try {
     // With `debug`, Ink writes each frame whole and does nothing else to the terminal.
-    const ink = render(<App deck={deck} />, {
+    const ink = render(<App app={app} />, {
       stdout: terminal as unknown as NodeJS.WriteStream,
       debug: true,
       interactive: true,
@@ -60,7 +60,7 @@ export async function runConsole({ runner, monitor, config, env }: ConsoleOption
     const crash = await ended;
     await terminal.close();
     ink.unmount();
-    return { witnessed: deck.witnessed, crash };
+    return { driven: app.driven, crash };
   } finally {
     await terminal.close();
     monitor.stop();

@@ -113,8 +113,8 @@ test("the wait for Flink's cache follows web.refresh-interval", async ({ fake })
 
 test('a place that passes only reads is given up once a better one is found', async ({ fake, own }) => {
   const direct = await own(startFakeFlink(['direct']));
-  const places = [{ base: fake.url, getOnly: 'Only the proxy.' }, { base: direct.url }];
-  const rest = new Rest({ urls: [], locate: async () => places.shift() });
+  const locations = [{ base: fake.url, getOnly: 'Only the proxy.' }, { base: direct.url }];
+  const rest = new Rest({ urls: [], locate: async () => locations.shift() });
   expect(await listJobs(rest)).toHaveLength(3);
   vi.setSystemTime(Date.now() + 31_000);
   onTestFinished(() => vi.useRealTimers());

@@ -38,7 +38,7 @@ test('a journal and a launch record of format 1 open whole', ({ user }) => {
 test('cut at any byte, it keeps every whole entry and takes new ones', ({ user }) => {
   const journal = new Journal(user.home);
   const paths = ['/一', '/二', '/三'];
-  for (const path of paths) journal.report({ path });
+  for (const path of paths) journal.recordSnapshot({ path });
   const whole = readFileSync(journal.file);
   for (let length = 0; length <= whole.length; length++) {
     writeFileSync(journal.file, whole.subarray(0, length));
@@ -47,7 +47,7 @@ test('cut at any byte, it keeps every whole entry and takes new ones', ({ user }
         .subarray(0, length + 1)
         .toString()
         .split('\n').length - 1;
-    new Journal(user.home).report({ path: '/new' });
+    new Journal(user.home).recordSnapshot({ path: '/new' });
     expect(pathsIn(new Journal(user.home))).toEqual([...paths.slice(0, intact), '/new'].sort());
   }
 });
@@ -57,7 +57,7 @@ test('eight processes append at once, among torn lines, and lose nothing', async
     import { Journal } from './src/journal/journal';
     const journal = new Journal(process.argv[2]);
     for (let n = 0; n < 60; n++) {
-      journal.append({ type: 'snapshot', snapshot: { path: '/' + process.argv[3] + '/' + n, jobName: 'x'.repeat(n * 150) } });
+      journal.writeOrThrow({ type: 'snapshot', snapshot: { path: '/' + process.argv[3] + '/' + n, jobName: 'x'.repeat(n * 150) } });
       if (n % 10 === 0) appendFileSync(journal.file, '{"v":1,"torn');
     }`;
   const outfile = user.path('writer.mjs');
@@ -78,20 +78,20 @@ test('eight processes append at once, among torn lines, and lose nothing', async
 
 test('of two processes that take an operation over, the first in the file has it', ({ user }) => {
   const [one, other] = [new Journal(user.home), new Journal(user.home)];
-  one.append(began('a'));
-  one.append({ type: 'taken-over', id: 'a', from: { host: 'h', pid: 1 }, owner: { host: 'h', pid: 2 } });
-  other.append({ type: 'taken-over', id: 'a', from: { host: 'h', pid: 1 }, owner: { host: 'h', pid: 3 } });
+  one.writeOrThrow(began('a'));
+  one.writeOrThrow({ type: 'taken-over', id: 'a', from: { host: 'h', pid: 1 }, owner: { host: 'h', pid: 2 } });
+  other.writeOrThrow({ type: 'taken-over', id: 'a', from: { host: 'h', pid: 1 }, owner: { host: 'h', pid: 3 } });
   expect(other.ledger.operation('a').owner.pid).toBe(2);
 });
 
 test('a result that the disk refuses is kept, and written once there is room', ({ user }) => {
   const journal = new Journal(user.home);
   symlinkSync('/dev/full', journal.file);
-  expect(() => journal.append(began('a'))).toThrow('the disk is full');
-  journal.report({ path: '/precious' });
+  expect(() => journal.writeOrThrow(began('a'))).toThrow('the disk is full');
+  journal.recordSnapshot({ path: '/precious' });
   expect([pathsIn(journal), journal.unwritten]).toEqual([['/precious'], true]);
   rmSync(journal.file);
-  journal.append(began('b'));
+  journal.writeOrThrow(began('b'));
   expect(pathsIn(new Journal(user.home))).toEqual(['/precious']);
 });
 
@@ -137,8 +137,8 @@ test('entries of a newer format are counted and left alone', ({ user }) => {
 
 test('a sighting adds to a snapshot, and neither revives it nor repeats itself', ({ user }) => {
   const journal = new Journal(user.home);
-  journal.report({ path: 'file:/a/sp', origin: 'drain', drained: true, status: 'disposed' });
-  for (let times = 0; times < 3; times++) journal.report({ path: 'file:///a/sp/', size: 5 });
+  journal.recordSnapshot({ path: 'file:/a/sp', origin: 'drain', drained: true, status: 'disposed' });
+  for (let times = 0; times < 3; times++) journal.recordSnapshot({ path: 'file:///a/sp/', size: 5 });
   expect(journal.ledger.catalogue.all()).toMatchObject([
     { path: 'file:/a/sp', origin: 'drain', drained: true, status: 'disposed', size: 5 },
   ]);

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { selectCluster } from '../../src/clusters/selection';
 import { withClientSettings } from '../../src/launch/client-settings';
 import { test } from '../support/fixtures.js';
-import { workshopOf } from '../support/mount.jsx';
+import { workspaceOf } from '../support/mount.jsx';
 import { SAVED_AS } from '../support/properties.js';
 
 const LAUNCH = { jar: { name: 'a.jar' }, args: [], configuration: {} };
@@ -14,7 +14,7 @@ taskmanager.numberOfTaskSlots: 4
 
 async function settingsFrom(user, fake, content, launch = LAUNCH) {
   user.write('conf/flink-conf.yaml', content);
-  const cluster = await selectCluster((await workshopOf(user)).clusters, { address: fake.url });
+  const cluster = await selectCluster((await workspaceOf(user)).clusters, { address: fake.url });
   return withClientSettings(launch, cluster, { FLINK_CONF_DIR: user.path('conf') });
 }
 
@@ -43,6 +43,6 @@ test('before Flink 1.17, those that cannot be sent are named', async ({ user, fa
 
 test("a context's flinkConf that holds no configuration is an error", async ({ user, fake }) => {
   user.configure(`contexts:\n  prod: { url: "${fake.url}", flinkConf: missing }`);
-  const cluster = (await workshopOf(user)).clusters.ofContext('prod');
+  const cluster = (await workspaceOf(user)).clusters.ofContext('prod');
   await expect(withClientSettings(LAUNCH, cluster, {})).rejects.toThrow(user.path('.config/flinkdeck/missing'));
 });

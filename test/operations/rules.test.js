@@ -10,7 +10,7 @@ import { entryClassesIn } from '../../src/launch/local-jar';
 import { expendable } from '../../src/snapshots/prune';
 import { recorded, routeOf, startFakeFlink } from '../support/fake-flink.js';
 import { test } from '../support/fixtures.js';
-import { workshopOf } from '../support/mount.jsx';
+import { workspaceOf } from '../support/mount.jsx';
 import { reply } from '../support/servers.js';
 
 const PATH = 'file:/state/savepoint-1';
@@ -38,10 +38,10 @@ test.for([
 ])('in-use case %$ on Flink %s', async ([version, latest, objection], { user, fake }) => {
   fake.version = version;
   answer(fake, '/jobs/:id/checkpoints', withLatest(latest));
-  const workshop = await workshopOf(user);
-  const found = await new UseInspector(workshop).objection(
+  const workspace = await workspaceOf(user);
+  const found = await new UseInspector(workspace).objection(
     '/state/savepoint-1',
-    await selectCluster(workshop.clusters, { address: fake.url }),
+    await selectCluster(workspace.clusters, { address: fake.url }),
   );
   expect(found).toEqual(objection && expect.stringContaining(objection));
 });
@@ -53,14 +53,14 @@ test('every cluster that the journal ties to a path is asked, and silence is a r
 }) => {
   const other = await own(startFakeFlink());
   answer(other, '/jobmanager/config', (settings) => [...settings, { key: 'execution.savepoint.path', value: PATH }]);
-  const workshop = await workshopOf(user);
-  workshop.journal.report({ path: PATH, cluster: { name: 'other', url: other.url } });
-  const here = await selectCluster(workshop.clusters, { address: fake.url });
-  expect(await new UseInspector(workshop).objection(PATH, here)).toContain(
+  const workspace = await workspaceOf(user);
+  workspace.journal.recordSnapshot({ path: PATH, cluster: { name: 'other', url: other.url } });
+  const here = await selectCluster(workspace.clusters, { address: fake.url });
+  expect(await new UseInspector(workspace).objection(PATH, here)).toContain(
     'on other, the cluster was deployed from it',
   );
   await other.stop();
-  expect(await new UseInspector(workshop).objection(PATH, here)).toContain('Whether other uses it cannot be read');
+  expect(await new UseInspector(workspace).objection(PATH, here)).toContain('Whether other uses it cannot be read');
 });
 
 test('prune counts only savepoints that are a way back', () => {
@@ -88,9 +88,9 @@ test('prune counts only savepoints that are a way back', () => {
 });
 
 test('a suspension lasts until its job is seen back, and a later stop of that name replaces it', async ({ user }) => {
-  const { journal } = await workshopOf(user);
+  const { journal } = await workspaceOf(user);
   const record = (id, request, facts, status) => {
-    journal.append({
+    journal.writeOrThrow({
       type: 'began',
       id,
       user: 'me',
@@ -99,7 +99,7 @@ test('a suspension lasts until its job is seen back, and a later stop of that na
       request,
       facts,
     });
-    journal.append({ type: 'ended', id, outcome: { status, message: '' } });
+    journal.writeOrThrow({ type: 'ended', id, outcome: { status, message: '' } });
     return journal.ledger.suspended().map((operation) => operation.id);
   };
   const suspend = (id) => ({ kind: 'stop', purpose: 'suspend', job: { id, name: 'orders' }, format: 'canonical' });
@@ -126,7 +126,7 @@ test('a suspension lasts until its job is seen back, and a later stop of that na
   expect(record('retired', drain, { path: '/4' }, 'succeeded')).toEqual([]);
   record('fourth', suspend('d'), { path: '/5' }, 'succeeded');
   record('shaky again', resume('/5'), { jobId: 'x' }, 'failed');
-  journal.append({ type: 'noted', id: 'shaky again', facts: { verified: true } });
+  journal.writeOrThrow({ type: 'noted', id: 'shaky again', facts: { verified: true } });
   expect(journal.ledger.suspended()).toEqual([]);
 });
 
@@ -137,29 +137,29 @@ test('a job that was not seen to stop is not resumed elsewhere while its cluster
 }) => {
   const old = await own(startFakeFlink());
   await old.stop();
-  const workshop = await workshopOf(user);
-  workshop.launches.write('l', { jar: { name: 'a.jar' }, args: [], configuration: {} });
+  const workspace = await workspaceOf(user);
+  workspace.launches.write('l', { jar: { name: 'a.jar' }, args: [], configuration: {} });
   const [source, target] = await Promise.all(
-    [old, fake].map(({ url }) => selectCluster(workshop.clusters, { address: url })),
+    [old, fake].map(({ url }) => selectCluster(workspace.clusters, { address: url })),
   );
   const resume = (status) => {
     const suspension = { id: 's', request: { job: { id: 'a', name: 'mover' }, launch: 'l' }, facts: { path: PATH } };
-    return planResumption(workshop, { ...suspension, outcome: { status } }, { source, target });
+    return planResumption(workspace, { ...suspension, outcome: { status } }, { source, target });
   };
   await expect(resume('failed')).rejects.toThrow('may still run');
-  expect((await (await resume('succeeded')).order()).request.restore.path).toBe(PATH);
+  expect((await (await resume('succeeded')).input()).request.restore.path).toBe(PATH);
 });
 
 test('applications that share a job id keep their own launches, and their own past', async ({ user }) => {
-  const workshop = await workshopOf(user);
+  const workspace = await workspaceOf(user);
   const ZERO = '0'.repeat(32);
   const at = (name) => ({ name, url: `kubernetes://eu/streams/${name}` });
   const launchWith = (...args) => ({ jar: { name: 'a.jar' }, args, configuration: {} });
   const nextMillisecond = (now = Date.now()) => expect.poll(Date.now).toBeGreaterThan(now);
   const deploy = async (name, id, restore) => {
     await nextMillisecond();
-    workshop.launches.write(id, launchWith(id));
-    workshop.journal.append({
+    workspace.launches.write(id, launchWith(id));
+    workspace.journal.writeOrThrow({
       type: 'began',
       id,
       user: 'me',
@@ -169,17 +169,17 @@ test('applications that share a job id keep their own launches, and their own pa
       facts: { jobId: ZERO, deployed: at(name) },
     });
   };
-  const argumentsAt = (name) => launchOf(workshop, ZERO, at(name))?.args;
+  const argumentsAt = (name) => launchOf(workspace, ZERO, at(name))?.args;
   await deploy('orders', 'orders-1');
   await deploy('fraud', 'fraud-1');
   expect(['orders', 'fraud', 'other'].map(argumentsAt)).toEqual([['orders-1'], ['fraud-1'], undefined]);
 
-  adoptJob(workshop, { id: ZERO, name: 'orders' }, at('orders'), launchWith('adopted'));
+  adoptJob(workspace, { id: ZERO, name: 'orders' }, at('orders'), launchWith('adopted'));
   expect(['orders', 'fraud'].map(argumentsAt)).toEqual([['adopted'], ['fraud-1']]);
-  workshop.journal.report({ path: PATH, jobId: ZERO, cluster: at('orders') });
+  workspace.journal.recordSnapshot({ path: PATH, jobId: ZERO, cluster: at('orders') });
   await deploy('orders', 'orders-2', { path: PATH, allowNonRestoredState: false });
   expect(argumentsAt('orders')).toEqual(['orders-2']);
-  expect(previousProgram(workshop, ZERO, at('orders'))).toMatchObject({ launch: { args: ['adopted'] }, path: PATH });
+  expect(previousProgram(workspace, ZERO, at('orders'))).toMatchObject({ launch: { args: ['adopted'] }, path: PATH });
 });
 
 test('a disposal leaves no spelling of its path available, whether that is seen before or after', async ({
@@ -189,13 +189,13 @@ test('a disposal leaves no spelling of its path available, whether that is seen 
   fake.intercept = ({ url, method }, response) =>
     url.startsWith('/savepoint-disposal') &&
     !reply(response, 200, method === 'POST' ? { 'request-id': 'x' } : { status: { id: 'COMPLETED' }, operation: {} });
-  const workshop = await workshopOf(user);
-  const cluster = await selectCluster(workshop.clusters, { address: fake.url });
-  const { journal } = workshop;
-  journal.report({ path: 'hdfs://ns/sp/before' });
+  const workspace = await workspaceOf(user);
+  const cluster = await selectCluster(workspace.clusters, { address: fake.url });
+  const { journal } = workspace;
+  journal.recordSnapshot({ path: 'hdfs://ns/sp/before' });
   for (const path of ['hdfs:///sp/before', '/sp/after', 's3://b/same'])
-    await new Runner(workshop).perform({ cluster, request: { kind: 'dispose', path }, force: true });
-  for (const path of ['hdfs://ns/sp/after', 's3://b/same']) journal.report({ path });
+    await new Runner(workspace).perform({ cluster, request: { kind: 'dispose', path }, force: true });
+  for (const path of ['hdfs://ns/sp/after', 's3://b/same']) journal.recordSnapshot({ path });
   expect(
     ['hdfs://ns/sp/before', 'hdfs://ns/sp/after', 's3://b/same'].map(
       (path) => journal.ledger.catalogue.find(path).status,
@@ -208,9 +208,9 @@ test('a rescale is not called done while the tasks only add up to the same numbe
   const { vertices } = recorded('/jobs/:id');
   const targets = Object.fromEntries(vertices.map(({ id }, index) => [id, [1, 3, 2][index]]));
   fake.intercept = ({ url }, response) => url.endsWith('/resource-requirements') && !reply(response, 200, {});
-  const workshop = await workshopOf(user);
-  const { outcome } = await new Runner(workshop).perform({
-    cluster: await selectCluster(workshop.clusters, { address: fake.url }),
+  const workspace = await workspaceOf(user);
+  const { outcome } = await new Runner(workspace).perform({
+    cluster: await selectCluster(workspace.clusters, { address: fake.url }),
     request: { kind: 'rescale', job: { id: fake.jobs[0].jid, name: 'orders' }, parallelism: 2, targets, timeout: 0 },
   });
   expect([vertices.length, fake.jobs[0].tasks.total, outcome.status]).toEqual([3, 6, 'unknown']);
@@ -237,12 +237,12 @@ test('a folded manifest line is one class name, and program-class comes first', 
 
 test('a Kubernetes successor, which has the id of the old cluster, is not assumed to have had no checkpoint', async () => {
   const steps = [];
-  const cluster = { application: 'orders', platform: { byId: async () => undefined, logOf: async () => undefined } };
+  const cluster = { applicationId: 'orders', platform: { byId: async () => undefined, logOf: async () => undefined } };
   const run = {
     cluster,
-    origin: cluster,
+    firstCluster: cluster,
     until: (look) => look(),
-    workshop: { patience: 0, journal: { ledger: { stepsOf: () => steps } } },
+    workspace: { patience: 0, journal: { ledger: { stepsOf: () => steps } } },
   };
   expect(await checkpointedByLog(run)).toBe(false);
   steps.push({ request: { kind: 'deploy' }, facts: { accepted: true } });

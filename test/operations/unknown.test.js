@@ -47,7 +47,7 @@ test('a cancel that is refused each time pauses with the reason', async () => {
     stepNamed: () => undefined,
     ask: (question) => question(),
     lookFor: async () => ({ state: 'RUNNING' }),
-    requireMandate() {},
+    pauseUnlessAllowed() {},
     step: () => Promise.reject(new Failure('The proxy forbids PATCH.')),
   };
   await expect(cancelJob(run, 'cancel', { id: 'a' }, '')).rejects.toThrow(

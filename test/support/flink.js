@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { placesFor } from '../../src/host/directories';
+import { directoriesFor } from '../../src/host/directories';
 import { isAlive } from '../../src/host/processes';
 import { installFlink } from '../../src/sandbox/install';
 import { buildJobJar } from '../../src/sandbox/java';
@@ -30,7 +30,7 @@ export async function until(what, look) {
 
 /** Installs and configures a cluster, and builds the test job; nothing runs yet. */
 export async function layOutFlink(version, settings = {}, slots = 24) {
-  const home = await installFlink(version, placesFor(process.env).cache, process.env, () => {});
+  const home = await installFlink(version, directoriesFor(process.env).cache, process.env, () => {});
   const directory = mkdtempSync(join(tmpdir(), 'flinkdeck-flink-'));
   const layout = { home, directory, restPort: await freePort(), slots, settings };
   await configureCluster(layout);

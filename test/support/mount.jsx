@@ -12,24 +12,24 @@ import { Monitor } from '../../src/store/monitor';
 import { App } from '../../src/ui/app';
 import { buildKeymap } from '../../src/ui/commands/keymap';
 import { COMMANDS } from '../../src/ui/commands/table';
-import { Deck } from '../../src/ui/console-app';
+import { ConsoleApp } from '../../src/ui/console-app';
 import { Keyboard } from '../../src/ui/terminal/keyboard';
 import { painterFor, THEMES } from '../../src/ui/theme';
 import { createUiState } from '../../src/ui/ui-state';
 import { KEYS } from './deck.js';
 
-export async function workshopOf(user) {
-  const places = {
+export async function workspaceOf(user) {
+  const directories = {
     configFile: user.path('.config/flinkdeck/config.yaml'),
     state: user.path('.local/state/flinkdeck'),
     cache: user.path('cache'),
   };
-  const clusters = new ClusterDirectory(await loadConfig(places.configFile), {});
+  const clusters = new ClusterDirectory(await loadConfig(directories.configFile), {});
   return {
-    journal: new Journal(places.state),
-    launches: new Launches(places.state),
+    journal: new Journal(directories.state),
+    launches: new Launches(directories.state),
     clusters,
-    places,
+    directories,
     env: {},
     patience: 200,
   };
@@ -37,15 +37,15 @@ export async function workshopOf(user) {
 
 /** The whole console in ink-testing-library, on the user's current context. */
 export async function mount(user, size = { columns: 100, rows: 30 }) {
-  const workshop = await workshopOf(user);
-  const { config } = workshop.clusters;
-  const runner = new Runner(workshop);
-  const monitor = new Monitor(runner, [await selectCluster(workshop.clusters, {})]);
+  const workspace = await workspaceOf(user);
+  const { config } = workspace.clusters;
+  const runner = new Runner(workspace);
+  const monitor = new Monitor(runner, [await selectCluster(workspace.clusters, {})]);
   const keyboard = new Keyboard();
   const copied = [];
   const terminal = { copy: (text) => copied.push(text), bell: () => copied.push('bell') };
   const ui = createUiState(painterFor(THEMES.dark, {}), size);
-  const deck = new Deck({
+  const deck = new ConsoleApp({
     runner,
     monitor,
     ui,
@@ -56,7 +56,7 @@ export async function mount(user, size = { columns: 100, rows: 30 }) {
     quit() {},
   });
   monitor.start();
-  const { lastFrame, unmount } = render(<App deck={deck} />);
+  const { lastFrame, unmount } = render(<App app={deck} />);
   const screen = () => stripVTControlCharacters(lastFrame());
   const see = (wanted) => expect.poll(screen).toMatch(wanted);
   await see(/1 Jobs/);
@@ -64,7 +64,7 @@ export async function mount(user, size = { columns: 100, rows: 30 }) {
     screen,
     see,
     copied,
-    journal: workshop.journal,
+    journal: workspace.journal,
     runner,
     notify: (notice) => deck.notify(notice),
     async press(key, then) {
@@ -79,7 +79,7 @@ export async function mount(user, size = { columns: 100, rows: 30 }) {
     stop() {
       unmount();
       monitor.stop();
-      workshop.clusters.close();
+      workspace.clusters.close();
     },
   };
 }

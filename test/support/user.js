@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { placesFor } from '../../src/host/directories';
+import { directoriesFor } from '../../src/host/directories';
 import { Deck } from './deck.js';
 import { killTree } from './processes.js';
 
@@ -17,7 +17,7 @@ export class User {
     PATH: process.env.PATH,
     JAVA_HOME: process.env.JAVA_HOME,
     HOME: this.home,
-    XDG_CACHE_HOME: dirname(placesFor(process.env).cache),
+    XDG_CACHE_HOME: dirname(directoriesFor(process.env).cache),
     JVM_ARGS: `-Djava.io.tmpdir=${this.home} -XX:TieredStopAtLevel=1`,
     LANG: 'C.UTF-8',
     TERM: 'xterm-256color',

@@ -95,7 +95,7 @@ test('a paused operation that cannot be carried on says why', async ({ user, fak
   user.useCluster(fake.url);
   const deck = await own(mount(user));
   deck.runner.resume = () => Promise.reject(new Error('Its context is gone.'));
-  deck.journal.append({
+  deck.journal.writeOrThrow({
     type: 'began',
     id: 'paused',
     user: 'me',

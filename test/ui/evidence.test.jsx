@@ -6,7 +6,7 @@ import { adoptJob } from '../../src/launch/inheritance';
 import { viewLog } from '../../src/store/log-view';
 import { drawLanes } from '../../src/ui/job/graph-lanes';
 import { test } from '../support/fixtures.js';
-import { mount, workshopOf } from '../support/mount.jsx';
+import { mount, workspaceOf } from '../support/mount.jsx';
 import { reply } from '../support/servers.js';
 
 test('joins and branches are drawn', () => {
@@ -61,9 +61,9 @@ test('a moment is found deep in a log that is written in another time zone', asy
 
 test("a log does not show what its cluster's jobs were launched with", async ({ user, fake, own }) => {
   user.useCluster(fake.url);
-  const workshop = await workshopOf(user);
+  const workspace = await workspaceOf(user);
   const launch = { jar: { name: 'a.jar' }, args: ['--password', 'hunter22'], configuration: {} };
-  adoptJob(workshop, { id: fake.jobs[0].jid, name: 'orders' }, await selectCluster(workshop.clusters, {}), launch);
+  adoptJob(workspace, { id: fake.jobs[0].jid, name: 'orders' }, await selectCluster(workspace.clusters, {}), launch);
   fake.intercept = ({ url }, response) => url.endsWith('/log') && !reply(response, 200, 'login failed for hunter22\n');
   const app = await own(mount(user));
   await app.see(/▸ clicks/);

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { fakeJob } from '../support/fake-flink.js';
 import { test } from '../support/fixtures.js';
-import { mount, workshopOf } from '../support/mount.jsx';
+import { mount, workspaceOf } from '../support/mount.jsx';
 import { reply } from '../support/servers.js';
 
 test('the selection follows its job when the list changes', async ({ user, fake, own }) => {
@@ -71,7 +71,11 @@ test('a cluster that stops answering is called slow', async ({ user, fake, own }
 test('the snapshots open while the cluster is down', async ({ user, fake, own }) => {
   user.useCluster(fake.url);
   await fake.stop();
-  (await workshopOf(user)).journal.report({ path: 's3://state/savepoint-abc', jobName: 'gone', drained: true });
+  (await workspaceOf(user)).journal.recordSnapshot({
+    path: 's3://state/savepoint-abc',
+    jobName: 'gone',
+    drained: true,
+  });
   const app = await own(mount(user));
   await app.see(/connection was refused[^]*flinkdeck sandbox[^]*drained.*savepoint-abc/);
   await app.press('3\r', /s3:\/\/state\/savepoint-abc[^]*Job +gone/);

@@ -19,11 +19,11 @@ export const adopt = defineCommand({
       import('../../launch/jar-store'),
     ]);
     const job = await invocation.job(args.operands[0], 'adopt');
-    const [{ workshop }, cluster] = [await invocation.runner(), await invocation.cluster()];
-    const words = checkedJobArguments(invocation, args, PROGRAM_FLAGS, launchOf(workshop, job.id, cluster)?.args);
+    const [{ workspace }, cluster] = [await invocation.runner(), await invocation.cluster()];
+    const words = checkedJobArguments(invocation, args, PROGRAM_FLAGS, launchOf(workspace, job.id, cluster)?.args);
     const launch = { ...(await launchFrom(invocation, args, 1)), args: words };
-    adoptJob(workshop, job, cluster, launch);
-    await keepJar(launch.jar, workshop);
+    adoptJob(workspace, job, cluster, launch);
+    await keepJar(launch.jar, workspace);
     invocation.output.line(
       `Recorded how "${job.name}" was launched. It can now be restarted, upgraded, rolled back and resumed.`,
     );

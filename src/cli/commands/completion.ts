@@ -12,12 +12,12 @@ export function completionOf(commands: () => readonly Command[]): Command {
     jobArgumentsAfter: () => 1,
     flags: {},
 
-    async run({ output, config, places, env }, args) {
+    async run({ output, config, directories, env }, args) {
       const { complete, completeLine, SCRIPTS } = await import('../completion');
       const [shell = ''] = args.operands;
       const script = Object.hasOwn(SCRIPTS, shell) ? SCRIPTS[shell] : undefined;
       const find = (words: string[]): Promise<string[]> =>
-        complete(words, commands(), (typed) => new Invocation(typed, config, places, env, output));
+        complete(words, commands(), (typed) => new Invocation(typed, config, directories, env, output));
       const [line = '', piece = ''] = args.jobArguments;
       if (shell === 'words') output.lines(await find(args.jobArguments));
       else if (shell === 'line') output.lines(await completeLine(line, piece, find));

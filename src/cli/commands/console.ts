@@ -20,14 +20,14 @@ export async function openConsole(invocation: Invocation, roots: Cluster[]): Pro
   const monitor = new Monitor(runner, roots);
   monitor.start();
   const { runConsole } = await import('../../ui/run-console');
-  const { witnessed, crash } = await runConsole({ runner, monitor, config, env });
+  const { driven, crash } = await runConsole({ runner, monitor, config, env });
   try {
     if (runner.busy) output.note('Finishing what is under way. Ctrl-C leaves it to Flink and "flinkdeck wait".');
     await withProgress(invocation, runner, () => runner.idle());
   } finally {
     // The screen is gone, so what matters is left in the scrollback.
-    for (const id of witnessed) {
-      const operation = runner.workshop.journal.ledger.operation(id);
+    for (const id of driven) {
+      const operation = runner.workspace.journal.ledger.operation(id);
       if (
         operation &&
         !operation.parent &&

@@ -21,11 +21,11 @@ export const doctor = defineCommand({
       import('../../store/examination'),
       import('../doctor-report'),
     ]);
-    const census = await invocation.census(true);
-    const all = census.jobs.map(({ job, cluster }) => ({ ...job, cluster }));
+    const allJobs = await invocation.allJobs(true);
+    const all = allJobs.jobs.map(({ job, cluster }) => ({ ...job, cluster }));
     const roots = await invocation.roots();
     const where = roots.map(({ name }) => name).join(', ');
-    for (const { cluster, error } of census.silent) output.note(`${cluster.name} is not examined: ${error.message}`);
+    for (const { cluster, error } of allJobs.silent) output.note(`${cluster.name} is not examined: ${error.message}`);
     const [word] = args.operands;
     const jobs = word === undefined ? worthExamining(all, roots) : [matchJob(all, word, where)];
 
@@ -34,13 +34,13 @@ export const doctor = defineCommand({
       () => output.status(`Examining ${plural(jobs.length, 'job')} ${progressBar(fraction)}`),
       300,
     );
-    const { workshop } = await invocation.runner();
+    const { workspace } = await invocation.runner();
     const clusters = [...new Set(jobs.map(({ cluster }) => cluster))];
     const examinations = clusters.map((cluster) =>
       examine(
         cluster,
         jobs.filter((job) => job.cluster === cluster),
-        workshop,
+        workspace,
         (done) => (fraction = done),
       ),
     );
@@ -80,6 +80,6 @@ export const doctor = defineCommand({
       );
     }
     if (diagnoses.some(({ health }) => health === 'warning' || health === 'critical')) return EXIT.unhealthy;
-    return census.silent.length > 0 || diagnoses.some(({ health }) => health === 'unknown') ? EXIT.unknown : EXIT.done;
+    return allJobs.silent.length > 0 || diagnoses.some(({ health }) => health === 'unknown') ? EXIT.unknown : EXIT.done;
   },
 });

@@ -1,6 +1,6 @@
 import { isPaused, jobOf, kindOf, type Operation, pathOf } from '../../journal/operation';
 import { DASH, parseCount, timestamp } from '../../text/quantities';
-import { glanceAtOrphans } from '../act';
+import { recoverBriefly } from '../act';
 import { defineCommand, EXIT } from '../command';
 import { namesJob } from '../job-operand';
 import { operationJson } from '../operation-report';
@@ -32,9 +32,9 @@ export const history = defineCommand({
     const last = args.value('last');
     const most = last === undefined ? Infinity : parseCount(last, '--last');
     const runner = await invocation.runner();
-    const { journal } = runner.workshop;
+    const { journal } = runner.workspace;
     if (journal.trouble) throw journal.trouble;
-    await glanceAtOrphans(runner);
+    await recoverBriefly(runner);
 
     const [word] = args.operands;
 

@@ -35,7 +35,7 @@ export const info = defineCommand({
     const { name, nodes, raw } = await planLaunch(
       launch,
       await invocation.cluster(),
-      (await invocation.runner()).workshop,
+      (await invocation.runner()).workspace,
     );
     output.line(
       '----------------------- Execution Plan -----------------------',

@@ -47,11 +47,11 @@ export const list = defineCommand({
       (section) => args.has('all') || (section !== 'ended' && (chosen.length === 0 || args.has(section))),
     );
     output.line('Waiting for response...');
-    const census = await invocation.census(args.has('all'));
+    const allJobs = await invocation.allJobs(args.has('all'));
     const roots = await invocation.roots();
     const many = roots.length > 1 || roots.some(standsForMany);
-    for (const { cluster, error } of census.silent) output.note(`${cluster.name} is not listed: ${error.message}`);
-    const jobs = census.jobs
+    for (const { cluster, error } of allJobs.silent) output.note(`${cluster.name} is not listed: ${error.message}`);
+    const jobs = allJobs.jobs
       .map(({ job, cluster }) => ({ ...job, cluster }))
       .filter((job) => shown.includes(sectionOf(job)))
       .sort((a, b) => a.startedAt - b.startedAt);
@@ -72,6 +72,6 @@ export const list = defineCommand({
         tasks,
       })),
     );
-    return census.silent.length > 0 ? EXIT.unknown : EXIT.done;
+    return allJobs.silent.length > 0 ? EXIT.unknown : EXIT.done;
   },
 });

@@ -1,6 +1,6 @@
 import { Failure } from '../../text/failure';
 import { defineCommand } from '../command';
-import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
+import { intentOf, runUpgrade, UPGRADE_FLAGS } from '../upgrade-steps';
 
 export const rescale = defineCommand({
   name: 'rescale',
@@ -11,7 +11,7 @@ export const rescale = defineCommand({
   flags: {
     parallelism: { names: ['-p', '--parallelism'], value: 'N', help: 'the new parallelism' },
     restart: { names: ['--restart'], help: 'by a restart, even under the adaptive scheduler' },
-    ...CHANGE_FLAGS,
+    ...UPGRADE_FLAGS,
   },
 
   async run(invocation, args) {
@@ -19,8 +19,8 @@ export const rescale = defineCommand({
     if (intent.changes.parallelism === undefined)
       throw new Failure('rescale needs the new parallelism.', 'Give it as -p N.');
     const { proposeRescale } = await import('../../operations/actions/rescale');
-    return change(invocation, args, 'rescale', ({ workshop, cluster, job }) =>
-      proposeRescale(workshop, cluster, job, intent),
+    return runUpgrade(invocation, args, 'rescale', ({ workspace, cluster, job }) =>
+      proposeRescale(workspace, cluster, job, intent),
     );
   },
 });

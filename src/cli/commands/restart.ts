@@ -1,5 +1,5 @@
 import { defineCommand } from '../command';
-import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
+import { intentOf, runUpgrade, UPGRADE_FLAGS } from '../upgrade-steps';
 
 export const restart = defineCommand({
   name: 'restart',
@@ -7,13 +7,13 @@ export const restart = defineCommand({
   summary: 'stop a job with a savepoint and start it again from there',
   takesSettings: true,
   operands: 1,
-  flags: CHANGE_FLAGS,
+  flags: UPGRADE_FLAGS,
 
   async run(invocation, args) {
     const intent = intentOf('restart', args);
     const { propose } = await import('../../operations/upgrade/plan');
-    return change(invocation, args, 'restart', ({ workshop, cluster, job }) =>
-      propose(workshop, cluster, job.id, intent),
+    return runUpgrade(invocation, args, 'restart', ({ workspace, cluster, job }) =>
+      propose(workspace, cluster, job.id, intent),
     );
   },
 });

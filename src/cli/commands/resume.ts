@@ -4,12 +4,12 @@ import { fewAtATime } from '../../operations/core/batch';
 import type { Resumption } from '../../operations/maintenance/resume';
 import { asFailure, Failure } from '../../text/failure';
 import { age, plural } from '../../text/quantities';
-import { announce, conclude, glanceAtOrphans } from '../act';
+import { announce, conclude, recoverBriefly } from '../act';
 import { destination, performBatch } from '../batch';
 import { defineCommand } from '../command';
 import { matchRecords } from '../job-operand';
 import { verdictLines } from '../operation-report';
-import { CHANGE_FLAGS } from '../upgrade-steps';
+import { UPGRADE_FLAGS } from '../upgrade-steps';
 
 function planLines(suspension: Operation, plan: Resumption | Failure): string[] {
   const { name = '' } = jobOf(suspension);
@@ -28,7 +28,7 @@ export const resume = defineCommand({
   operands: Infinity,
   flags: {
     to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' },
-    claimMode: CHANGE_FLAGS.claimMode,
+    claimMode: UPGRADE_FLAGS.claimMode,
   },
 
   async run(invocation, args) {
@@ -38,11 +38,11 @@ export const resume = defineCommand({
     const to = args.value('to');
     const target = to === undefined ? source : await destination(invocation, to);
     const runner = await announce(invocation, target);
-    const { workshop } = runner;
-    if (target !== source) await glanceAtOrphans(runner, source);
+    const { workspace } = runner;
+    if (target !== source) await recoverBriefly(runner, source);
 
-    const here = workshop.journal.ledger.suspended().filter(({ cluster }) => source.urls.includes(cluster.url));
-    const doubtful = workshop.journal.ledger
+    const here = workspace.journal.ledger.suspended().filter(({ cluster }) => source.urls.includes(cluster.url));
+    const doubtful = workspace.journal.ledger
       .unsettled()
       .filter((each) => kindOf(each) === 'suspend' && source.urls.includes(each.cluster.url) && !here.includes(each));
     for (const each of doubtful) output.note(`Not included: ${verdictLines(each).join(' ')}`);
@@ -69,7 +69,7 @@ export const resume = defineCommand({
       chosen,
       async (suspension) => ({
         suspension,
-        plan: await planResumption(workshop, suspension, options).catch(asFailure),
+        plan: await planResumption(workspace, suspension, options).catch(asFailure),
       }),
       1,
     );
@@ -83,7 +83,7 @@ export const resume = defineCommand({
       plans.map(({ suspension, plan }) => ({
         kind: 'resume',
         job: jobOf(suspension),
-        order: () => (plan instanceof Failure ? Promise.reject(plan) : plan.order()),
+        input: () => (plan instanceof Failure ? Promise.reject(plan) : plan.input()),
       })),
       ready.length > 0 ? await invocation.confirm(target, lines) : {},
       args.operands.length > 0 ? [] : doubtful,

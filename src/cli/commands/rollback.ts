@@ -1,5 +1,5 @@
 import { defineCommand } from '../command';
-import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
+import { intentOf, runUpgrade, UPGRADE_FLAGS } from '../upgrade-steps';
 
 export const rollback = defineCommand({
   name: 'rollback',
@@ -12,17 +12,17 @@ export const rollback = defineCommand({
       names: ['--old-savepoint'],
       help: 'go back to the state from before the upgrade too; input is processed again',
     },
-    ...CHANGE_FLAGS,
+    ...UPGRADE_FLAGS,
   },
 
   async run(invocation, args) {
     const intent = intentOf('rollback', args);
     const { proposeRollback } = await import('../../operations/upgrade/plan-rollback');
-    return change(
+    return runUpgrade(
       invocation,
       args,
       'roll back',
-      ({ workshop, cluster, job }) => proposeRollback(workshop, cluster, job, intent),
+      ({ workspace, cluster, job }) => proposeRollback(workspace, cluster, job, intent),
       true,
     );
   },

@@ -1,4 +1,4 @@
-import { type ClusterJob, rowsOf, takeCensus } from '../../clusters/all-jobs';
+import { type ClusterJob, listAllJobs, rowsOf } from '../../clusters/all-jobs';
 import type { Cluster } from '../../clusters/cluster';
 import { tryClusterSettings } from '../../flink/cluster';
 import { missingFeature } from '../../flink/features';
@@ -19,7 +19,7 @@ import type { Launch } from '../../launch/records';
 import { YARN_RUN_FLAGS } from '../../launch/yarn-flags';
 import { flinkProgram } from '../../operations/bin-flink/client';
 import { findDuplicate } from '../../operations/checks/duplicates';
-import type { Run } from '../../operations/core/execution';
+import type { Execution } from '../../operations/core/execution';
 import { isDeploying } from '../../operations/modes/application/deployment';
 import { Failure } from '../../text/failure';
 import { maskArguments } from '../../text/secrets';
@@ -50,9 +50,10 @@ async function warnAboutRestore(
   jobs: () => Promise<ClusterJob[]>,
 ): Promise<void> {
   if (!restore) return;
-  const { ledger } = (await invocation.runner()).workshop.journal;
-  const twin = findDuplicate(await jobs(), { names: [], snapshot: { path: restore.path, ledger } })?.job;
-  const beside = twin && `Job "${twin.name}" (${twin.id}) is still ${twin.state}, so two copies will run.`;
+  const { ledger } = (await invocation.runner()).workspace.journal;
+  const duplicate = findDuplicate(await jobs(), { names: [], snapshot: { path: restore.path, ledger } })?.job;
+  const beside =
+    duplicate && `Job "${duplicate.name}" (${duplicate.id}) is still ${duplicate.state}, so two copies will run.`;
   for (const warning of [beside, restoreWarning(restore.path, ledger)])
     if (warning) invocation.output.note(`Warning: ${warning}`);
 }
@@ -71,7 +72,7 @@ async function overRest(invocation: Invocation, given: Launch, cluster: Cluster)
     if (!announced) invocation.output.line(`Job has been submitted with JobID ${request.job.id}`);
     announced = true;
   };
-  const onProgress = ({ facts }: Run): void => {
+  const onProgress = ({ facts }: Execution): void => {
     if (facts.accepted ?? facts.jobId) announce();
   };
   const operation = await perform(invocation, { cluster, request, launch }, { onProgress });
@@ -103,7 +104,7 @@ async function throughFlink(
   } catch (error) {
     if (!(error instanceof Interruption && endsWithUs)) throw error;
     // bin/flink would try this as its JVM exits, where nobody sees whether it worked.
-    const id = (await invocation.runner()).runs.find((each) => each.call === call)?.facts.jobId;
+    const id = (await invocation.runner()).executions.find((each) => each.call === call)?.facts.jobId;
     if (id === undefined) throw error;
     await cancelAsAsked(invocation, cluster, { id, name: (await findJob(cluster.rest, id))?.name ?? `job ${id}` });
     throw new Interruption(EXIT.failed, 'Interrupted.');
@@ -158,7 +159,7 @@ export const run = defineCommand<string>({
         launch,
         async () =>
           (
-            await takeCensus(
+            await listAllJobs(
               [(await invocation.platform(target.startsWith('yarn') ? 'yarn' : 'kubernetes')).home],
               false,
             )

@@ -72,7 +72,7 @@ export const sandbox = defineCommand({
     if (action === undefined) requireTerminal('Or run "flinkdeck sandbox start", which needs none.');
     if (action === undefined || action === 'start') return start(invocation, args.value('flink'), action === undefined);
     const { Sandbox } = await import('../../sandbox/sandbox');
-    const local = new Sandbox(invocation.places, invocation.env);
+    const local = new Sandbox(invocation.directories, invocation.env);
     if (action === 'stop') {
       invocation.output.line((await local.stop()) ? 'The sandbox has stopped.' : 'The sandbox is not running.');
       invocation.output.result([{ running: false }]);

@@ -11,7 +11,7 @@ import { surveySnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { suggest } from '../../text/nearest';
 import { age, bytes, DASH, parseCount, parseDuration, plural } from '../../text/quantities';
-import { announce, conclude, glanceAtOrphans, withProgress } from '../act';
+import { announce, conclude, recoverBriefly, withProgress } from '../act';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
 import { matchJob, matchRecords, namesJob } from '../job-operand';
@@ -38,7 +38,7 @@ function isOf(job: string | undefined, { jobId, jobName }: Snapshot): boolean {
 async function show(invocation: Invocation, job: string | undefined): Promise<number> {
   const { output } = invocation;
   const runner = await invocation.runner();
-  const { journal } = runner.workshop;
+  const { journal } = runner.workspace;
   if (journal.trouble) throw journal.trouble;
   // The list must open while the cluster is down, so the cluster gets a moment and no more.
   const survey = invocation.roots().then(async (roots) => {
@@ -55,7 +55,7 @@ async function show(invocation: Invocation, job: string | undefined): Promise<nu
     ),
     sleep(2500, false),
   ]);
-  await glanceAtOrphans(runner);
+  await recoverBriefly(runner);
   if (!(await looked)) output.note('The cluster could not be read in full just now; this is what the journal knows.');
 
   const snapshots = journal.ledger.catalogue.all().filter((snapshot) => isOf(job, snapshot));
@@ -85,13 +85,13 @@ async function add(invocation: Invocation, path: string | undefined, word: strin
     );
   }
   const cluster = await invocation.cluster();
-  const { journal } = (await invocation.runner()).workshop;
+  const { journal } = (await invocation.runner()).workspace;
   const jobs = await listJobs(cluster.rest).catch(() => []);
   const prefix = word ?? jobPrefixIn(path);
   const isKnown = prefix !== undefined && jobs.some((each) => namesJob(prefix, each));
   const job = isKnown ? matchJob(jobs, prefix, cluster.name) : undefined;
   const asId = word !== undefined && /^[\da-f]{32}$/.test(word) ? word : undefined;
-  journal.append({
+  journal.writeOrThrow({
     type: 'snapshot',
     snapshot: {
       path,
@@ -124,27 +124,27 @@ async function prune(
   const cluster = await invocation.cluster();
   const runner = await announce(invocation, cluster);
   const live = new Set((await listJobs(cluster.rest)).filter((each) => !hasEnded(each)).map(({ id }) => id));
-  const all = runner.workshop.journal.ledger.catalogue.all();
+  const all = runner.workspace.journal.ledger.catalogue.all();
   const chosen =
     job === undefined ? all : matchRecords(all, job, ({ jobId, jobName }) => ({ id: jobId, name: jobName }));
   const paths = new Set(chosen.map(({ path }) => path));
-  const plan = await planPrune(runner.workshop, cluster, policy, live);
-  const doomed = plan.doomed.filter(({ path }) => paths.has(path));
+  const plan = await planPrune(runner.workspace, cluster, policy, live);
+  const toDispose = plan.toDispose.filter(({ path }) => paths.has(path));
   for (const { snapshot, reason } of plan.spared)
     if (paths.has(snapshot.path)) output.note(`Sparing ${snapshot.path}. ${reason}`);
-  if (doomed.length === 0) {
+  if (toDispose.length === 0) {
     output.line('Nothing to prune.');
     return conclude(invocation, []);
   }
 
   await invocation.confirm(cluster, [
-    `Plan: dispose of ${plural(doomed.length, 'savepoint')}, for good:`,
-    ...doomed.map(
+    `Plan: dispose of ${plural(toDispose.length, 'savepoint')}, for good:`,
+    ...toDispose.map(
       (snapshot) => `  ${snapshot.path} (${snapshot.jobName ?? DASH}, ${age(snapshotAge(snapshot, policy.now))} old)`,
     ),
   ]);
   const operations: Operation[] = [];
-  for (const { path } of doomed) {
+  for (const { path } of toDispose) {
     try {
       // The guard runs again for each, without --force: the plan may have waited long for its answer.
       const operation = await withProgress(invocation, runner, () =>
@@ -158,7 +158,7 @@ async function prune(
       output.note(error.message);
     }
   }
-  return conclude(invocation, operations) || (operations.length < doomed.length ? EXIT.failed : EXIT.done);
+  return conclude(invocation, operations) || (operations.length < toDispose.length ? EXIT.failed : EXIT.done);
 }
 
 export const savepoints = defineCommand({

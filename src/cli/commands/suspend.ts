@@ -31,7 +31,7 @@ export const suspend = defineCommand({
     const { planSuspension, slotShortage } = await import('../../operations/maintenance/suspend');
     const format = formatOf(args.value('format'));
     const cluster = await invocation.cluster();
-    const { workshop } = await announce(invocation, cluster);
+    const { workspace } = await announce(invocation, cluster);
     const to = args.value('to');
     const target = to === undefined ? undefined : await destination(invocation, to);
     const all = await listJobs(cluster.rest);
@@ -46,22 +46,22 @@ export const suspend = defineCommand({
     output.status('Checking...');
     const options = { directory: args.value('directory'), format, force, target };
     // One at a time, since main() runs: a JobManager has few threads for that.
-    const plans = await fewAtATime(jobs, (job) => planSuspension(workshop, cluster, job, options), 1);
-    const stranded = plans.flatMap(({ job, obstacle }) =>
+    const plans = await fewAtATime(jobs, (job) => planSuspension(workspace, cluster, job, options), 1);
+    const notResumable = plans.flatMap(({ job, obstacle }) =>
       obstacle === undefined ? [] : `  "${job.name}" (${job.id}): ${obstacle}`,
     );
-    if (stranded.length > 0)
+    if (notResumable.length > 0)
       output.note(
         target
           ? `These cannot be moved to ${target.name}:`
           : 'These would be saved, but "resume" could not bring them back:',
-        ...stranded,
+        ...notResumable,
       );
-    const refused = plans.flatMap(({ job, order }) =>
-      order instanceof Failure ? `  "${job.name}" (${job.id}): ${order.message}` : [],
+    const refused = plans.flatMap(({ job, input }) =>
+      input instanceof Failure ? `  "${job.name}" (${job.id}): ${input.message}` : [],
     );
     if (refused.length > 0) output.note('These cannot be suspended, and are left as they are:', ...refused);
-    if (target && stranded.length > 0 && !force)
+    if (target && notResumable.length > 0 && !force)
       throw new Failure('Nothing was stopped.', 'Mend those, or name the other jobs; --force stops them all the same.');
     const shortage =
       target &&
@@ -69,21 +69,21 @@ export const suspend = defineCommand({
         target,
         plans.reduce((sum, { slots }) => sum + slots, 0),
       ));
-    const consent = await invocation.confirm(cluster, [
+    const overrides = await invocation.confirm(cluster, [
       ...(shortage ? [`Warning: ${shortage}`] : []),
       `Plan: stop ${plural(plans.length - refused.length, 'job')} with savepoints:`,
-      ...plans.flatMap(({ job, order, warnings }) =>
-        order instanceof Failure ? [] : [`  ${job.name} (${job.id})`, ...warnings.map((warning) => `    ${warning}`)],
+      ...plans.flatMap(({ job, input, warnings }) =>
+        input instanceof Failure ? [] : [`  ${job.name} (${job.id})`, ...warnings.map((warning) => `    ${warning}`)],
       ),
     ]);
     const status = await performBatch(
       invocation,
-      plans.map(({ job, order }) => ({
+      plans.map(({ job, input }) => ({
         kind: 'suspend',
         job,
-        order: () => (order instanceof Failure ? Promise.reject(order) : Promise.resolve(order)),
+        input: () => (input instanceof Failure ? Promise.reject(input) : Promise.resolve(input)),
       })),
-      consent,
+      overrides,
     );
     output.note(
       `To bring them back: flinkdeck resume ${[...cluster.flags, ...(to === undefined ? [] : ['--to', target?.flags[1] ?? ''])].join(' ')}`,

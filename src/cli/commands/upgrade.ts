@@ -4,14 +4,14 @@ import { Failure } from '../../text/failure';
 import { defineCommand } from '../command';
 import { jarAt } from '../launch-operands';
 import { checkedJobArguments } from '../stray-flags';
-import { change, CHANGE_FLAGS, intentOf } from '../upgrade-steps';
+import { intentOf, runUpgrade, UPGRADE_FLAGS } from '../upgrade-steps';
 
 const flags = {
   ...PROGRAM_FLAGS,
   parallelism: { ...PROGRAM_FLAGS.parallelism, help: "the parallelism; by default the running job's" },
   noArguments: { names: ['--no-args'], help: "give the new job no arguments, instead of the old one's" },
   noClass: { names: ['--no-class'], help: "use the manifest's entry class, instead of the old job's" },
-  ...CHANGE_FLAGS,
+  ...UPGRADE_FLAGS,
 
   detached: { names: ['-d', '--detached'], help: 'accepted and unused: it returns once the job is verified' },
   classpath: { ...CLIENT_ONLY_FLAGS.classpath, help: 'refused: REST cannot carry it' },
@@ -33,9 +33,9 @@ export const upgrade = defineCommand({
     const intent = intentOf('upgrade', args);
     const jar = await jarAt(path);
     const { propose } = await import('../../operations/upgrade/plan');
-    return change(invocation, args, 'upgrade', ({ workshop, cluster, job }) => {
-      const words = checkedJobArguments(invocation, args, flags, launchOf(workshop, job.id, cluster)?.args);
-      return propose(workshop, cluster, job.id, {
+    return runUpgrade(invocation, args, 'upgrade', ({ workspace, cluster, job }) => {
+      const words = checkedJobArguments(invocation, args, flags, launchOf(workspace, job.id, cluster)?.args);
+      return propose(workspace, cluster, job.id, {
         ...intent,
         changes: { ...intent.changes, jar, args: intent.changes.args && words },
       });

@@ -47,7 +47,7 @@ async function abandon(invocation: Invocation, operation: Operation, cluster: Cl
   const plan = [...verdictLines(operation).slice(0, 1), 'Plan: give it up.'];
   if (guarded && !(await mayGoOn(invocation, cluster, plan))) return operation;
   runner.abandon(operation, 'It was given up.');
-  return runner.workshop.journal.ledger.operation(operation.id) ?? operation;
+  return runner.workspace.journal.ledger.operation(operation.id) ?? operation;
 }
 
 function report({ output }: Invocation, operation: Operation, runner: Runner): void {
@@ -81,15 +81,15 @@ export const wait = defineCommand({
   async run(invocation, args) {
     const { output } = invocation;
     const runner = await invocation.runner();
-    const { journal } = runner.workshop;
+    const { journal } = runner.workspace;
     if (journal.trouble) throw journal.trouble;
     const open = await openOperations(invocation, journal.ledger.unsettled());
     const abandons = args.has('abandon');
 
     const follow = async (before: Operation) => {
       const cluster = await invocation.clusters.resolve(before.cluster);
-      const mandate = abandons || cluster.protected ? 'none' : 'if-recent';
-      const after = abandons && isPaused(before) ? before : await runner.finish(before, mandate);
+      const policy = abandons || cluster.protected ? 'none' : 'if-recent';
+      const after = abandons && isPaused(before) ? before : await runner.finish(before, policy);
       if (!isUnsettled(after)) report(invocation, after, runner);
       return { before, after, cluster };
     };

@@ -12,19 +12,19 @@ import { reportTrouble } from '../operation-report';
 
 function show({ output }: Invocation, applications: Application[]): void {
   output.result(
-    applications.map(({ id, name, user, place, status, diagnostics }) => ({
+    applications.map(({ id, name, user, queueOrNamespace: queue, status, diagnostics }) => ({
       id,
       name,
       user,
-      queue: place,
+      queue,
       status,
       diagnostics: diagnostics ?? null,
     })),
   );
-  const rows = applications.map(({ id, status, place, user, startedAt, name }) => [
+  const rows = applications.map(({ id, status, queueOrNamespace: queue, user, startedAt, name }) => [
     id,
     status,
-    place,
+    queue,
     user ?? DASH,
     startedAt ? timestamp(startedAt) : DASH,
     name,
@@ -83,13 +83,13 @@ export const yarn = defineCommand<string>({
 
     const { KILL_EFFECT } = await import('../../operations/actions/kill');
     const runner = await announce(invocation, cluster);
-    const consent = await invocation.confirm(
+    const overrides = await invocation.confirm(
       cluster,
       [`Plan: kill ${id} ("${application.name}", of ${application.user ?? DASH}).`, KILL_EFFECT],
       id,
     );
     const operation = await withProgress(invocation, runner, () =>
-      runner.perform({ cluster, request: { kind: 'kill', application: id }, ...consent }),
+      runner.perform({ cluster, request: { kind: 'kill', application: id }, ...overrides }),
     );
     if (operation.outcome?.status === 'succeeded') output.line(`Killed application ${id}.`);
     reportTrouble(output, operation, runner);

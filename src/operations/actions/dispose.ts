@@ -5,11 +5,11 @@ import type { Snapshot } from '../../journal/catalogue';
 import type { RequestOf } from '../../journal/entries';
 import { isCheckpointPath } from '../../journal/snapshot-path';
 import { UseInspector } from '../../snapshots/in-use';
-import type { Run } from '../core/execution';
+import type { Execution } from '../core/execution';
 import { Overridable } from '../core/guards';
-import { failed, SUCCEEDED, unknown, type Verb, type Workshop } from '../core/handler';
+import { failed, type OperationHandler, SUCCEEDED, unknown, type Workspace } from '../core/handler';
 
-type DisposeRun = Run<RequestOf<'dispose'>>;
+type DisposeExecution = Execution<RequestOf<'dispose'>>;
 
 /** Flink checks nothing: it deletes every file that the metadata names, whoever else needs it. */
 export async function requireDisposable(path: string, cluster: Cluster, inspector: UseInspector): Promise<void> {
@@ -28,57 +28,57 @@ export async function requireDisposable(path: string, cluster: Cluster, inspecto
 }
 
 /** The catalogue no longer vouches for anything that this path may mean, however that was spelt. */
-export function markInDoubt({ journal }: Workshop, path: string): Snapshot[] {
+export function markInDoubt({ journal }: Workspace, path: string): Snapshot[] {
   const doubted = journal.ledger.catalogue.alike(path).filter(({ status }) => status !== 'disposed');
-  for (const each of doubted) journal.report({ path: each.path, status: 'unknown' });
+  for (const each of doubted) journal.recordSnapshot({ path: each.path, status: 'unknown' });
   return doubted;
 }
 
 /** Also of a path that is new here, since Flink goes on showing a savepoint that is gone. */
-function markDisposed(run: DisposeRun): void {
-  run.workshop.journal.report({ path: run.request.path, status: 'disposed' });
+function markDisposed(execution: DisposeExecution): void {
+  execution.workspace.journal.recordSnapshot({ path: execution.request.path, status: 'disposed' });
 }
 
-async function send(run: DisposeRun): Promise<void> {
-  run.note({ accepted: true, triggerId: await triggerDisposal(run.rest, run.request.path) });
+async function send(execution: DisposeExecution): Promise<void> {
+  execution.recordFacts({ accepted: true, triggerId: await triggerDisposal(execution.rest, execution.request.path) });
 }
 
-export const dispose: Verb<RequestOf<'dispose'>> = {
-  async prepare({ path }, cluster, workshop, { force }) {
-    if (!force) await requireDisposable(path, cluster, new UseInspector(workshop));
+export const dispose: OperationHandler<RequestOf<'dispose'>> = {
+  async prepare({ path }, cluster, workspace, { force }) {
+    if (!force) await requireDisposable(path, cluster, new UseInspector(workspace));
     return {};
   },
 
-  async send(run) {
+  async send(execution) {
     // First, whatever becomes of this process.
-    const doubted = markInDoubt(run.workshop, run.request.path);
-    await send(run).catch((error: unknown) => {
+    const doubted = markInDoubt(execution.workspace, execution.request.path);
+    await send(execution).catch((error: unknown) => {
       if (!(error instanceof Unreachable && error.mayHaveArrived))
-        for (const { path, status } of doubted) run.workshop.journal.report({ path, status });
+        for (const { path, status } of doubted) execution.workspace.journal.recordSnapshot({ path, status });
       throw error;
     });
   },
 
-  follow(run) {
+  follow(execution) {
     let repeated = false;
-    return run.until(async () => {
-      const { triggerId } = run.facts;
-      const result = triggerId === undefined ? undefined : await pollDisposal(run.rest, triggerId);
+    return execution.until(async () => {
+      const { triggerId } = execution.facts;
+      const result = triggerId === undefined ? undefined : await pollDisposal(execution.rest, triggerId);
       if (result?.status === 'running') return undefined;
-      if (!result && !run.resumed) {
+      if (!result && !execution.resumed) {
         // A disposal takes no id of ours, but a second one is harmless and shows whether anything is left.
         repeated = true;
-        return send(run).then(() => undefined);
+        return send(execution).then(() => undefined);
       }
       if (!result || result.status === 'forgotten')
-        return unknown('Flink has no record of the disposal.', dispose.whereToLook(run));
+        return unknown('Flink has no record of the disposal.', dispose.whereToLook(execution));
       if (result.status === 'done' || (repeated && /FileNotFoundException/.test(result.cause.trace))) {
-        markDisposed(run);
+        markDisposed(execution);
         return SUCCEEDED;
       }
-      run.trace = result.cause.trace;
+      execution.trace = result.cause.trace;
       if (!/is not empty|DirectoryNotEmpty|is non empty/.test(result.cause.trace)) return failed(result.cause);
-      markDisposed(run);
+      markDisposed(execution);
       return failed({
         message: 'The savepoint is destroyed, but its directory stays: it holds other files.',
         next: 'Remove the directory by hand.',

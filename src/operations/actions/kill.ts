@@ -2,13 +2,13 @@ import { isOver } from '../../clusters/platform';
 import type { RequestOf } from '../../journal/entries';
 import { Failure } from '../../text/failure';
 import { steadyFor } from '../core/execution';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from '../core/handler';
+import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
 import { platformOf } from '../modes/application/deploy';
 
 export const KILL_EFFECT =
   'YARN ends every container at once: no savepoint is taken, and every job of the application dies.';
 
-export const kill: Verb<RequestOf<'kill'>> = {
+export const kill: OperationHandler<RequestOf<'kill'>> = {
   async prepare({ application }, { platform }) {
     const found = await platform?.byId(application);
     if (!found)
@@ -17,23 +17,23 @@ export const kill: Verb<RequestOf<'kill'>> = {
     return {};
   },
 
-  async send(run) {
-    await platformOf(run).kill?.(run.request.application);
-    run.note({ accepted: true });
+  async send(execution) {
+    await platformOf(execution).kill?.(execution.request.application);
+    execution.recordFacts({ accepted: true });
   },
 
-  follow(run) {
+  follow(execution) {
     const untouched = steadyFor(5000);
-    return run.until(async () => {
-      const found = await platformOf(run).byId(run.request.application);
+    return execution.until(async () => {
+      const found = await platformOf(execution).byId(execution.request.application);
       if (!found)
         return unknown('YARN no longer knows the application.', "The ResourceManager's log says how it ended.");
       if (isOver(found))
         return found.status === 'KILLED'
           ? SUCCEEDED
           : failed({ message: `It ended as ${found.status} before it could be killed.` });
-      run.report(`it is ${found.status}`);
-      return untouched(!run.facts.accepted) ? NEVER_ARRIVED : undefined;
+      execution.showProgress(`it is ${found.status}`);
+      return untouched(!execution.facts.accepted) ? NEVER_ARRIVED : undefined;
     });
   },
 

@@ -9,12 +9,12 @@ import { age } from '../../text/quantities';
 import { requireChangeable } from '../checks/before-stop';
 import { checkSlots, slotsFor, widthChanges } from '../checks/fit';
 import { readRunningJob } from '../checks/running-job';
-import type { Run } from '../core/execution';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb, type Workshop } from '../core/handler';
+import type { Execution } from '../core/execution';
+import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown, type Workspace } from '../core/handler';
 import { DEFAULT_TIMEOUT, type Intent, wordsOf } from '../upgrade/intent';
 import { type Proposal, propose } from '../upgrade/plan';
 
-type RescaleRun = Run<RequestOf<'rescale'>>;
+type RescaleExecution = Execution<RequestOf<'rescale'>>;
 
 /** Whether nothing is asked that takes a restart. */
 function mayBeInPlace({ byRestart, from, changes }: Intent): boolean {
@@ -35,7 +35,7 @@ function unusedOptions({ directory, format, allowNonRestoredState, claimMode, no
 
 /** In place under the adaptive scheduler once the job has a checkpoint, and otherwise by a restart. */
 export async function proposeRescale(
-  workshop: Workshop,
+  workspace: Workspace,
   cluster: Cluster,
   job: Job,
   intent: Intent,
@@ -48,7 +48,7 @@ export async function proposeRescale(
     !hasEnded(job) &&
     (await readRequirements(rest, job.id)) &&
     (await readCheckpoints(rest, job.id))?.completed;
-  if (!inPlace) return propose(workshop, cluster, job.id, intent);
+  if (!inPlace) return propose(workspace, cluster, job.id, intent);
 
   const running = await readRunningJob(cluster, job.id);
   await requireChangeable(cluster, intent.force);
@@ -63,7 +63,7 @@ export async function proposeRescale(
     );
   const slots = await checkSlots(running, slotsFor(before, after), { mayBeNarrower: false, force: intent.force });
   return {
-    order: {
+    input: {
       cluster,
       request: {
         kind: 'rescale',
@@ -81,9 +81,9 @@ export async function proposeRescale(
   };
 }
 
-async function send(run: RescaleRun): Promise<void> {
-  const { job, targets } = run.request;
-  const current = (await readRequirements(run.rest, job.id)) ?? {};
+async function send(execution: RescaleExecution): Promise<void> {
+  const { job, targets } = execution.request;
+  const current = (await readRequirements(execution.rest, job.id)) ?? {};
   // A lower bound above the slots would leave the job down after its next failure, so it is never raised.
   const bounds = Object.entries(targets).map(
     ([id, upperBound]) =>
@@ -97,36 +97,36 @@ async function send(run: RescaleRun): Promise<void> {
         },
       ] as const,
   );
-  await putRequirements(run.rest, job.id, Object.fromEntries(bounds));
-  run.note({ accepted: true });
+  await putRequirements(execution.rest, job.id, Object.fromEntries(bounds));
+  execution.recordFacts({ accepted: true });
 }
 
-export const rescale: Verb<RequestOf<'rescale'>> = {
+export const rescale: OperationHandler<RequestOf<'rescale'>> = {
   prepare: () => Promise.resolve({}),
 
   send,
 
-  follow(run) {
-    const { job, targets, timeout } = run.request;
+  follow(execution) {
+    const { job, targets, timeout } = execution.request;
     const total = Object.values(targets).reduce((sum, count) => sum + count, 0);
     let repeats = 0;
-    return run.until(async () => {
-      const now = await findJob(run.rest, job.id);
+    return execution.until(async () => {
+      const now = await findJob(execution.rest, job.id);
       if (!now || hasEnded(now))
         return failed({ message: `The job ${now ? `ended as ${now.state}` : 'is gone'} before it was seen rescaled.` });
-      if (!run.facts.accepted) {
-        const current = (await readRequirements(run.rest, job.id)) ?? {};
+      if (!execution.facts.accepted) {
+        const current = (await readRequirements(execution.rest, job.id)) ?? {};
         const arrived = Object.entries(targets).every(([id, count]) => current[id]?.parallelism.upperBound === count);
-        if (arrived) run.note({ accepted: true });
-        else return run.resumed || ++repeats > 2 ? NEVER_ARRIVED : send(run).then(() => undefined);
+        if (arrived) execution.recordFacts({ accepted: true });
+        else return execution.resumed || ++repeats > 2 ? NEVER_ARRIVED : send(execution).then(() => undefined);
       }
       if (allTasksRun(now) && now.tasks.total === total) {
         // Vertices at 2 and 6 have as many tasks as two at 4.
-        const { vertices } = await readJobDetail(run.rest, job.id);
+        const { vertices } = await readJobDetail(execution.rest, job.id);
         if (vertices.every(({ id, parallelism }) => parallelism === targets[id])) return SUCCEEDED;
       }
-      run.report('the scheduler waits for its cooldown, a checkpoint and slots');
-      if (Date.now() - run.operation.startedAt < timeout) return undefined;
+      execution.showProgress('the scheduler waits for its cooldown, a checkpoint and slots');
+      if (Date.now() - execution.operation.startedAt < timeout) return undefined;
       return unknown(
         `Flink accepted it, but has not rescaled the job in ${age(timeout)}.`,
         'It does so by itself once it has the slots.',

@@ -9,12 +9,18 @@ import type { Outcome, RequestOf } from '../../journal/entries';
 import { mayBeSameSnapshot, snapshotKey } from '../../journal/snapshot-path';
 import { failureSince } from '../checks/job-failure';
 import { chooseFormat } from '../checks/savepoint-format';
-import type { Run } from '../core/execution';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from '../core/handler';
-import { prepareTrigger, readTraces, reportProgress, statisticsAreFresh, type Traces } from './trigger';
+import type { Execution } from '../core/execution';
+import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
+import {
+  prepareTrigger,
+  readTriggerEvidence,
+  reportProgress,
+  statisticsAreFresh,
+  type TriggerEvidence,
+} from './trigger';
 
 type SavepointRequest = RequestOf<'savepoint' | 'stop' | 'drain' | 'cancel'>;
-type SavepointRun = Run<SavepointRequest>;
+type SavepointExecution = Execution<SavepointRequest>;
 
 function triggerOf(request: SavepointRequest): SavepointTrigger {
   const { directory, format = 'canonical' } = request.kind === 'cancel' ? (request.savepoint ?? {}) : request;
@@ -24,56 +30,64 @@ function triggerOf(request: SavepointRequest): SavepointTrigger {
 const kindInStatistics = ({ kind }: SavepointRequest): Checkpoint['kind'] =>
   kind === 'stop' || kind === 'drain' ? 'stop' : 'savepoint';
 
-async function send(run: SavepointRun): Promise<void> {
-  const triggerId = await triggerSavepoint(run.rest, { ...triggerOf(run.request), triggerId: run.facts.triggerId });
-  run.note({ accepted: true, triggerId });
+async function send(execution: SavepointExecution): Promise<void> {
+  const triggerId = await triggerSavepoint(execution.rest, {
+    ...triggerOf(execution.request),
+    triggerId: execution.facts.triggerId,
+  });
+  execution.recordFacts({ accepted: true, triggerId });
 }
 
-function keepPath(run: SavepointRun, path: string, seen?: Checkpoint): void {
-  const { job, kind } = run.request;
-  run.catalogue({
+function keepPath(execution: SavepointExecution, path: string, seen?: Checkpoint): void {
+  const { job, kind } = execution.request;
+  execution.recordSnapshot({
     path,
     jobId: job.id,
     jobName: job.name,
-    origin: kind === 'savepoint' ? 'manual' : run.request.kind === 'stop' ? (run.request.purpose ?? kind) : kind,
+    origin:
+      kind === 'savepoint' ? 'manual' : execution.request.kind === 'stop' ? (execution.request.purpose ?? kind) : kind,
     drained: kind === 'drain',
-    jobStartedAt: run.facts.jobStartedAt,
-    takenAt: seen?.triggeredAt ?? run.facts.clusterTime,
+    jobStartedAt: execution.facts.jobStartedAt,
+    takenAt: seen?.triggeredAt ?? execution.facts.clusterTime,
     size: seen?.size,
   });
-  run.note({ path });
+  execution.recordFacts({ path });
 }
 
 /** Leaves out those in another directory, and those that another operation is known to have taken. */
-function ours(run: SavepointRun, entries: Checkpoint[]): Checkpoint[] {
-  const { directory, path: known } = run.facts;
+function ours(execution: SavepointExecution, entries: Checkpoint[]): Checkpoint[] {
+  const { directory, path: known } = execution.facts;
   return entries.filter(({ path }) => {
     if (path === undefined || path === known) return true;
-    const origin = run.workshop.journal.ledger.catalogue.find(path)?.origin ?? 'seen';
+    const origin = execution.workspace.journal.ledger.catalogue.find(path)?.origin ?? 'seen';
     const takenByAnother =
       origin !== 'seen' &&
-      run.workshop.journal.ledger.operations(run.operation.place - 100).some(({ facts }) => facts.path === path);
+      execution.workspace.journal.ledger
+        .operations(execution.operation.index - 100)
+        .some(({ facts }) => facts.path === path);
     const parent = snapshotKey(path).slice(0, -posix.basename(snapshotKey(path)).length);
     return !takenByAnother && (directory === undefined || mayBeSameSnapshot(parent, directory));
   });
 }
 
-function catalogueSeen(run: SavepointRun, entries: Checkpoint[]): void {
-  const { id: jobId, name: jobName } = run.request.job;
+function catalogueSeen(execution: SavepointExecution, entries: Checkpoint[]): void {
+  const { id: jobId, name: jobName } = execution.request.job;
   for (const { path, size, triggeredAt } of entries)
-    if (path) run.catalogue({ path, jobId, jobName, size, takenAt: triggeredAt });
+    if (path) execution.recordSnapshot({ path, jobId, jobName, size, takenAt: triggeredAt });
 }
 
-async function explain(run: SavepointRun, cause: Rejection): Promise<Outcome> {
-  run.trace = cause.trace;
+async function explain(execution: SavepointExecution, cause: Rejection): Promise<Outcome> {
+  execution.trace = cause.trace;
   const path = savepointInFailure(cause.trace);
-  if (path) keepPath(run, path);
+  if (path) keepPath(execution, path);
   // Flink hides a task's own error behind these, and has it only among the job's exceptions.
   const hidden =
     path !== undefined ||
     /Coordinator (is suspending|shutdown)|was declined|FailoverRegion is restarting|Task has failed/.test(cause.trace);
-  const reason = hidden ? await failureSince(run, run.request.job.id, run.facts.clusterTime) : undefined;
-  if (run.facts.path) {
+  const reason = hidden
+    ? await failureSince(execution, execution.request.job.id, execution.facts.clusterTime)
+    : undefined;
+  if (execution.facts.path) {
     const message = `The savepoint was written, but the job failed while stopping: ${reason ?? cause.message}`;
     return failed({ message, next: 'Its transactions may be uncommitted; restoring from it commits them.' });
   }
@@ -83,18 +97,18 @@ async function explain(run: SavepointRun, cause: Rejection): Promise<Outcome> {
 }
 
 /** The savepoint is safe. What is left is to see the job end as it should. */
-async function awaitFate(run: SavepointRun, confirmedByFlink: boolean): Promise<Outcome> {
-  const { kind, job } = run.request;
+async function awaitJobEnd(execution: SavepointExecution, confirmedByFlink: boolean): Promise<Outcome> {
+  const { kind, job } = execution.request;
   if (kind === 'savepoint') return SUCCEEDED;
-  run.report('saved, and the job is ending');
-  return run.until(async () => {
-    const now = await findJob(run.rest, job.id).catch((error: unknown) => {
+  execution.showProgress('saved, and the job is ending');
+  return execution.until(async () => {
+    const now = await findJob(execution.rest, job.id).catch((error: unknown) => {
       // An application cluster exits with its job; and Flink reports a stop as done only once the job has finished.
-      const exited = error instanceof Unreachable && error.refused && run.facts.application === true;
+      const exited = error instanceof Unreachable && error.refused && execution.facts.application === true;
       if (confirmedByFlink && (exited || kind !== 'cancel')) return 'ended' as const;
       throw error;
     });
-    if (now !== 'ended') run.note({ downAt: now?.endedAt });
+    if (now !== 'ended') execution.recordFacts({ downAt: now?.endedAt });
     if (now === 'ended' || now?.state === (kind === 'cancel' ? 'CANCELED' : 'FINISHED')) return SUCCEEDED;
     if (!now && confirmedByFlink && kind !== 'cancel') return SUCCEEDED;
     if (!now)
@@ -107,15 +121,15 @@ async function awaitFate(run: SavepointRun, confirmedByFlink: boolean): Promise<
         message: `The savepoint was written, but the job ended as ${now.state}.`,
         next: 'See its exceptions.',
       });
-    const revived = now.startedAt !== run.facts.jobStartedAt || (!confirmedByFlink && now.state === 'RESTARTING');
+    const revived = now.startedAt !== execution.facts.jobStartedAt || (!confirmedByFlink && now.state === 'RESTARTING');
     return revived
       ? failed({ message: 'The savepoint was written, but the job is running again.', next: `Run the ${kind} again.` })
       : undefined;
   });
 }
 
-function notFound(run: SavepointRun, { job, continuous, since }: Traces): Outcome {
-  if (run.facts.path && job && !continuous && !hasEnded(job)) {
+function notFound(execution: SavepointExecution, { job, continuous, since }: TriggerEvidence): Outcome {
+  if (execution.facts.path && job && !continuous && !hasEnded(job)) {
     return failed({
       message: 'The savepoint was written, but the JobManager failed over and the job runs on.',
       next: 'Run it again.',
@@ -131,65 +145,67 @@ function notFound(run: SavepointRun, { job, continuous, since }: Traces): Outcom
     candidates.length > 0
       ? `; these savepoints may be ours: ${candidates.join(', ')}`
       : ', and shows no savepoint for it';
-  return unknown(`${why}${job ? found : ''}.`, savepoint.whereToLook(run));
+  return unknown(`${why}${job ? found : ''}.`, savepoint.whereToLook(execution));
 }
 
-async function follow(run: SavepointRun): Promise<Outcome> {
-  const { id } = run.request.job;
-  const kind = kindInStatistics(run.request);
+async function follow(execution: SavepointExecution): Promise<Outcome> {
+  const { id } = execution.request.job;
+  const kind = kindInStatistics(execution.request);
 
   let repeats = 0;
 
-  const ending = await run.until<Outcome | 'confirmed' | 'inferred'>(async () => {
-    const { triggerId, accepted } = run.facts;
-    const result = triggerId === undefined ? undefined : await pollSavepoint(run.rest, id, triggerId);
+  const ending = await execution.until<Outcome | 'confirmed' | 'inferred'>(async () => {
+    const { triggerId, accepted } = execution.facts;
+    const result = triggerId === undefined ? undefined : await pollSavepoint(execution.rest, id, triggerId);
     if (result && result.status !== 'forgotten') {
-      if (result.status === 'done' && result.path) keepPath(run, result.path);
-      run.note({ accepted: true });
-      if (result.status === 'failed') return explain(run, result.cause);
+      if (result.status === 'done' && result.path) keepPath(execution, result.path);
+      execution.recordFacts({ accepted: true });
+      if (result.status === 'failed') return explain(execution, result.cause);
       if (result.status === 'done')
-        return result.path ? 'confirmed' : unknown('Flink reports no path.', savepoint.whereToLook(run));
+        return result.path ? 'confirmed' : unknown('Flink reports no path.', savepoint.whereToLook(execution));
       // A stop can hang after its savepoint is written, and that path must not wait for it.
-      const seen = await reportProgress(run, id, kind);
-      catalogueSeen(run, seen);
-      const [written, ...rivals] = ours(run, seen).filter((entry) => entry.path);
-      if (kind === 'stop' && written?.path && rivals.length === 0) keepPath(run, written.path, written);
+      const seen = await reportProgress(execution, id, kind);
+      catalogueSeen(execution, seen);
+      const [written, ...others] = ours(execution, seen).filter((entry) => entry.path);
+      if (kind === 'stop' && written?.path && others.length === 0) keepPath(execution, written.path, written);
       return undefined;
     }
 
-    run.report("looking in the job's checkpoint statistics");
-    const traces = await readTraces(run, id, kind);
-    catalogueSeen(run, traces.since);
-    const matches = ours(run, traces.timely);
-    if (!(await statisticsAreFresh(run)) || matches.some(({ status }) => status === 'in progress')) return undefined;
+    execution.showProgress("looking in the job's checkpoint statistics");
+    const traces = await readTriggerEvidence(execution, id, kind);
+    catalogueSeen(execution, traces.since);
+    const matches = ours(execution, traces.timely);
+    if (!(await statisticsAreFresh(execution)) || matches.some(({ status }) => status === 'in progress'))
+      return undefined;
     const [match] = matches;
     if (match && matches.length === 1) {
       if (!match.path)
         return failed({ message: match.failure ?? 'The savepoint failed.', next: "See the job's exceptions." });
-      keepPath(run, match.path, match);
+      keepPath(execution, match.path, match);
       return 'inferred';
     }
-    if (accepted || !result || !traces.continuous || ours(run, traces.since).length > 0) return notFound(run, traces);
-    if (run.resumed || ++repeats > 2) return NEVER_ARRIVED;
+    if (accepted || !result || !traces.continuous || ours(execution, traces.since).length > 0)
+      return notFound(execution, traces);
+    if (execution.resumed || ++repeats > 2) return NEVER_ARRIVED;
 
-    run.note({ sentAt: Date.now() });
-    return send(run).then(() => undefined);
+    execution.recordFacts({ sentAt: Date.now() });
+    return send(execution).then(() => undefined);
   });
   if (typeof ending !== 'string') return ending;
 
-  const outcome = await awaitFate(run, ending === 'confirmed');
+  const outcome = await awaitJobEnd(execution, ending === 'confirmed');
   // Only the statistics have the size. A sequence has a job down, and does not wait for it.
-  const sizing = readTraces(run, id, kind).then(
-    ({ since }) => catalogueSeen(run, since),
+  const sizing = readTriggerEvidence(execution, id, kind).then(
+    ({ since }) => catalogueSeen(execution, since),
     () => undefined,
   );
-  if (!run.operation.parent) await sizing;
+  if (!execution.operation.parent) await sizing;
   return outcome;
 }
 
-export const savepoint: Verb<SavepointRequest> = {
-  async prepare(request, cluster, workshop, { force }) {
-    const facts = await prepareTrigger(cluster, request.job, workshop);
+export const savepoint: OperationHandler<SavepointRequest> = {
+  async prepare(request, cluster, workspace, { force }) {
+    const facts = await prepareTrigger(cluster, request.job, workspace);
     const { directory, format } = triggerOf(request);
     if (format === 'native')
       requireFeature(await cluster.rest.version(), 'nativeFormat', 'Take a canonical savepoint.');

@@ -13,13 +13,13 @@ import { Failure } from '../../text/failure';
 import { ifKnown } from '../../text/unknown';
 import { fingerprintOf } from '../checks/duplicates';
 import { BatchJob } from '../checks/savepoint-format';
-import type { Run } from '../core/execution';
-import type { Workshop } from '../core/handler';
+import type { Execution } from '../core/execution';
+import type { Workspace } from '../core/handler';
 
 /** How long after our request a trigger still counts as ours. */
 const WINDOW = 10_000;
 
-export async function prepareTrigger(cluster: Cluster, job: JobRef, workshop: Workshop): Promise<Facts> {
+export async function prepareTrigger(cluster: Cluster, job: JobRef, workspace: Workspace): Promise<Facts> {
   const { rest } = cluster;
   const [version, detail, settings] = await Promise.all([
     rest.version(),
@@ -33,16 +33,16 @@ export async function prepareTrigger(cluster: Cluster, job: JobRef, workshop: Wo
     );
   if (detail.batch) throw new BatchJob(job.name);
   return {
-    ...fingerprintOf(detail.vertices, launchOf(workshop, job.id, cluster)),
+    ...fingerprintOf(detail.vertices, launchOf(workspace, job.id, cluster)),
     clusterTime: detail.now,
     jobStartedAt: detail.startedAt,
-    application: ifKnown(settings)?.application ? true : undefined,
+    application: ifKnown(settings)?.isApplication ? true : undefined,
     directory: ifKnown(settings)?.savepointDirectory,
     triggerId: supports(version, 'triggerId') ? newId() : undefined,
   };
 }
 
-export interface Traces {
+export interface TriggerEvidence {
   job?: Job;
   /** The JobManager has not changed, so its statistics reach back to our request. */
   continuous: boolean;
@@ -53,11 +53,15 @@ export interface Traces {
 }
 
 /** What the job's statistics show of a trigger. */
-export async function readTraces(run: Run, jobId: string, kind: Checkpoint['kind']): Promise<Traces> {
-  const job = await findJob(run.rest, jobId);
-  const checkpoints = job && (await readCheckpoints(run.rest, jobId));
-  const { clusterTime = 0, jobStartedAt, sentAt } = run.facts;
-  const until = clusterTime + WINDOW + (sentAt === undefined ? 0 : sentAt - run.operation.startedAt);
+export async function readTriggerEvidence(
+  execution: Execution,
+  jobId: string,
+  kind: Checkpoint['kind'],
+): Promise<TriggerEvidence> {
+  const job = await findJob(execution.rest, jobId);
+  const checkpoints = job && (await readCheckpoints(execution.rest, jobId));
+  const { clusterTime = 0, jobStartedAt, sentAt } = execution.facts;
+  const until = clusterTime + WINDOW + (sentAt === undefined ? 0 : sentAt - execution.operation.startedAt);
   const since = (checkpoints ? everyCheckpoint(checkpoints) : []).filter(
     (entry) => entry.kind === kind && entry.triggeredAt >= clusterTime,
   );
@@ -69,22 +73,28 @@ export async function readTraces(run: Run, jobId: string, kind: Checkpoint['kind
   };
 }
 
-const reportedAt = new WeakMap<Run, number>();
+const reportedAt = new WeakMap<Execution, number>();
 
 /** Shows how many subtasks have acknowledged. Returns the entries it saw, or none: progress is not worth an error. */
-export async function reportProgress(run: Run, jobId: string, kind: Checkpoint['kind']): Promise<Checkpoint[]> {
+export async function reportProgress(
+  execution: Execution,
+  jobId: string,
+  kind: Checkpoint['kind'],
+): Promise<Checkpoint[]> {
   // The statistics are cached, so asking during a quick operation would only hide its result.
-  if (Date.now() - (reportedAt.get(run) ?? run.operation.startedAt) < 800) return [];
-  reportedAt.set(run, Date.now());
-  const { since = [] } = await readTraces(run, jobId, kind).catch(() => ({ since: undefined }));
+  if (Date.now() - (reportedAt.get(execution) ?? execution.operation.startedAt) < 800) return [];
+  reportedAt.set(execution, Date.now());
+  const { since = [] } = await readTriggerEvidence(execution, jobId, kind).catch(() => ({ since: undefined }));
   const current = since.findLast((entry) => entry.status === 'in progress');
-  if (current) run.report('subtasks', current.acknowledged, current.subtasks);
+  if (current) execution.showProgress('subtasks', current.acknowledged, current.subtasks);
   else
-    run.report(kind === 'stop' && since.some((entry) => entry.path) ? 'saved, and the tasks are closing' : 'accepted');
+    execution.showProgress(
+      kind === 'stop' && since.some((entry) => entry.path) ? 'saved, and the tasks are closing' : 'accepted',
+    );
   return since;
 }
 
 /** Whether even a cached reply of the statistics is from after our request. */
-export async function statisticsAreFresh({ facts, operation, rest }: Run): Promise<boolean> {
+export async function statisticsAreFresh({ facts, operation, rest }: Execution): Promise<boolean> {
   return Date.now() - (facts.sentAt ?? operation.startedAt) > (await rest.cacheAge()) + 500;
 }

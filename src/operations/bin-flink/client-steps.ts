@@ -3,7 +3,7 @@ import { adviceFor, deepestCause } from '../../flink/causes';
 import { isAlive } from '../../host/processes';
 import type { Outcome } from '../../journal/entries';
 import { Failure } from '../../text/failure';
-import type { Run } from '../core/execution';
+import type { Execution } from '../core/execution';
 import { failed } from '../core/handler';
 import { clientEnvironment, type Stream, Transcript } from './client';
 
@@ -20,30 +20,33 @@ export interface ClientResult extends Record<Stream, string> {
   status?: number | null;
 }
 
-const exits = new WeakMap<Run, Promise<number | null>>();
+const exits = new WeakMap<Execution, Promise<number | null>>();
 
-export function startClient(run: Run, program: string): Promise<void> {
-  const { env, places } = run.workshop;
-  if (!run.call) throw new Failure('There is no command for bin/flink.');
-  run.note({ sentAt: Date.now() });
-  const { client, exit } = new Transcript(places.state, run.id).start(
+export function startClient(execution: Execution, program: string): Promise<void> {
+  const { env, directories } = execution.workspace;
+  if (!execution.call) throw new Failure('There is no command for bin/flink.');
+  execution.recordFacts({ sentAt: Date.now() });
+  const { client, exit } = new Transcript(directories.state, execution.id).start(
     program,
-    run.call.args,
-    clientEnvironment(env, run.origin),
+    execution.call.args,
+    clientEnvironment(env, execution.firstCluster),
   );
-  exits.set(run, exit);
-  if (run.call.endsWithUs) process.once('exit', () => isAlive(client) && process.kill(client.pid, 'SIGTERM'));
-  run.note({ client });
+  exits.set(execution, exit);
+  if (execution.call.endsWithUs) process.once('exit', () => isAlive(client) && process.kill(client.pid, 'SIGTERM'));
+  execution.recordFacts({ client });
   return Promise.resolve();
 }
 
 /** `onRead` gets the output so far, before the user sees it. */
-export async function awaitClient(run: Run, onRead?: (stdout: string, stderr: string) => void): Promise<ClientResult> {
-  const transcript = new Transcript(run.workshop.places.state, run.id);
+export async function awaitClient(
+  execution: Execution,
+  onRead?: (stdout: string, stderr: string) => void,
+): Promise<ClientResult> {
+  const transcript = new Transcript(execution.workspace.directories.state, execution.id);
   const output = { stdout: '', stderr: '' };
-  run.report('bin/flink is running');
-  await run.until(() => {
-    const ended = !run.facts.client || !isAlive(run.facts.client);
+  execution.showProgress('bin/flink is running');
+  await execution.until(() => {
+    const ended = !execution.facts.client || !isAlive(execution.facts.client);
     for (const stream of ['stdout', 'stderr'] as const) {
       const all = transcript.read(stream);
       // Whole lines only, so that a secret is never cut in two before it is masked.
@@ -51,12 +54,12 @@ export async function awaitClient(run: Run, onRead?: (stdout: string, stderr: st
       const fresh = text.slice(output[stream].length);
       output[stream] = text;
       onRead?.(output.stdout, output.stderr);
-      if (fresh) run.call?.onOutput?.(fresh, stream);
+      if (fresh) execution.call?.onOutput?.(fresh, stream);
     }
     return Promise.resolve(ended || undefined);
   }, 100);
-  run.afterwards = () => transcript.remove();
-  return { ...output, status: await exits.get(run) };
+  execution.afterwards = () => transcript.remove();
+  return { ...output, status: await exits.get(execution) };
 }
 
 export function submittedJobIn(stdout: string): string | undefined {
@@ -64,9 +67,9 @@ export function submittedJobIn(stdout: string): string | undefined {
 }
 
 /** An exception goes to standard error, and a mistake in the command line to standard output. */
-export function clientFailure(run: Run, { stdout, stderr }: ClientResult): Outcome {
+export function clientFailure(execution: Execution, { stdout, stderr }: ClientResult): Outcome {
   const trace = stderr.includes('Exception') ? stderr : stdout.trim() || stderr.trim();
-  run.trace = trace;
+  execution.trace = trace;
   const advice = adviceFor(trace);
   return failed({ message: advice?.cause ?? deepestCause(trace), next: advice?.next });
 }

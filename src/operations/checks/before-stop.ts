@@ -64,7 +64,7 @@ export async function checkSavepoint(
 /** What to say before a cancel that ends other jobs too. Flink ends an application when one of its jobs is cancelled. */
 export async function applicationWarning({ rest }: Cluster, jobId: JobId): Promise<string | undefined | Unknown> {
   const read = async (): Promise<Job[]> => {
-    const isApplication = ifKnown(await tryClusterSettings(rest))?.application === true;
+    const isApplication = ifKnown(await tryClusterSettings(rest))?.isApplication === true;
     if (!isApplication && !supports(await rest.version(), 'applications')) return [];
     const applicationId = isApplication ? undefined : (await readJobDetail(rest, jobId)).applicationId;
     const members = applicationId === undefined ? [] : await jobsOfApplication(rest, applicationId);

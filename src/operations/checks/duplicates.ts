@@ -10,7 +10,7 @@ import { launchOf, masked } from '../../launch/launch';
 import { vertexName } from '../../launch/profile';
 import type { Launch } from '../../launch/records';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import type { Workshop } from '../core/handler';
+import type { Workspace } from '../core/handler';
 
 export interface Identity {
   /** The names that a copy could have. */
@@ -61,7 +61,7 @@ export function areOtherPrograms(a: Fingerprint, b: Fingerprint): boolean {
 
 /** The live jobs that have this name and are known to be another program. */
 export async function unrelatedJobs(
-  workshop: Workshop,
+  workspace: Workspace,
   rows: readonly ClusterJob[],
   name: JobName,
   own: Fingerprint,
@@ -69,7 +69,7 @@ export async function unrelatedJobs(
   const unrelated: ClusterJob[] = [];
   for (const { cluster, job } of rows.filter((row) => !hasEnded(row.job) && sameName(row.job.name, name))) {
     const vertices = ifKnown(await orUnknown(readJobDetail(cluster.rest, job.id)))?.vertices ?? [];
-    if (areOtherPrograms(own, fingerprintOf(vertices, launchOf(workshop, job.id, cluster))))
+    if (areOtherPrograms(own, fingerprintOf(vertices, launchOf(workspace, job.id, cluster))))
       unrelated.push({ cluster, job });
   }
   return unrelated;

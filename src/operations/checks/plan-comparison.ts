@@ -6,10 +6,10 @@ import { readRequirements } from '../../flink/scaling';
 import type { Expectation, Outcome } from '../../journal/entries';
 import { type Difference, differencesFrom, profileOf } from '../../launch/profile';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import { Run } from '../core/execution';
+import { Execution } from '../core/execution';
 import { SUCCEEDED, unknown } from '../core/handler';
 
-async function readDifferences({ rest }: Run, jobId: JobId, expected: Expectation): Promise<Difference[]> {
+async function readDifferences({ rest }: Execution, jobId: JobId, expected: Expectation): Promise<Difference[]> {
   const [detail, checkpointing, checkpoints] = await Promise.all([
     readJobDetail(rest, jobId),
     readCheckpointSettings(rest, jobId),
@@ -21,30 +21,30 @@ async function readDifferences({ rest }: Run, jobId: JobId, expected: Expectatio
 }
 
 /** The adaptive scheduler starts with the slots that it has, and widens the job as more come. */
-async function mayStillWiden({ rest }: Run, jobId: JobId, { vertices }: Expectation): Promise<boolean> {
+async function mayStillWiden({ rest }: Execution, jobId: JobId, { vertices }: Expectation): Promise<boolean> {
   const bounds = ifKnown(await orUnknown(readRequirements(rest, jobId)));
   return vertices.every(({ id, parallelism }) => bounds?.[id]?.parallelism.upperBound === parallelism);
 }
 
 /** The outcome for a job that runs with its state. It is a plain success only if the job runs as planned. */
 export async function compareWithPlan(
-  run: Run,
+  execution: Execution,
   jobId: JobId,
   expected: Expectation | undefined,
   deadline: number,
 ): Promise<Outcome> {
   if (!expected) return SUCCEEDED;
-  const found = await run.until(async () => {
-    const differences = await readDifferences(run, jobId, expected);
+  const found = await execution.until(async () => {
+    const differences = await readDifferences(execution, jobId, expected);
     const waits = differences.some(({ tooNarrow }) => tooNarrow) && Date.now() < deadline;
-    if (!waits || !(await mayStillWiden(run, jobId, expected))) return differences;
-    run.report('waiting for the scheduler to reach the planned parallelism');
+    if (!waits || !(await mayStillWiden(execution, jobId, expected))) return differences;
+    execution.showProgress('waiting for the scheduler to reach the planned parallelism');
     return undefined;
   }, 1000);
   if (found.length === 0) return SUCCEEDED;
 
   const differences = found.map(({ text }) => text);
-  run.note({ differences });
+  execution.recordFacts({ differences });
   if (!found.some(({ serious }) => serious))
     return {
       status: 'succeeded',

@@ -4,19 +4,19 @@ import type { Restore } from '../../flink/jars';
 import { allTasksRun, findJob, hasEnded, requestCancel } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
-import { type Run, steadyFor } from '../core/execution';
+import { type Execution, steadyFor } from '../core/execution';
 import { failed, SUCCEEDED, unknown } from '../core/handler';
 import { failureSince } from './job-failure';
 
 /** A job that starts empty by mistake writes wrong results, so it is not left to run. */
-async function cancelEmptyJob(run: Run, jobId: string): Promise<Outcome> {
+async function cancelEmptyJob(execution: Execution, jobId: string): Promise<Outcome> {
   const message = 'The job started without its state: Flink reports no restore.';
-  run.requireMandate(message, `Carrying on cancels job ${jobId}.`);
-  run.report('no restore; cancelling the job');
-  await run.until(async () => {
-    const job = await findJob(run.rest, jobId);
+  execution.pauseUnlessAllowed(message, `Carrying on cancels job ${jobId}.`);
+  execution.showProgress('no restore; cancelling the job');
+  await execution.until(async () => {
+    const job = await findJob(execution.rest, jobId);
     if (!job || hasEnded(job)) return true;
-    return job.state === 'CANCELLING' ? undefined : requestCancel(run.rest, jobId).then(() => undefined);
+    return job.state === 'CANCELLING' ? undefined : requestCancel(execution.rest, jobId).then(() => undefined);
   });
   return failed({
     message: `${message} It has been cancelled.`,
@@ -25,11 +25,11 @@ async function cancelEmptyJob(run: Run, jobId: string): Promise<Outcome> {
 }
 
 /** A restore is accepted when Flink names that path and the tasks have run for a few seconds without a restart. */
-export async function checkRestore(run: Run, jobId: string, restore: Restore): Promise<Outcome> {
-  const settled = steadyFor(await run.rest.cacheAge());
+export async function checkRestore(execution: Execution, jobId: string, restore: Restore): Promise<Outcome> {
+  const settled = steadyFor(await execution.rest.cacheAge());
   let changedAt: number | undefined;
-  return run.until(async () => {
-    const job = await findJob(run.rest, jobId);
+  return execution.until(async () => {
+    const job = await findJob(execution.rest, jobId);
     if (!job)
       return unknown(
         'The job vanished while its restore was being checked.',
@@ -40,24 +40,25 @@ export async function checkRestore(run: Run, jobId: string, restore: Restore): P
     // Longer than Flink's cache, so what is read next is from after the tasks started.
     const steady = settled(running || hasEnded(job));
     const [checkpoints, exceptions] = await Promise.all([
-      readCheckpoints(run.rest, jobId),
-      readExceptions(run.rest, jobId, 1),
+      readCheckpoints(execution.rest, jobId),
+      readExceptions(execution.rest, jobId, 1),
     ]);
     const restored = checkpoints?.restored?.path;
     const fromOurs = restored !== undefined && mayBeSameSnapshot(restored, restore.path);
-    if (fromOurs) run.catalogue({ path: restore.path, status: restore.claimMode === 'CLAIM' ? 'claimed' : undefined });
+    if (fromOurs)
+      execution.recordSnapshot({ path: restore.path, status: restore.claimMode === 'CLAIM' ? 'claimed' : undefined });
 
     const proven = fromOurs && (checkpoints?.counts.completed ?? 0) > 0;
-    if (proven) run.note({ verified: true });
-    if (proven && run.resumed) return SUCCEEDED;
-    if (restored !== undefined && !fromOurs && (run.resumed || exceptions.length === 0)) {
+    if (proven) execution.recordFacts({ verified: true });
+    if (proven && execution.resumed) return SUCCEEDED;
+    if (restored !== undefined && !fromOurs && (execution.resumed || exceptions.length === 0)) {
       return unknown(
         `Flink's latest restore of this job is from ${restored}.`,
         `The JobManager log says whether it first restored ${restore.path}.`,
       );
     }
     if (exceptions.length > 0 || job.state === 'FAILED') {
-      const cause = (await failureSince(run, jobId)) ?? 'Flink gave no reason.';
+      const cause = (await failureSince(execution, jobId)) ?? 'Flink gave no reason.';
       if (hasEnded(job))
         return failed({ message: `The job failed after its restore: ${cause}`, next: 'The snapshot is untouched.' });
       return failed({
@@ -68,13 +69,13 @@ export async function checkRestore(run: Run, jobId: string, restore: Restore): P
     if (job.state === 'CANCELED')
       return failed({ message: 'The job was cancelled before its restore could be checked.' });
     if (!steady) {
-      if (running) run.report('checking the restore');
-      else run.report('tasks running', job.tasks.running + job.tasks.finished, job.tasks.total);
+      if (running) execution.showProgress('checking the restore');
+      else execution.showProgress('tasks running', job.tasks.running + job.tasks.finished, job.tasks.total);
       return undefined;
     }
     if (fromOurs) return SUCCEEDED;
     return hasEnded(job)
       ? failed({ message: 'The job ran to its end without its state: Flink reports no restore.' })
-      : cancelEmptyJob(run, jobId);
+      : cancelEmptyJob(execution, jobId);
   });
 }

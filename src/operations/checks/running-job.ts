@@ -55,7 +55,7 @@ export async function readRunningJob(cluster: Cluster, jobId: JobId): Promise<Ru
     isSetUp ? readCheckpoints(rest, jobId) : null,
   ]);
   // An application cluster's defaults end with it.
-  const defaults = ifKnown(settings)?.application ? undefined : ifKnown(settings)?.all;
+  const defaults = ifKnown(settings)?.isApplication ? undefined : ifKnown(settings)?.all;
   const profile = profileOf(detail, checkpointing, checkpoints, defaults);
   return {
     cluster,

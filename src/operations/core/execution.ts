@@ -9,8 +9,8 @@ import { launchOf, secretsOf } from '../../launch/launch';
 import { Failure } from '../../text/failure';
 import { maskText } from '../../text/secrets';
 import type { ClientCall } from '../bin-flink/client-steps';
-import type { Progress, Workshop } from './handler';
-import type { Order, Runner } from './runner';
+import type { Progress, Workspace } from './handler';
+import type { OperationInput, Runner } from './runner';
 
 const RECOVERY_WINDOW = 5 * 60_000;
 
@@ -18,7 +18,7 @@ const RECOVERY_WINDOW = 5 * 60_000;
  * What a process that takes an operation over may change: nothing; what is left of it, if it was at work within the
  * last five minutes; or what the user has just said yes to.
  */
-export type Mandate = 'none' | 'if-recent' | 'confirmed';
+export type RecoveryPolicy = 'none' | 'if-recent' | 'confirmed';
 
 /** Leaves the operation pending for a person to decide. `choice` is set when no mandate but a yes will do. */
 export class Pause extends Error {
@@ -33,11 +33,11 @@ export class Pause extends Error {
 }
 
 /** One operation while this process drives it. */
-export class Run<R extends Request = Request> {
+export class Execution<R extends Request = Request> {
   /** Where it is at work: a deployment moves on to the cluster that it has created. */
   cluster: Cluster;
   rest: Rest;
-  readonly workshop: Workshop;
+  readonly workspace: Workspace;
   readonly request: R;
   /** Begun by another process, so nothing is sent again. */
   readonly resumed: boolean;
@@ -54,25 +54,25 @@ export class Run<R extends Request = Request> {
 
   constructor(
     readonly id: string,
-    readonly origin: Cluster,
+    readonly firstCluster: Cluster,
     private readonly runner: Runner,
     /** Missing for an operation that begins here. */
-    mandate: Mandate | undefined,
+    policy: RecoveryPolicy | undefined,
     private readonly onProgress: () => void,
   ) {
-    this.cluster = origin;
-    this.rest = origin.rest;
-    this.workshop = runner.workshop;
+    this.cluster = firstCluster;
+    this.rest = firstCluster.rest;
+    this.workspace = runner.workspace;
     const { request, activeAt, facts } = this.operation;
     this.request = request as R;
-    this.resumed = mandate !== undefined;
-    const recent = mandate === 'if-recent' && Date.now() - activeAt < RECOVERY_WINDOW;
-    this.mayChange = !origin.readOnly && (mandate === undefined || mandate === 'confirmed' || recent);
-    this.chosen = mandate === 'confirmed' && facts.paused?.choice === true;
+    this.resumed = policy !== undefined;
+    const recent = policy === 'if-recent' && Date.now() - activeAt < RECOVERY_WINDOW;
+    this.mayChange = !firstCluster.readOnly && (policy === undefined || policy === 'confirmed' || recent);
+    this.chosen = policy === 'confirmed' && facts.paused?.choice === true;
   }
 
   get operation(): Operation {
-    const operation = this.workshop.journal.ledger.operation(this.id);
+    const operation = this.workspace.journal.ledger.operation(this.id);
     if (!operation) throw new Error(`Operation ${this.id} is not in the ledger`);
     return operation;
   }
@@ -98,58 +98,58 @@ export class Run<R extends Request = Request> {
 
   /** Without the secrets of any launch that this operation has to do with. */
   mask(text: string): string {
-    const { workshop } = this;
+    const { workspace } = this;
     const request: Request = this.request;
     const ids = [
       'launch' in request ? request.launch : undefined,
       'previous' in request ? request.previous : undefined,
     ];
     const launches = [
-      ...ids.map((id) => (id === undefined ? undefined : workshop.launches.read(id))),
-      launchOf(workshop, 'job' in request ? request.job?.id : undefined, this.origin),
+      ...ids.map((id) => (id === undefined ? undefined : workspace.launches.read(id))),
+      launchOf(workspace, 'job' in request ? request.job?.id : undefined, this.firstCluster),
     ];
     return maskText(text, launches.flatMap(secretsOf));
   }
 
   /** Call before a change that recovery would make: says how things stand, and what comes next. */
-  requireMandate(state: string, next: string): void {
+  pauseUnlessAllowed(state: string, next: string): void {
     if (!this.mayChange) throw new Pause(state, next);
   }
 
   /** A step of this sequence, if it has been begun. */
   stepNamed(name: string): Operation | undefined {
-    return this.workshop.journal.ledger.stepsOf(this.id).find(({ parent }) => parent?.step === name);
+    return this.workspace.journal.ledger.stepsOf(this.id).find(({ parent }) => parent?.step === name);
   }
 
   /** Carries out a step of this sequence once, however often the sequence is taken up. */
-  step(name: string, order: Pick<Order, 'request' | 'launch' | 'call'>): Promise<Operation> {
+  step(name: string, input: Pick<OperationInput, 'request' | 'launch' | 'call'>): Promise<Operation> {
     const earlier = this.stepNamed(name);
     if (earlier) return this.runner.finish(earlier, 'none');
     // With a job down, a full disk is no reason to stop.
     return this.runner.begin({
-      ...order,
-      cluster: (order.request.kind === 'deploy' && this.origin.platform?.home) || this.cluster,
+      ...input,
+      cluster: (input.request.kind === 'deploy' && this.firstCluster.platform?.home) || this.cluster,
       parent: { id: this.id, step: name },
       confirmed: true,
       unrecorded: true,
     });
   }
 
-  note(facts: Facts): void {
+  recordFacts(facts: Facts): void {
     const known: Record<string, unknown> = this.facts;
     const isNews = Object.entries(facts).some(
       ([name, value]: [string, unknown]) => value !== undefined && known[name] !== value,
     );
     if (!isNews) return;
-    this.workshop.journal.keep({ type: 'noted', id: this.id, facts });
+    this.workspace.journal.writeOrBuffer({ type: 'noted', id: this.id, facts });
     this.onProgress();
   }
 
-  catalogue(snapshot: SnapshotReport): void {
-    this.workshop.journal.report({ cluster: refOf(this.cluster), ...snapshot });
+  recordSnapshot(snapshot: SnapshotReport): void {
+    this.workspace.journal.recordSnapshot({ cluster: refOf(this.cluster), ...snapshot });
   }
 
-  report(step: string, done?: number, total?: number): void {
+  showProgress(step: string, done?: number, total?: number): void {
     const { progress } = this;
     if (progress.step === step && progress.done === done && progress.total === total) return;
     this.progress = { step, done, total };
@@ -173,8 +173,8 @@ export class Run<R extends Request = Request> {
         const exited =
           error instanceof Gone || (this.facts.application === true && error instanceof Unreachable && error.refused);
         const givenUpBefore = this.operation.outcome !== undefined;
-        if (exited || givenUpBefore || Date.now() - answeredAt >= this.workshop.patience) throw error;
-        this.report(`waiting: ${error.message}`);
+        if (exited || givenUpBefore || Date.now() - answeredAt >= this.workspace.patience) throw error;
+        this.showProgress(`waiting: ${error.message}`);
         pause = slowest;
       }
       await sleep(pause);

@@ -1,6 +1,6 @@
 import type { Cluster } from '../../clusters/cluster';
 import { Failure } from '../../text/failure';
-import type { Consent } from './handler';
+import type { Overrides } from './handler';
 
 /** A refusal that --force overrides. */
 export class Overridable extends Failure {}
@@ -10,7 +10,7 @@ export function readOnlyReason(cluster: Cluster): string | undefined {
 }
 
 /** The one place where readOnly and protected are enforced. The front ends only ask earlier, to be polite. */
-export function requirePermission(cluster: Cluster, { confirmed }: Consent): void {
+export function requirePermission(cluster: Cluster, { confirmed }: Overrides): void {
   const reason = readOnlyReason(cluster);
   if (reason) throw new Failure(reason, 'Leave out --read-only, or use a context without readOnly.');
   if (cluster.protected && !confirmed) {

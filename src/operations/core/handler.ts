@@ -1,23 +1,23 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { ClusterDirectory } from '../../clusters/directory';
-import type { Environment, Places } from '../../host/directories';
+import type { Directories, Environment } from '../../host/directories';
 import type { Facts, Outcome, Request } from '../../journal/entries';
 import type { Journal } from '../../journal/journal';
 import type { Launches } from '../../launch/records';
-import type { Run } from './execution';
+import type { Execution } from './execution';
 
 /** What operations work with. */
-export interface Workshop {
+export interface Workspace {
   journal: Journal;
   launches: Launches;
   clusters: ClusterDirectory;
-  places: Places;
+  directories: Directories;
   env: Environment;
   /** How long a cluster may stay silent before an outcome is called unknown. */
   patience: number;
 }
 
-export interface Consent {
+export interface Overrides {
   /** The user has seen the plan and said yes, which a protected cluster requires. */
   confirmed?: boolean;
   /** Overrides the in-use guard and an unwritable journal, but never read-only. */
@@ -33,19 +33,19 @@ export interface Progress {
 }
 
 /** A verb's own steps. The runner does the rest: guards, records, retries and recovery. */
-export interface Verb<R extends Request = Request> {
+export interface OperationHandler<R extends Request = Request> {
   /** Made of other operations. When the cluster falls silent it pauses, where a simple verb ends as unknown. */
-  sequence?: boolean;
+  hasSteps?: boolean;
   /** Refuses by throwing, or returns the facts to record before anything is sent. Changes nothing. */
-  prepare(request: R, cluster: Cluster, workshop: Workshop, consent: Consent): Promise<Facts>;
+  prepare(request: R, cluster: Cluster, workspace: Workspace, overrides: Overrides): Promise<Facts>;
   /** Sends the request. Never called for an operation that another process began. */
-  send(run: Run<R>): Promise<void>;
+  send(execution: Execution<R>): Promise<void>;
   /** Finds out how it ended, from the recorded facts and the cluster alone. */
-  follow(run: Run<R>): Promise<Outcome>;
+  follow(execution: Execution<R>): Promise<Outcome>;
   /** Cleans up on the cluster, once the outcome is on disk. A failure here changes no outcome. */
-  tidyUp?(run: Run<R>): Promise<void>;
+  tidyUp?(execution: Execution<R>): Promise<void>;
   /** Where the truth can be found when the cluster cannot be asked. */
-  whereToLook(run: Run<R>): string;
+  whereToLook(execution: Execution<R>): string;
 }
 
 export const SUCCEEDED: Outcome = { status: 'succeeded' };

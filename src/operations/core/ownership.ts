@@ -29,7 +29,8 @@ export function isDrivenElsewhere({ owner, updatedAt, outcome }: Operation): boo
 
 /** Takes an operation over. The journal's order decides between rivals, so no lock can be left behind. */
 export function takeOver(journal: Journal, { id, owner }: Operation): boolean {
-  if (!sameOwner(owner, thisProcess)) journal.keep({ type: 'taken-over', id, owner: thisProcess, from: owner });
+  if (!sameOwner(owner, thisProcess))
+    journal.writeOrBuffer({ type: 'taken-over', id, owner: thisProcess, from: owner });
   const now = journal.ledger.operation(id);
   return now !== undefined && sameOwner(now.owner, thisProcess);
 }
@@ -40,5 +41,5 @@ export function sameProcess({ owner }: Operation): boolean {
 
 /** Leaves an operation for any process to take over, while this one lives on. */
 export function release(journal: Journal, { id, owner }: Operation): void {
-  journal.keep({ type: 'taken-over', id, owner: { ...NOBODY, started: String(Date.now()) }, from: owner });
+  journal.writeOrBuffer({ type: 'taken-over', id, owner: { ...NOBODY, started: String(Date.now()) }, from: owner });
 }

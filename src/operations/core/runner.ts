@@ -8,13 +8,13 @@ import type { Launch } from '../../launch/records';
 import { asFailure, Failure } from '../../text/failure';
 import { orUnknown } from '../../text/unknown';
 import type { ClientCall } from '../bin-flink/client-steps';
-import { verbFor } from '../handlers';
-import { type Mandate, Pause, Run } from './execution';
+import { handlerFor } from '../handlers';
+import { Execution, Pause, type RecoveryPolicy } from './execution';
 import { Overridable, requirePermission } from './guards';
-import { type Consent, failed, type Verb, type Workshop } from './handler';
+import { failed, type OperationHandler, type Overrides, type Workspace } from './handler';
 import { currentUser, isDrivenElsewhere, release, takeOver, thisProcess } from './ownership';
 
-export interface Order extends Consent {
+export interface OperationInput extends Overrides {
   cluster: Cluster;
   request: Request;
   /** The real values behind the request's `launch`, and behind its `previous`. */
@@ -24,26 +24,26 @@ export interface Order extends Consent {
   parent?: Operation['parent'];
   /** Leaves the operation pending once Flink has accepted it. */
   detach?: boolean;
-  onProgress?: (run: Run) => void;
+  onProgress?: (execution: Execution) => void;
 }
 
-export interface RunEvent {
+export interface ExecutionEvent {
   type: 'progress' | 'ended' | 'paused';
-  run: Run;
+  execution: Execution;
 }
 
 /** Carries every operation: check the guards, record, send, follow, record. */
 export class Runner {
-  private readonly driving = new Map<string, { run: Run; done: Promise<Operation> }>();
+  private readonly driving = new Map<string, { execution: Execution; done: Promise<Operation> }>();
   private readonly inFlight = new Set<Promise<unknown>>();
   private readonly traces = new Map<string, string>();
-  private readonly listeners = new Set<(event: RunEvent) => void>();
+  private readonly listeners = new Set<(event: ExecutionEvent) => void>();
 
-  constructor(readonly workshop: Workshop) {}
+  constructor(readonly workspace: Workspace) {}
 
   /** The operations that this process is driving. */
-  get runs(): Run[] {
-    return [...this.driving.values()].map(({ run }) => run);
+  get executions(): Execution[] {
+    return [...this.driving.values()].map(({ execution }) => execution);
   }
 
   get busy(): boolean {
@@ -52,18 +52,18 @@ export class Runner {
 
   /** The stack trace behind the failure of an operation that was driven here, or else of its last step that had one. */
   traceOf({ id }: Operation): string | undefined {
-    const steps = this.workshop.journal.ledger.stepsOf(id);
+    const steps = this.workspace.journal.ledger.stepsOf(id);
     return this.traces.get(id) ?? steps.map((step) => this.traces.get(step.id)).findLast(Boolean);
   }
 
-  subscribe(listener: (event: RunEvent) => void): () => void {
+  subscribe(listener: (event: ExecutionEvent) => void): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }
 
   /** Throws when the operation is refused, and then nothing was sent. Anything later is an outcome, or a pause. */
-  perform(order: Order): Promise<Operation> {
-    return this.holdFor(this.begin(order));
+  perform(input: OperationInput): Promise<Operation> {
+    return this.holdFor(this.begin(input));
   }
 
   /** Makes `idle` wait for this too, such as a batch whose later operations have not begun. */
@@ -80,7 +80,7 @@ export class Runner {
 
   /** Unsettled operations that no live process is driving. */
   orphans(): Operation[] {
-    const { journal } = this.workshop;
+    const { journal } = this.workspace;
     journal.refresh();
     return journal.ledger
       .unsettled()
@@ -88,8 +88,8 @@ export class Runner {
   }
 
   /** Takes an orphan up. Undefined when another process has it, or got there first. */
-  async resume(orphan: Operation, mandate: Mandate): Promise<Operation | undefined> {
-    const { journal, clusters } = this.workshop;
+  async resume(orphan: Operation, policy: RecoveryPolicy): Promise<Operation | undefined> {
+    const { journal, clusters } = this.workspace;
     const cluster = await clusters.resolve(orphan.cluster);
     const mine = this.driving.get(orphan.id);
     if (mine) return mine.done;
@@ -98,14 +98,14 @@ export class Runner {
     if (!operation || !isUnsettled(operation) || isDrivenElsewhere(operation)) return undefined;
     // One that was given up on is only looked at again, which needs no owner.
     if (!operation.outcome && !takeOver(journal, operation)) return undefined;
-    return this.drive(operation.id, cluster, mandate, (verb, run) => verb.follow(run));
+    return this.drive(operation.id, cluster, policy, (handler, execution) => handler.follow(execution));
   }
 
   /** Drives an operation if nobody else does; otherwise watches the journal, ready to take over. */
-  async finish(operation: Operation, mandate: Mandate): Promise<Operation> {
+  async finish(operation: Operation, policy: RecoveryPolicy): Promise<Operation> {
     for (;;) {
-      const driven = await this.resume(operation, mandate);
-      const latest = this.workshop.journal.ledger.operation(operation.id) ?? operation;
+      const driven = await this.resume(operation, policy);
+      const latest = this.workspace.journal.ledger.operation(operation.id) ?? operation;
       if (driven !== undefined || latest.outcome) return latest;
       await sleep(200);
     }
@@ -113,14 +113,14 @@ export class Runner {
 
   /** Ends an orphan where it stands, and changes nothing. */
   abandon(orphan: Operation, why: string): void {
-    const { journal } = this.workshop;
+    const { journal } = this.workspace;
     // An unknown outcome stays unknown, and is no longer asked about.
     if (orphan.outcome?.status === 'unknown')
-      journal.keep({ type: 'ended', id: orphan.id, outcome: { ...orphan.outcome, revisit: false } });
+      journal.writeOrBuffer({ type: 'ended', id: orphan.id, outcome: { ...orphan.outcome, revisit: false } });
     if (orphan.outcome || isDrivenElsewhere(orphan) || this.driving.has(orphan.id) || !takeOver(journal, orphan))
       return;
     const status = orphan.facts.paused ? 'failed' : 'unknown';
-    journal.keep({
+    journal.writeOrBuffer({
       type: 'ended',
       id: orphan.id,
       outcome: { status, message: [why, orphan.facts.paused?.message].filter(Boolean).join(' ') },
@@ -137,10 +137,10 @@ export class Runner {
     parent,
     detach,
     onProgress,
-    ...consent
-  }: Order): Promise<Operation> {
-    const { journal, launches, env } = this.workshop;
-    requirePermission(cluster, consent);
+    ...overrides
+  }: OperationInput): Promise<Operation> {
+    const { journal, launches, env } = this.workspace;
+    requirePermission(cluster, overrides);
     if (!cluster.platform && (await cluster.rest.isHistoryServer())) {
       throw new Failure(
         `${cluster.name} is a History Server, which is read-only.`,
@@ -148,10 +148,10 @@ export class Runner {
       );
     }
     journal.refresh();
-    const facts = await verbFor(request).prepare(request, cluster, this.workshop, consent);
+    const facts = await handlerFor(request).prepare(request, cluster, this.workspace, overrides);
 
     const id = newId().slice(0, 12);
-    const forced = consent.force === true ? true : undefined;
+    const forced = overrides.force === true ? true : undefined;
     const began: Entry = {
       type: 'began',
       id,
@@ -166,92 +166,94 @@ export class Runner {
     const records = [
       () => launch && 'launch' in request && request.launch && launches.write(request.launch, launch),
       () => previous && 'previous' in request && request.previous && launches.write(request.previous, previous),
-      () => journal.append(began),
+      () => journal.writeOrThrow(began),
     ];
     for (const record of records) {
       try {
         record();
       } catch (error) {
         const { message, next } = asFailure(error);
-        if (!forced && !consent.unrecorded) throw new Overridable(`${message} Nothing was sent.`, next);
+        if (!forced && !overrides.unrecorded) throw new Overridable(`${message} Nothing was sent.`, next);
       }
     }
-    if (!journal.ledger.operation(id)) journal.keep(began);
+    if (!journal.ledger.operation(id)) journal.writeOrBuffer(began);
 
-    const unsubscribe = this.subscribe(({ run }) => run.id === id && onProgress?.(run));
-    return this.drive(id, cluster, undefined, async (verb, run) => {
+    const unsubscribe = this.subscribe(({ execution }) => execution.id === id && onProgress?.(execution));
+    return this.drive(id, cluster, undefined, async (handler, execution) => {
       try {
-        run.call = call;
-        await verb.send(run);
+        execution.call = call;
+        await handler.send(execution);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
-        run.trace = error.trace;
+        execution.trace = error.trace;
         // Without a reply Flink may have acted all the same, and following finds out.
         if (!(error instanceof Unreachable && error.mayHaveArrived)) return failed(error);
       }
-      return detach && run.facts.accepted ? undefined : verb.follow(run);
+      return detach && execution.facts.accepted ? undefined : handler.follow(execution);
     }).finally(unsubscribe);
   }
 
   private drive(
     id: string,
     cluster: Cluster,
-    mandate: Mandate | undefined,
-    steps: (verb: Verb, run: Run) => Promise<Outcome | undefined>,
+    policy: RecoveryPolicy | undefined,
+    steps: (handler: OperationHandler, execution: Execution) => Promise<Outcome | undefined>,
   ): Promise<Operation> {
-    const run: Run = new Run(id, cluster, this, mandate, () => this.emit({ type: 'progress', run }));
-    const verb = verbFor(run.request);
-    if (run.facts.paused) run.note({ paused: null });
+    const execution: Execution = new Execution(id, cluster, this, policy, () =>
+      this.emit({ type: 'progress', execution }),
+    );
+    const handler = handlerFor(execution.request);
+    if (execution.facts.paused) execution.recordFacts({ paused: null });
     const done = Promise.resolve()
-      .then(() => steps(verb, run))
+      .then(() => steps(handler, execution))
       .catch((error: unknown): Outcome | Pause => {
         if (error instanceof Pause) return error;
         const { message, trace } = asFailure(error);
-        run.trace = trace;
+        execution.trace = trace;
         // A sequence may have a job down, and so stays open until somebody carries it on.
-        return verb.sequence
-          ? new Pause(message, verb.whereToLook(run))
-          : { status: 'unknown', message, next: verb.whereToLook(run), revisit: true };
+        return handler.hasSteps
+          ? new Pause(message, handler.whereToLook(execution))
+          : { status: 'unknown', message, next: handler.whereToLook(execution), revisit: true };
       })
       .then(async (result) => {
         this.driving.delete(id);
-        const type = this.record(run, result);
-        if (run.trace) this.traces.set(id, run.trace);
-        this.emit({ type, run });
-        const { parent } = run.operation;
-        if (verb.tidyUp && type === 'ended' && !parent && run.mayChange && !isUnsettled(run.operation))
-          await orUnknown(verb.tidyUp(run));
-        return run.operation;
+        const type = this.record(execution, result);
+        if (execution.trace) this.traces.set(id, execution.trace);
+        this.emit({ type, execution });
+        const { parent } = execution.operation;
+        if (handler.tidyUp && type === 'ended' && !parent && execution.mayChange && !isUnsettled(execution.operation))
+          await orUnknown(handler.tidyUp(execution));
+        return execution.operation;
       });
-    this.driving.set(id, { run, done });
-    this.emit({ type: 'progress', run });
+    this.driving.set(id, { execution, done });
+    this.emit({ type: 'progress', execution });
     return done;
   }
 
-  private record(run: Run, result: Outcome | Pause | undefined): RunEvent['type'] {
-    const { journal } = this.workshop;
-    const { id } = run;
-    run.trace &&= run.mask(run.trace);
+  private record(execution: Execution, result: Outcome | Pause | undefined): ExecutionEvent['type'] {
+    const { journal } = this.workspace;
+    const { id } = execution;
+    execution.trace &&= execution.mask(execution.trace);
     if (result instanceof Pause) {
-      journal.keep({
+      journal.writeOrBuffer({
         type: 'noted',
         id,
-        facts: { paused: { message: run.mask(result.message), next: result.next, choice: result.choice } },
+        facts: { paused: { message: execution.mask(result.message), next: result.next, choice: result.choice } },
       });
-      release(journal, run.operation);
+      release(journal, execution.operation);
       return 'paused';
     }
-    if (!result || (run.operation.outcome && result.status === 'unknown' && result.revisit)) return 'progress';
-    journal.keep({
+    if (!result || (execution.operation.outcome && result.status === 'unknown' && result.revisit)) return 'progress';
+    journal.writeOrBuffer({
       type: 'ended',
       id,
-      outcome: result.status === 'succeeded' ? result : { ...result, message: run.mask(result.message) },
+      outcome: result.status === 'succeeded' ? result : { ...result, message: execution.mask(result.message) },
     });
-    run.afterwards?.();
+    execution.afterwards?.();
     return 'ended';
   }
 
-  private emit(event: RunEvent): void {
+  private emit(event: ExecutionEvent): void {
     for (const listener of this.listeners) listener(event);
   }
 }

@@ -17,9 +17,9 @@ import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { findDuplicate, unrelatedJobs } from '../checks/duplicates';
 import { Overridable } from '../core/guards';
-import type { Workshop } from '../core/handler';
-import type { Order } from '../core/runner';
-import { planSuccessor, type SuccessorPlan } from '../upgrade/plan-new-job';
+import type { Workspace } from '../core/handler';
+import type { OperationInput } from '../core/runner';
+import { type NewJobPlan, planNewJob } from '../upgrade/plan-new-job';
 import { requireRestorable } from '../upgrade/restorable';
 
 export interface ResumeOptions {
@@ -34,7 +34,7 @@ export interface Resumption {
   /** For the plan: what will differ, and the warnings. */
   notes: string[];
   /** Looks afresh, since a colleague may have stepped in while the plan waited for its answer. */
-  order: () => Promise<Order>;
+  input: () => Promise<OperationInput>;
 }
 
 interface ResumedJob {
@@ -45,24 +45,24 @@ interface ResumedJob {
 }
 
 export async function planResumedJob(
-  workshop: Workshop,
+  workspace: Workspace,
   { launch, before, source, target }: ResumedJob,
-): Promise<SuccessorPlan> {
-  return planSuccessor(workshop, {
+): Promise<NewJobPlan> {
+  return planNewJob(workspace, {
     cluster: target,
     settings: ifKnown(await tryClusterSettings(target.rest))?.all,
     before,
     launch,
     previous: launch,
-    repeatable: source !== undefined && sameCluster(source.cluster, target) && wasSubmittedHere(workshop, source),
+    repeatable: source !== undefined && sameCluster(source.cluster, target) && wasSubmittedHere(workspace, source),
   });
 }
 
-function launchToResume(workshop: Workshop, suspension: Operation, source: Cluster): Launch {
+function launchToResume(workspace: Workspace, suspension: Operation, source: Cluster): Launch {
   const { request, facts } = suspension;
   const { id, name = '' } = jobOf(suspension);
-  const recorded = 'launch' in request && request.launch ? workshop.launches.read(request.launch) : undefined;
-  const launch = recorded ?? launchOf(workshop, id, source);
+  const recorded = 'launch' in request && request.launch ? workspace.launches.read(request.launch) : undefined;
+  const launch = recorded ?? launchOf(workspace, id, source);
   const restore = `-s ${facts.path ?? ''} JAR [ARGUMENTS…]`;
   if (!launch)
     throw new Failure(`How "${name}" was started is not known.`, `Give its jar: flinkdeck run -d ${restore}`);
@@ -85,8 +85,8 @@ async function jobsLeftOn(source: Cluster, suspension: Operation): Promise<Clust
   );
 }
 
-async function requireNoCopy(workshop: Workshop, suspension: Operation, rows: ClusterJob[]): Promise<void> {
-  const { ledger } = workshop.journal;
+async function requireNoCopy(workspace: Workspace, suspension: Operation, rows: ClusterJob[]): Promise<void> {
+  const { ledger } = workspace.journal;
   const { name = '' } = jobOf(suspension);
   // Two suspended jobs may share a name.
   const siblings = rows.filter(({ job, cluster }) => {
@@ -96,7 +96,7 @@ async function requireNoCopy(workshop: Workshop, suspension: Operation, rows: Cl
   });
   // One that started later may be a new version of the job, whatever it looks like.
   const older = rows.filter(({ job }) => job.startedAt < (suspension.facts.clusterTime ?? 0));
-  const except = [...siblings, ...(await unrelatedJobs(workshop, older, name, suspension.facts))];
+  const except = [...siblings, ...(await unrelatedJobs(workspace, older, name, suspension.facts))];
   const copy = findDuplicate(rows, { names: [name], except })?.job;
   if (copy)
     throw new Failure(
@@ -106,7 +106,7 @@ async function requireNoCopy(workshop: Workshop, suspension: Operation, rows: Cl
 }
 
 /** An attempt that failed or was lost may have left its job running, on whichever cluster it went to. */
-async function requireNoSurvivor({ clusters }: Workshop, attempts: Operation[]): Promise<void> {
+async function requireNoSurvivor({ clusters }: Workspace, attempts: Operation[]): Promise<void> {
   for (const attempt of attempts) {
     const survivor = await findJob((await clusters.resolve(attempt.cluster)).rest, jobOf(attempt).id ?? '');
     if (survivor && !hasEnded(survivor))
@@ -117,26 +117,31 @@ async function requireNoSurvivor({ clusters }: Workshop, attempts: Operation[]):
   }
 }
 
-const surveyed = new WeakMap<Workshop, Set<string>>();
+const surveyed = new WeakMap<Workspace, Set<string>>();
 
 /** A job that has ended has nothing new to say, however many suspended jobs ask. */
-async function surveyOnce(workshop: Workshop, { cluster, job }: ClusterJob): Promise<Checkpoints | null | Unknown> {
-  const done = surveyed.get(workshop) ?? new Set();
+async function surveyOnce(workspace: Workspace, { cluster, job }: ClusterJob): Promise<Checkpoints | null | Unknown> {
+  const done = surveyed.get(workspace) ?? new Set();
   const key = `${cluster.url} ${job.id} ${job.startedAt}`;
-  const checkpoints = done.has(key) ? null : await surveyJob(workshop.journal, cluster, job);
-  if (hasEnded(job) && !(checkpoints instanceof Unknown)) surveyed.set(workshop, done.add(key));
+  const checkpoints = done.has(key) ? null : await surveyJob(workspace.journal, cluster, job);
+  if (hasEnded(job) && !(checkpoints instanceof Unknown)) surveyed.set(workspace, done.add(key));
   return checkpoints;
 }
 
 /** Asks the jobs that started since the suspend what they were restored from and what they left. */
-async function requireNewestState(workshop: Workshop, suspension: Operation, rows: ClusterJob[], clusters: Cluster[]) {
+async function requireNewestState(
+  workspace: Workspace,
+  suspension: Operation,
+  rows: ClusterJob[],
+  clusters: Cluster[],
+) {
   const { path = '', clusterTime = Infinity } = suspension.facts;
   const { name } = jobOf(suspension);
   const goBack = '--force goes back to the savepoint of the suspend.';
   for (const { cluster, job } of rows.filter((row) => row.job.startedAt > clusterTime)) {
     // One that we started is known from the journal, unless it has ended since.
-    if (!hasEnded(job) && workshop.journal.ledger.launcherOf(job.id, cluster)?.request.kind === 'submit') continue;
-    const checkpoints = await surveyOnce(workshop, { cluster, job });
+    if (!hasEnded(job) && workspace.journal.ledger.launcherOf(job.id, cluster)?.request.kind === 'submit') continue;
+    const checkpoints = await surveyOnce(workspace, { cluster, job });
     if (checkpoints instanceof Unknown && sameName(job.name, name))
       throw new Overridable(
         `Job ${job.id} has run since, and what it left is not known. ${checkpoints.reason}`,
@@ -148,7 +153,7 @@ async function requireNewestState(workshop: Workshop, suspension: Operation, row
         `End it first. ${goBack}`,
       );
   }
-  const newer = newerSnapshot(workshop, path, clusters);
+  const newer = newerSnapshot(workspace, path, clusters);
   if (newer)
     throw new Overridable(
       `It has run since it was suspended, and a newer snapshot is known: ${newer.path}`,
@@ -158,38 +163,40 @@ async function requireNewestState(workshop: Workshop, suspension: Operation, row
 
 /** Throws when this job must not or cannot come back. */
 export async function planResumption(
-  workshop: Workshop,
+  workspace: Workspace,
   suspension: Operation,
   options: ResumeOptions,
 ): Promise<Resumption> {
   const { source, target, claimMode, force } = options;
   const { request, facts } = suspension;
   const { id, name = '' } = jobOf(suspension);
-  const recorded = launchToResume(workshop, suspension, source);
+  const recorded = launchToResume(workspace, suspension, source);
 
   const check = async (): Promise<Operation[]> => {
     const rows = [...(await rowsOf(target)), ...(source === target ? [] : await jobsLeftOn(source, suspension))];
-    await requireNoCopy(workshop, suspension, rows);
-    const attempts = workshop.journal.ledger.resumesOf(suspension.id).filter((each) => each.facts.sentAt !== undefined);
-    await requireNoSurvivor(workshop, attempts);
-    if (!force) await requireNewestState(workshop, suspension, rows, [source, target]);
+    await requireNoCopy(workspace, suspension, rows);
+    const attempts = workspace.journal.ledger
+      .resumesOf(suspension.id)
+      .filter((each) => each.facts.sentAt !== undefined);
+    await requireNoSurvivor(workspace, attempts);
+    if (!force) await requireNewestState(workspace, suspension, rows, [source, target]);
     return attempts;
   };
   await check();
 
   const { before, format } = request.kind === 'stop' ? request : {};
-  const successor =
-    before && (await planResumedJob(workshop, { launch: recorded, before, source: jobKey(source, id), target }));
-  if (before && successor) requireRestorable(before, successor, { format, claimMode, force });
+  const newJob =
+    before && (await planResumedJob(workspace, { launch: recorded, before, source: jobKey(source, id), target }));
+  if (before && newJob) requireRestorable(before, newJob, { format, claimMode, force });
   const restore = { path: facts.path ?? '', allowNonRestoredState: false, claimMode };
-  const launch = { ...(successor?.launch ?? recorded), restore };
+  const launch = { ...(newJob?.launch ?? recorded), restore };
   return {
-    notes: successor ? [...successor.changes, ...successor.warnings] : [],
-    async order() {
+    notes: newJob ? [...newJob.changes, ...newJob.warnings] : [],
+    async input() {
       // Under the same id, a request that is still on its way cannot start a second copy.
       const inDoubt = (await check()).findLast((each) => each.outcome?.status === 'unknown' && !each.facts.jobId);
       const submit = submitRequest(launch, name, inDoubt && jobOf(inDoubt).id);
-      return { cluster: target, launch, request: { ...submit, resumes: suspension.id, expected: successor?.expected } };
+      return { cluster: target, launch, request: { ...submit, resumes: suspension.id, expected: newJob?.expected } };
     },
   };
 }

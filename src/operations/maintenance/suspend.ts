@@ -11,56 +11,56 @@ import { asFailure, Failure } from '../../text/failure';
 import { checkSavepoint, requireChangeable, type StopOptions } from '../checks/before-stop';
 import { slotsFor } from '../checks/fit';
 import { readRunningJob, type RunningJob } from '../checks/running-job';
-import type { Workshop } from '../core/handler';
-import type { Order } from '../core/runner';
+import type { Workspace } from '../core/handler';
+import type { OperationInput } from '../core/runner';
 import { needsClaim, requireRestorable } from '../upgrade/restorable';
 import { planResumedJob } from './resume';
 
 export interface Suspension {
   job: Job;
   /** Or why the job is left running: it cannot take that savepoint. */
-  order: Order | Failure;
+  input: OperationInput | Failure;
   /** Why `resume` could not bring it back. */
   obstacle?: string;
   warnings: string[];
   slots: number;
 }
 
-async function resumableLaunch(workshop: Workshop, { cluster, job, parallelism }: RunningJob): Promise<Launch> {
-  const launch = inheritedLaunch(workshop, job.id, cluster, parallelism);
+async function resumableLaunch(workspace: Workspace, { cluster, job, parallelism }: RunningJob): Promise<Launch> {
+  const launch = inheritedLaunch(workspace, job.id, cluster, parallelism);
   if (!launch) throw new Failure('it was not started from here; "flinkdeck adopt" records its jar and arguments');
   if (launch.target) throw new Failure('it has a cluster of its own, which only "run-application -s" creates again');
-  await keepJar(launch.jar, workshop);
-  if (!(await findJar(launch.jar, workshop)))
+  await keepJar(launch.jar, workspace);
+  if (!(await findJar(launch.jar, workspace)))
     throw new Failure(`its jar ${launch.jar.name} is not on this host; "flinkdeck adopt" takes a copy`);
   return launch;
 }
 
 /** Has the cluster that is to resume the job plan it, while it still runs. */
 async function checkResume(
-  workshop: Workshop,
+  workspace: Workspace,
   running: RunningJob,
   launch: Launch,
   target: Cluster,
   format: SavepointFormat,
 ) {
   const before = running.profile;
-  const successor = await planResumedJob(workshop, { launch, before, source: running, target });
-  requireRestorable(before, successor, { format, claimMode: 'LEGACY' });
-  const claim = needsClaim(successor.expected) ? ['It uses the changelog, so "resume" will need --claimMode.'] : [];
+  const newJob = await planResumedJob(workspace, { launch, before, source: running, target });
+  requireRestorable(before, newJob, { format, claimMode: 'LEGACY' });
+  const claim = needsClaim(newJob.expected) ? ['It uses the changelog, so "resume" will need --claimMode.'] : [];
   return {
-    warnings: [...successor.changes, ...successor.warnings, ...claim],
-    slots: slotsFor(before.vertices, successor.expected.vertices),
+    warnings: [...newJob.changes, ...newJob.warnings, ...claim],
+    slots: slotsFor(before.vertices, newJob.expected.vertices),
   };
 }
 
 export async function planSuspension(
-  workshop: Workshop,
+  workspace: Workspace,
   cluster: Cluster,
   job: Job,
   { target = cluster, ...options }: StopOptions & { target?: Cluster },
 ): Promise<Suspension> {
-  let order: Order | undefined;
+  let input: OperationInput | undefined;
   try {
     const running = await readRunningJob(cluster, job.id);
     await requireChangeable(cluster, options.force);
@@ -73,13 +73,13 @@ export async function planSuspension(
       ...savepoint,
       before: running.profile,
     } as const;
-    order = { cluster, request };
-    const launch = await resumableLaunch(workshop, running);
-    order = { cluster, request: { ...request, launch: newId() }, launch };
-    return { job, order, ...(await checkResume(workshop, running, launch, target, savepoint.format)) };
+    input = { cluster, request };
+    const launch = await resumableLaunch(workspace, running);
+    input = { cluster, request: { ...request, launch: newId() }, launch };
+    return { job, input, ...(await checkResume(workspace, running, launch, target, savepoint.format)) };
   } catch (error) {
     const failure = asFailure(error);
-    return { job, order: order ?? failure, obstacle: order && failure.message, warnings: [], slots: 0 };
+    return { job, input: input ?? failure, obstacle: input && failure.message, warnings: [], slots: 0 };
   }
 }
 

@@ -8,7 +8,7 @@ import { planSettings, type SettingsPlan, vertexName } from '../../launch/profil
 import type { Launch } from '../../launch/records';
 import { Failure } from '../../text/failure';
 import { widthChanges } from '../checks/fit';
-import type { Workshop } from '../core/handler';
+import type { Workspace } from '../core/handler';
 import { deploymentWarnings, requireClient } from '../modes/application/deployment';
 import { planLocally } from '../modes/application/launch';
 import { planLaunch, type UploadProgress } from '../modes/session/upload';
@@ -17,7 +17,7 @@ type Vertices = Profile['vertices'];
 
 const VERTEX_PARALLELISM = 'pipeline.jobvertex-parallelism-overrides';
 
-export interface SuccessorInput {
+export interface NewJobInput {
   cluster: Cluster;
   /** What the cluster gives a job that sets nothing, where that can be read. */
   settings: Record<string, string> | undefined;
@@ -35,7 +35,7 @@ export interface SuccessorInput {
   onUpload?: UploadProgress;
 }
 
-export interface SuccessorPlan {
+export interface NewJobPlan {
   /** With what is carried over. */
   launch: Launch;
   /** Undefined for a new cluster, whose plan has no name or ids. */
@@ -50,7 +50,7 @@ export interface SuccessorPlan {
 }
 
 /** A plan from `bin/flink info` has widths and no ids, so only the vertices whose width is beyond doubt are given. */
-function predictVertices({ before, launch, previous }: SuccessorInput, widths: number[] | undefined): Vertices {
+function predictVertices({ before, launch, previous }: NewJobInput, widths: number[] | undefined): Vertices {
   if (!previous || !isSameProgram(previous, launch)) return [];
   const { parallelism } = launch;
   return before.vertices.flatMap((vertex) => {
@@ -61,13 +61,13 @@ function predictVertices({ before, launch, previous }: SuccessorInput, widths: n
   });
 }
 
-async function planVertices(workshop: Workshop, input: SuccessorInput, launch: Launch) {
+async function planVertices(workspace: Workspace, input: NewJobInput, launch: Launch) {
   if (!launch.target) {
-    const plan = await planLaunch(launch, input.cluster, workshop, input.onUpload);
+    const plan = await planLaunch(launch, input.cluster, workspace, input.onUpload);
     const vertices = plan.nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism }));
     return { plan, vertices, warnings: [] };
   }
-  const widths = await planLocally(launch, workshop);
+  const widths = await planLocally(launch, workspace);
   const limit = Math.max(...input.before.vertices.map(({ maxParallelism = Infinity }) => maxParallelism));
   const widest = Math.max(0, ...(widths ?? []));
   if (input.before.vertices.length > 0 && widest > limit)
@@ -77,13 +77,13 @@ async function planVertices(workshop: Workshop, input: SuccessorInput, launch: L
     );
   const warnings = [
     ...(widths ? [] : ['The jar is not on this host, so it could not be checked.']),
-    ...deploymentWarnings(launch, requireClient(launch.target, workshop.env)),
+    ...deploymentWarnings(launch, requireClient(launch.target, workspace.env)),
   ];
   return { plan: undefined, vertices: predictVertices(input, widths), warnings };
 }
 
 /** The widths that the job has now, where the same launch would give it others: it was rescaled in place. */
-function widthsToCarry({ before, launch, previous, rescales }: SuccessorInput, planned: Vertices): Map<string, number> {
+function widthsToCarry({ before, launch, previous, rescales }: NewJobInput, planned: Vertices): Map<string, number> {
   if (!previous || !isSameProgram(previous, launch) || rescales) return new Map();
   const moved = before.vertices.filter(({ id, parallelism }) =>
     planned.some((vertex) => vertex.id === id && vertex.parallelism !== parallelism),
@@ -91,7 +91,7 @@ function widthsToCarry({ before, launch, previous, rescales }: SuccessorInput, p
   return new Map(moved.map(({ id, parallelism }) => [id, parallelism]));
 }
 
-async function planSettingsOf(input: SuccessorInput, launch: Launch): Promise<SettingsPlan> {
+async function planSettingsOf(input: NewJobInput, launch: Launch): Promise<SettingsPlan> {
   const { before, wanted = before, previous, touched = [] } = input;
   const version = await input.cluster.rest.version();
   const plan = planSettings({
@@ -112,14 +112,14 @@ const overrides = (widths: Iterable<[id: string, width: number]>): Record<string
 });
 
 /** The widths that a setting of the user's or the cluster's gives, which a plan does not show. */
-function configuredWidths({ settings, launch }: SuccessorInput, version: string): Map<string, number> | undefined {
+function configuredWidths({ settings, launch }: NewJobInput, version: string): Map<string, number> | undefined {
   const text = launch.configuration[VERTEX_PARALLELISM] ?? settings?.[VERTEX_PARALLELISM];
   if (text === undefined || isAtLeast(version, '2.0')) return undefined;
   return new Map([...text.matchAll(/([\da-f]{32})\W+(\d+)/g)].map(({ 1: id = '', 2: width }) => [id, Number(width)]));
 }
 
 /** The running job's own launch, with what it needs to run as it does now. Nothing is planned. */
-export async function withRunningSettings(input: SuccessorInput, launch: Launch): Promise<Launch> {
+export async function withRunningSettings(input: NewJobInput, launch: Launch): Promise<Launch> {
   const { carried } = await planSettingsOf(input, launch);
   const { vertices } = input.before;
   const version = await input.cluster.rest.version();
@@ -132,7 +132,7 @@ export async function withRunningSettings(input: SuccessorInput, launch: Launch)
 }
 
 /** Has Flink plan the launch, with the old job's settings carried over. Throws when it cannot be planned. */
-export async function planSuccessor(workshop: Workshop, input: SuccessorInput): Promise<SuccessorPlan> {
+export async function planNewJob(workspace: Workspace, input: NewJobInput): Promise<NewJobPlan> {
   const { before, previous, touched = [] } = input;
   const version = await input.cluster.rest.version();
   const settings = await planSettingsOf(input, input.launch);
@@ -140,7 +140,7 @@ export async function planSuccessor(workshop: Workshop, input: SuccessorInput): 
     plan,
     vertices: planned,
     warnings,
-  } = await planVertices(workshop, input, { ...input.launch, carried: settings.carried });
+  } = await planVertices(workspace, input, { ...input.launch, carried: settings.carried });
 
   const configured = configuredWidths(input, version);
   const widths =

@@ -3,30 +3,30 @@ import type { JobRef } from '../../flink/jobs';
 import { previousProgram, touchedKeys } from '../../launch/inheritance';
 import { launchOf } from '../../launch/launch';
 import { Failure } from '../../text/failure';
-import type { Workshop } from '../core/handler';
+import type { Workspace } from '../core/handler';
 import { type Intent, wordsOf } from './intent';
 import { type Proposal, propose } from './plan';
 
 /** An upgrade to the previous launch, which is to run as it did then. */
 export async function proposeRollback(
-  workshop: Workshop,
+  workspace: Workspace,
   cluster: Cluster,
   job: JobRef,
   intent: Intent,
 ): Promise<Proposal> {
-  const ancestor = previousProgram(workshop, job.id, cluster);
-  if (!ancestor) throw new Failure('No earlier launch of it is recorded.', 'Upgrade it to the jar that you want.');
-  const { launch, path, profile } = ancestor;
+  const earlier = previousProgram(workspace, job.id, cluster);
+  if (!earlier) throw new Failure('No earlier launch of it is recorded.', 'Upgrade it to the jar that you want.');
+  const { launch, path, profile } = earlier;
   let { from } = intent;
   if (from === 'old savepoint') {
     if (path === undefined) throw new Failure('The earlier launch left no savepoint.', 'Leave out --old-savepoint.');
     from = { path };
   }
   const { jar, entryClass = '', args } = launch;
-  const unset = Object.keys(launchOf(workshop, job.id, cluster)?.configuration ?? {}).map((key) => [key, ''] as const);
+  const unset = Object.keys(launchOf(workspace, job.id, cluster)?.configuration ?? {}).map((key) => [key, ''] as const);
   const configuration = { ...Object.fromEntries(unset), ...launch.configuration, ...intent.changes.configuration };
   return propose(
-    workshop,
+    workspace,
     cluster,
     job.id,
     { ...intent, from, changes: { jar, entryClass, args, configuration } },

@@ -1,5 +1,5 @@
 // Everything that can be found out about a change before the job is touched. What is certain to fail throws.
-import { takeCensus } from '../../clusters/all-jobs';
+import { listAllJobs } from '../../clusters/all-jobs';
 import { type Cluster, refOf } from '../../clusters/cluster';
 import { clientConf } from '../../clusters/flink-conf';
 import { sameJob, sameName } from '../../clusters/job-key';
@@ -20,17 +20,17 @@ import { applicationWarning, requireChangeable } from '../checks/before-stop';
 import { findDuplicate, fingerprintOf, unrelatedJobs } from '../checks/duplicates';
 import { checkSlots, goneWarning, graphChanges, requireStateToFit, slotsFor } from '../checks/fit';
 import { readRunningJob, type RunningJob } from '../checks/running-job';
-import type { Workshop } from '../core/handler';
-import type { Order } from '../core/runner';
+import type { Workspace } from '../core/handler';
+import type { OperationInput } from '../core/runner';
 import { asDeployment } from '../modes/application/launch';
 import { ensureUploaded, type UploadProgress } from '../modes/session/upload';
 import { DEFAULT_TIMEOUT, type Intent, withRestoreOptions, wordsOf } from './intent';
-import { planSuccessor, type SuccessorInput, type SuccessorPlan, withRunningSettings } from './plan-new-job';
+import { type NewJobInput, type NewJobPlan, planNewJob, withRunningSettings } from './plan-new-job';
 import { needsClaim, requireRestorable } from './restorable';
 import { chooseSource, type Source } from './state-source';
 
 export interface Proposal {
-  order: Order;
+  input: OperationInput;
   /** What will differ, what is carried over from the running job, and what will be done. */
   changes: string[];
   kept: string[];
@@ -64,27 +64,27 @@ interface Launches {
 }
 
 /** The new launch and the running job's. In an application cluster both are deployments. */
-async function chooseLaunches(workshop: Workshop, running: RunningJob, { changes, from }: Intent): Promise<Launches> {
+async function chooseLaunches(workspace: Workspace, running: RunningJob, { changes, from }: Intent): Promise<Launches> {
   const { cluster, job, settings, parallelism } = running;
   if (settings instanceof Unknown && !(await takesJars(cluster.rest)))
     throw new Failure(`${settings.reason} It takes no jars, and a new cluster would need them.`, 'Ask for that route.');
-  const own = settings instanceof Unknown || !settings.application ? undefined : settings;
+  const own = settings instanceof Unknown || !settings.isApplication ? undefined : settings;
   if (own && from === 'checkpoint' && cluster.platform?.kind === 'kubernetes')
     throw new Failure(
       'Its pod ends with a cancel, and with it all word of which checkpoint was the last.',
       'Cancel it, and deploy it with -s and the newest chk-… directory.',
     );
   const placed = async (launch: Launch): Promise<Launch> =>
-    own ? asDeployment(launch, cluster, own, changes.configuration ?? {}, workshop) : launch;
+    own ? asDeployment(launch, cluster, own, changes.configuration ?? {}, workspace) : launch;
 
-  const inherited = inheritedLaunch(workshop, job.id, cluster, parallelism);
+  const inherited = inheritedLaunch(workspace, job.id, cluster, parallelism);
   const previous = inherited && (await placed(inherited));
   const base = previous ?? (changes.jar && { jar: changes.jar, args: [], configuration: {}, parallelism });
   if (!base) throw new UnknownLaunch(job);
   return { launch: applyChanges(await placed(base), changes), previous };
 }
 
-async function successorInput(workshop: Workshop, running: RunningJob, launches: Launches): Promise<SuccessorInput> {
+async function newJobInput(workspace: Workspace, running: RunningJob, launches: Launches): Promise<NewJobInput> {
   const { cluster, settings, profile } = running;
 
   return {
@@ -93,13 +93,13 @@ async function successorInput(workshop: Workshop, running: RunningJob, launches:
     before: profile,
     // A new cluster starts from the client's configuration.
     settings: launches.launch.target
-      ? (await clientConf(clientEnvironment(workshop.env, cluster), {})).values
+      ? (await clientConf(clientEnvironment(workspace.env, cluster), {})).values
       : ifKnown(settings)?.all,
-    repeatable: wasSubmittedHere(workshop, running),
+    repeatable: wasSubmittedHere(workspace, running),
   };
 }
 
-function requireUndisposed({ journal }: Workshop, path: string | undefined): void {
+function requireUndisposed({ journal }: Workspace, path: string | undefined): void {
   const snapshot = path === undefined ? undefined : journal.ledger.catalogue.find(path);
   if (snapshot?.status === 'disposed')
     throw new Failure(
@@ -110,17 +110,17 @@ function requireUndisposed({ journal }: Workshop, path: string | undefined): voi
 
 /** Returns the jobs that only share its name. */
 async function requireOnlyCopy(
-  workshop: Workshop,
+  workspace: Workspace,
   running: RunningJob,
   newName: JobName,
 ): Promise<RequestOf<'replace'>['unrelated']> {
   const { cluster, job, jobs, detail } = running;
-  const own = fingerprintOf(detail.vertices, launchOf(workshop, job.id, cluster));
+  const own = fingerprintOf(detail.vertices, launchOf(workspace, job.id, cluster));
   // The successor of an application must be the only copy on its whole platform.
-  const home = ifKnown(running.settings)?.application ? cluster.platform?.home : undefined;
-  const rows = home ? (await takeCensus([home], false)).jobs : jobs.map((each) => ({ cluster, job: each }));
+  const home = ifKnown(running.settings)?.isApplication ? cluster.platform?.home : undefined;
+  const rows = home ? (await listAllJobs([home], false)).jobs : jobs.map((each) => ({ cluster, job: each }));
   const others = rows.filter((row) => !sameJob(row, running));
-  const unrelated = await unrelatedJobs(workshop, others, job.name, own);
+  const unrelated = await unrelatedJobs(workspace, others, job.name, own);
   const copy = findDuplicate(others, { names: [job.name, newName], except: unrelated })?.job;
   if (!copy) return unrelated.map((row) => ({ cluster: refOf(row.cluster), job: { id: row.job.id } }));
   throw new Failure(
@@ -132,9 +132,9 @@ async function requireOnlyCopy(
 type Findings = Pick<Proposal, 'changes' | 'warnings' | 'asks'> & { narrower?: boolean };
 
 /** Whether the new plan has a place for the state, and the cluster has slots for the plan. */
-async function checkFit(running: RunningJob, successor: SuccessorPlan, intent: Intent): Promise<Findings> {
-  if (!successor.plan || successor.plan.batch) return { changes: [], warnings: [] };
-  const [before, after] = [running.profile.vertices, successor.expected.vertices];
+async function checkFit(running: RunningJob, newJob: NewJobPlan, intent: Intent): Promise<Findings> {
+  if (!newJob.plan || newJob.plan.batch) return { changes: [], warnings: [] };
+  const [before, after] = [running.profile.vertices, newJob.expected.vertices];
   const { gone, changes } = graphChanges(before, after);
   const restores = intent.from !== 'nothing';
   const dropsState = intent.allowNonRestoredState === true;
@@ -142,7 +142,7 @@ async function checkFit(running: RunningJob, successor: SuccessorPlan, intent: I
     await requireStateToFit(running, gone);
 
   const needed = slotsFor(before, after);
-  const least = successor.expected.asked ? Math.min(needed, slotsFor([], after)) : needed;
+  const least = newJob.expected.asked ? Math.min(needed, slotsFor([], after)) : needed;
   const slots = await checkSlots(running, needed, { least, force: intent.force });
   const warnings = [restores && gone.length > 0 ? goneWarning(gone, dropsState) : undefined, slots.warning];
   return {
@@ -154,7 +154,7 @@ async function checkFit(running: RunningJob, successor: SuccessorPlan, intent: I
 }
 
 /** A parallelism that main() overrules everywhere. For a rescale that is all there is to it, so it is refused. */
-function checkParallelism({ purpose, changes: { parallelism } }: Intent, { plan }: SuccessorPlan): string[] {
+function checkParallelism({ purpose, changes: { parallelism } }: Intent, { plan }: NewJobPlan): string[] {
   if (parallelism === undefined || !plan || plan.nodes.some((node) => node.parallelism === parallelism)) return [];
   const message = `No vertex would get parallelism ${parallelism}: the program sets its own.`;
   if (purpose === 'rescale') throw new Failure(message, 'Upgrade it with other arguments, or with another jar.');
@@ -162,21 +162,21 @@ function checkParallelism({ purpose, changes: { parallelism } }: Intent, { plan 
 }
 
 /** Why the running launch could not be started again. */
-async function rollbackBlocker(workshop: Workshop, cluster: Cluster, previous: Launch | undefined) {
+async function rollbackBlocker(workspace: Workspace, cluster: Cluster, previous: Launch | undefined) {
   if (!previous) return 'how the running job was started is not known ("flinkdeck adopt" records it)';
   if (previous.target)
-    return previous.jar.sha256 === undefined || (await findJar(previous.jar, workshop))
+    return previous.jar.sha256 === undefined || (await findJar(previous.jar, workspace))
       ? undefined
       : 'its jar has changed or is gone';
   // Uploaded now, so that a rollback neither waits for it nor finds it missing.
-  const upload = await orUnknown(ensureUploaded(previous, cluster, workshop, () => undefined));
+  const upload = await orUnknown(ensureUploaded(previous, cluster, workspace, () => undefined));
   return upload instanceof Unknown ? upload.reason.replace(/\.$/, '') : undefined;
 }
 
 /** The launch to go back to, which carries the running job's settings too; or why there is none. */
 async function planRollback(
-  workshop: Workshop,
-  input: SuccessorInput,
+  workspace: Workspace,
+  input: NewJobInput,
   source: Source,
   intent: Intent,
 ): Promise<{ launch?: Launch; blocker?: string }> {
@@ -186,11 +186,11 @@ async function planRollback(
   if (intent.noRollback || (previous && differences(previous, launch).length === 0 && sameState)) return {};
   if (source.noState && source.end !== 'stop') return { blocker: 'no savepoint is taken' };
   if (intent.claimMode === 'CLAIM') return { blocker: 'Flink may delete a snapshot that it has claimed' };
-  const blocker = await rollbackBlocker(workshop, cluster, previous);
+  const blocker = await rollbackBlocker(workspace, cluster, previous);
   return blocker === undefined && previous ? { launch: await withRunningSettings(input, previous) } : { blocker };
 }
 
-async function sourceWarnings({ journal }: Workshop, running: RunningJob, source: Source): Promise<string[]> {
+async function sourceWarnings({ journal }: Workspace, running: RunningJob, source: Source): Promise<string[]> {
   const { from, end, noState } = source;
   const takenAt = from === undefined ? undefined : journal.ledger.catalogue.find(from)?.takenAt;
   const since = takenAt === undefined ? '' : `, ${age(running.detail.now - takenAt)} of input,`;
@@ -206,13 +206,13 @@ async function sourceWarnings({ journal }: Workshop, running: RunningJob, source
 }
 
 /** Only the changelog needs a claim mode. Anywhere else the savepoint stays whole, as the way back. */
-function requireNeededClaim({ claimMode = 'NO_CLAIM' }: Intent, { expected }: SuccessorPlan): void {
+function requireNeededClaim({ claimMode = 'NO_CLAIM' }: Intent, { expected }: NewJobPlan): void {
   if (claimMode !== 'NO_CLAIM' && !needsClaim(expected))
     throw new Failure('An upgrade never claims its savepoint, which is the way back.', 'Leave the claim mode out.');
 }
 
 export async function propose(
-  workshop: Workshop,
+  workspace: Workspace,
   cluster: Cluster,
   jobId: JobId,
   asked: Intent,
@@ -222,21 +222,21 @@ export async function propose(
   const running = await readRunningJob(cluster, jobId);
   const { job, profile: before } = running;
   await requireChangeable(cluster, intent.force);
-  const { launch, previous } = await chooseLaunches(workshop, running, intent);
+  const { launch, previous } = await chooseLaunches(workspace, running, intent);
   const source = await chooseSource(running, intent);
-  requireUndisposed(workshop, source.from);
+  requireUndisposed(workspace, source.from);
 
-  const input = await successorInput(workshop, running, { launch, previous });
+  const input = await newJobInput(workspace, running, { launch, previous });
   const touched = wanted?.touched ?? touchedKeys(previous, intent.changes);
   const rescales = intent.changes.parallelism !== undefined || launch.parallelism !== running.parallelism;
-  const successor = await planSuccessor(workshop, { ...input, touched, rescales, wanted: wanted?.profile, onUpload });
-  const name = successor.plan?.name ?? job.name;
-  const unrelated = await requireOnlyCopy(workshop, running, name);
-  requireNeededClaim(intent, successor);
-  if (!source.noState) requireRestorable(before, successor, { ...intent, format: source.restoredFormat });
-  const overruled = checkParallelism(intent, successor);
-  const fit = await checkFit(running, successor, intent);
-  const back = await planRollback(workshop, input, source, intent);
+  const newJob = await planNewJob(workspace, { ...input, touched, rescales, wanted: wanted?.profile, onUpload });
+  const name = newJob.plan?.name ?? job.name;
+  const unrelated = await requireOnlyCopy(workspace, running, name);
+  requireNeededClaim(intent, newJob);
+  if (!source.noState) requireRestorable(before, newJob, { ...intent, format: source.restoredFormat });
+  const overruled = checkParallelism(intent, newJob);
+  const fit = await checkFit(running, newJob, intent);
+  const back = await planRollback(workspace, input, source, intent);
 
   const request: RequestOf<'replace'> = {
     kind: 'replace',
@@ -257,18 +257,18 @@ export async function propose(
     claimMode: intent.claimMode,
     timeout: intent.timeout ?? DEFAULT_TIMEOUT,
     before,
-    expected: fit.narrower ? { ...successor.expected, vertices: [] } : successor.expected,
+    expected: fit.narrower ? { ...newJob.expected, vertices: [] } : newJob.expected,
     unrelated,
   };
   return {
-    order: { cluster, request, launch: successor.launch, previous: back.launch },
+    input: { cluster, request, launch: newJob.launch, previous: back.launch },
     changes: [
       ...(previous ? differences(previous, launch) : [`program: ${request.command.join(' ')}`]),
       ...(sameName(name, job.name) ? [] : [`name: ${job.name} -> ${name}`]),
       ...fit.changes,
-      ...successor.changes,
+      ...newJob.changes,
     ],
-    kept: successor.kept,
+    kept: newJob.kept,
     steps: [
       source.step,
       `start the new job ${source.noState ? 'empty' : 'from that state'}, and verify it`,
@@ -277,16 +277,16 @@ export async function propose(
         : 'if it fails, leave it as it is',
     ],
     warnings: [
-      ...(await sourceWarnings(workshop, running, source)),
+      ...(await sourceWarnings(workspace, running, source)),
       ...(back.blocker ? [`No rollback is possible: ${back.blocker}.`] : []),
       ...(previous || intent.changes.args
         ? []
         : ["The running job's arguments are not known, and the new one gets none."]),
       ...fit.warnings,
       ...overruled,
-      ...successor.warnings,
+      ...newJob.warnings,
       ...beamWarnings(launch),
     ],
-    asks: fit.asks === true || successor.asks,
+    asks: fit.asks === true || newJob.asks,
   };
 }

@@ -6,7 +6,7 @@ import { settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
 import { requireWithinMaxParallelism } from '../checks/fit';
 import { Overridable } from '../core/guards';
-import type { SuccessorPlan } from './plan-new-job';
+import type { NewJobPlan } from './plan-new-job';
 
 /** The changelog cannot start without a claim mode, and that choice is the user's. */
 export class NeedsClaimMode extends Failure {
@@ -30,8 +30,8 @@ export interface RestoreOptions {
 }
 
 /** Throws when the new job is certain not to start from that snapshot. */
-export function requireRestorable(before: Profile, successor: SuccessorPlan, options: RestoreOptions): void {
-  const { expected, plan, launch } = successor;
+export function requireRestorable(before: Profile, newJob: NewJobPlan, options: RestoreOptions): void {
+  const { expected, plan, launch } = newJob;
   const { format, claimMode = 'NO_CLAIM', force } = options;
   if (plan?.batch) throw new Failure('The new program is a batch job, which restores no state.', 'Add --no-state.');
   requireWithinMaxParallelism(before.vertices, expected.vertices);
@@ -40,12 +40,7 @@ export function requireRestorable(before: Profile, successor: SuccessorPlan, opt
 
   const limit = Number(launch.configuration['pipeline.max-parallelism'] ?? -1);
   const limits = before.vertices.flatMap(({ maxParallelism = 1 }) => (maxParallelism > 1 ? maxParallelism : []));
-  if (
-    limit > 1 &&
-    limits.length > 0 &&
-    !limits.includes(limit) &&
-    successor.touched.includes('pipeline.max-parallelism')
-  )
+  if (limit > 1 && limits.length > 0 && !limits.includes(limit) && newJob.touched.includes('pipeline.max-parallelism'))
     throw new Overridable(
       `The max parallelism would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
       'Flink cannot restore that. Leave the setting out, or start empty with --no-state.',

@@ -11,23 +11,27 @@ import { Pause, steadyFor } from '../core/execution';
 import { failed, NEVER_ARRIVED, unknown } from '../core/handler';
 import { retainedByLog } from '../modes/application/end';
 import { offerCheckpoint, readRetained } from './state-source';
-import type { ReplaceRun } from './verify';
+import type { UpgradeExecution } from './verify';
 
 const problemOf = ({ outcome }: Operation): string =>
   outcome && outcome.status !== 'succeeded' ? outcome.message : '';
 
 /** Resolves when a stop has had its savepoint for all our patience, and still has not ended the job. */
-export async function hanging(run: ReplaceRun, signal: AbortSignal): Promise<undefined> {
+export async function hanging(execution: UpgradeExecution, signal: AbortSignal): Promise<undefined> {
   const tooLong = steadyFor(
-    run.chosen ? 2000 : run.resumed ? Math.min(10_000, run.workshop.patience) : run.workshop.patience,
+    execution.chosen
+      ? 2000
+      : execution.resumed
+        ? Math.min(10_000, execution.workspace.patience)
+        : execution.workspace.patience,
   );
-  while (!signal.aborted && !tooLong(run.stepNamed('stop')?.facts.path !== undefined)) await sleep(200);
+  while (!signal.aborted && !tooLong(execution.stepNamed('stop')?.facts.path !== undefined)) await sleep(200);
   return undefined;
 }
 
 /** Ends a job for certain: nothing may start until it is seen to have ended. */
 export async function cancelJob(
-  run: ReplaceRun,
+  execution: UpgradeExecution,
   step: string,
   job: JobRef,
   state: string,
@@ -36,14 +40,14 @@ export async function cancelJob(
   let reason = '';
   for (let attempt = 1, fresh = 0; fresh < 3; attempt++) {
     const name = attempt === 1 ? step : `${step} ${attempt}`;
-    if (!run.stepNamed(name)) {
-      const now = await run.ask(() => run.lookFor(job.id));
+    if (!execution.stepNamed(name)) {
+      const now = await execution.ask(() => execution.lookFor(job.id));
       if (!now || hasEnded(now)) return last;
-      run.requireMandate(state, `Carrying on cancels job ${job.id}, and goes on from there.`);
+      execution.pauseUnlessAllowed(state, `Carrying on cancels job ${job.id}, and goes on from there.`);
       fresh++;
     }
     // A refusal means that it has just ended by itself, or that the cluster is away; the next look tells which.
-    const result = await orUnknown(run.step(name, { request: { kind: 'cancel', job } }));
+    const result = await orUnknown(execution.step(name, { request: { kind: 'cancel', job } }));
     reason = result instanceof Unknown ? result.reason : problemOf(result);
     last = ifKnown(result) ?? last;
     if (last?.outcome?.status === 'succeeded') return last;
@@ -51,13 +55,13 @@ export async function cancelJob(
   throw new Pause(`Job ${job.id} could not be cancelled. ${reason}`, 'Carrying on tries again.');
 }
 
-async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
-  const { job, directory, purpose, format = 'canonical' } = run.request;
+async function stopOldJob(execution: UpgradeExecution): Promise<string | Outcome> {
+  const { job, directory, purpose, format = 'canonical' } = execution.request;
   const watch = new AbortController();
-  const stopping = run.step('stop', { request: { kind: 'stop', job, directory, format, purpose } });
-  const stop = await Promise.race([stopping, hanging(run, watch.signal)]).finally(() => watch.abort());
-  const { path } = run.stepNamed('stop')?.facts ?? {};
-  run.note({ path });
+  const stopping = execution.step('stop', { request: { kind: 'stop', job, directory, format, purpose } });
+  const stop = await Promise.race([stopping, hanging(execution, watch.signal)]).finally(() => watch.abort());
+  const { path } = execution.stepNamed('stop')?.facts ?? {};
+  execution.recordFacts({ path });
 
   if (path === undefined) {
     const outcome = stop?.outcome;
@@ -69,10 +73,14 @@ async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
         'Carrying on asks the cluster again.',
       );
     }
-    const now = ifKnown(await orUnknown(run.lookFor(job.id)));
+    const now = ifKnown(await orUnknown(execution.lookFor(job.id)));
     const offer =
       now &&
-      (await offerCheckpoint(run.cluster, now, Date.now() + (run.facts.clusterTime ?? 0) - run.operation.startedAt));
+      (await offerCheckpoint(
+        execution.cluster,
+        now,
+        Date.now() + (execution.facts.clusterTime ?? 0) - execution.operation.startedAt,
+      ));
     return failed({
       message: `The job could not be stopped, and ${now && hasEnded(now) ? `is ${now.state}` : 'has not been replaced'}: ${problemOf(stop)}`,
       next: offer,
@@ -80,43 +88,46 @@ async function stopPredecessor(run: ReplaceRun): Promise<string | Outcome> {
   }
   if (stop?.outcome?.status === 'succeeded') return path;
 
-  if (!run.facts.chosen) {
+  if (!execution.facts.chosen) {
     const what = stop
       ? problemOf(stop)
-      : `The savepoint was written, but the job has not ended in ${age(run.workshop.patience)}.`;
-    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${run.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${commandToStart(launchOf(run.workshop, job.id, run.origin), job.id, path)}`;
-    if (!run.chosen) throw new Pause(what, next, true);
-    run.note({ chosen: true });
+      : `The savepoint was written, but the job has not ended in ${age(execution.workspace.patience)}.`;
+    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${execution.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${commandToStart(launchOf(execution.workspace, job.id, execution.firstCluster), job.id, path)}`;
+    if (!execution.chosen) throw new Pause(what, next, true);
+    execution.recordFacts({ chosen: true });
   }
-  await cancelJob(run, 'cancel', job, `"${job.name}" has saved its state in ${path}, and has not ended.`);
+  await cancelJob(execution, 'cancel', job, `"${job.name}" has saved its state in ${path}, and has not ended.`);
   return path;
 }
 
 /** The path to go on from, once the job has ended, or undefined if none is wanted; or how the sequence ends. */
-export async function endPredecessor(run: ReplaceRun): Promise<string | undefined | Outcome> {
-  const { job, end, from } = run.request;
-  if (run.resumed && end !== 'none' && run.workshop.journal.ledger.stepsOf(run.id).length === 0) return NEVER_ARRIVED;
+export async function endOldJob(execution: UpgradeExecution): Promise<string | undefined | Outcome> {
+  const { job, end, from } = execution.request;
+  if (execution.resumed && end !== 'none' && execution.workspace.journal.ledger.stepsOf(execution.id).length === 0)
+    return NEVER_ARRIVED;
   // The checks have spent most of this second's requests. Waiting for more is free only while the job still runs.
-  if (end !== 'none' && !run.resumed) await run.rest.refillBudget();
+  if (end !== 'none' && !execution.resumed) await execution.rest.refillBudget();
   if (end === 'stop') {
-    const stopped = await stopPredecessor(run).catch((error: unknown) => {
-      if (error instanceof Failure && !run.stepNamed('stop')) return failed(error);
+    const stopped = await stopOldJob(execution).catch((error: unknown) => {
+      if (error instanceof Failure && !execution.stepNamed('stop')) return failed(error);
       throw error;
     });
     return typeof stopped === 'string' ? (from ?? stopped) : stopped;
   }
   const cancel =
-    end === 'cancel' ? await cancelJob(run, 'cancel', job, `"${job.name}" has not been cancelled yet.`) : undefined;
-  if (run.request.noState) return undefined;
+    end === 'cancel'
+      ? await cancelJob(execution, 'cancel', job, `"${job.name}" has not been cancelled yet.`)
+      : undefined;
+  if (execution.request.noState) return undefined;
   const retained = async (): Promise<string | undefined> => {
-    if (run.workshop.launches.read(run.request.launch)?.target) return retainedByLog(run);
-    await sleep(await run.rest.cacheAge());
-    const ended = await run.lookFor(job.id);
-    return ended && ifKnown(await readRetained(run.cluster, ended))?.path;
+    if (execution.workspace.launches.read(execution.request.launch)?.target) return retainedByLog(execution);
+    await sleep(await execution.rest.cacheAge());
+    const ended = await execution.lookFor(job.id);
+    return ended && ifKnown(await readRetained(execution.cluster, ended))?.path;
   };
-  const path = from ?? run.facts.path ?? cancel?.facts.path ?? (await run.ask(retained));
+  const path = from ?? execution.facts.path ?? cancel?.facts.path ?? (await execution.ask(retained));
   if (path !== undefined && from === undefined)
-    run.catalogue({ path, jobId: job.id, jobName: job.name, origin: 'retained', status: 'available' });
+    execution.recordSnapshot({ path, jobId: job.id, jobName: job.name, origin: 'retained', status: 'available' });
   return (
     path ??
     failed({

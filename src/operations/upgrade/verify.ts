@@ -17,12 +17,12 @@ import { age } from '../../text/quantities';
 import { orUnknown } from '../../text/unknown';
 import { findDuplicate } from '../checks/duplicates';
 import { failureSince } from '../checks/job-failure';
-import { Pause, type Run, steadyFor } from '../core/execution';
+import { type Execution, Pause, steadyFor } from '../core/execution';
 import { failed, unknown } from '../core/handler';
 import { hasDeployed, judgeEnd } from '../modes/application/end';
-import { deploySuccessor } from '../modes/application/start';
+import { deployNewJob } from '../modes/application/start';
 
-export type ReplaceRun = Run<RequestOf<'replace'>>;
+export type UpgradeExecution = Execution<RequestOf<'replace'>>;
 
 /** `bad` is why the job is no good; `end` is an outcome of the whole sequence. */
 export type Verdict = 'good' | { bad: string } | { end: Outcome };
@@ -33,7 +33,7 @@ const ATTEMPTS = 3;
 const QUIET_PERIOD = 10_000;
 const TRIGGER_EVERY = 10_000;
 
-export interface Successor extends JobRef {
+export interface NewJob extends JobRef {
   step: 'submit' | 'roll back';
   launchId: string;
   /** Undefined for a job that starts empty. */
@@ -41,15 +41,15 @@ export interface Successor extends JobRef {
 }
 
 /** For a pause between the two jobs. */
-export function downWith({ name, restore }: Successor): string {
+export function downWith({ name, restore }: NewJob): string {
   return restore ? `"${name}" is down; its state is in ${restore.path}.` : `"${name}" is down, and is to start empty.`;
 }
 
 /** While an upgrade lay interrupted, someone may have run the job on from its savepoint and stopped it again. */
-export async function overtaken(run: ReplaceRun, { name, restore }: Successor): Promise<Outcome | undefined> {
-  if (!run.resumed || !restore || run.request.from !== undefined) return undefined;
-  await orUnknown(surveySnapshots(run.workshop.journal, run.cluster));
-  const newer = newerSnapshot(run.workshop, restore.path, [run.origin]);
+export async function overtaken(execution: UpgradeExecution, { name, restore }: NewJob): Promise<Outcome | undefined> {
+  if (!execution.resumed || !restore || execution.request.from !== undefined) return undefined;
+  await orUnknown(surveySnapshots(execution.workspace.journal, execution.cluster));
+  const newer = newerSnapshot(execution.workspace, restore.path, [execution.firstCluster]);
   return (
     newer &&
     failed({
@@ -60,36 +60,39 @@ export async function overtaken(run: ReplaceRun, { name, restore }: Successor): 
 }
 
 /** The id is the same in every attempt, so however many reach Flink, one job starts. */
-export async function startSuccessor(run: ReplaceRun, successor: Successor): Promise<Verdict> {
-  const { id, name, step, launchId, restore } = successor;
-  const recipe = run.workshop.launches.read(launchId);
+export async function startNewJob(execution: UpgradeExecution, newJob: NewJob): Promise<Verdict> {
+  const { id, name, step, launchId, restore } = newJob;
+  const recipe = execution.workspace.launches.read(launchId);
   if (!recipe) return { bad: 'its launch record is missing' };
   const launch = { ...recipe, restore };
-  if (recipe.target) return deploySuccessor(run, successor, launch);
+  if (recipe.target) return deployNewJob(execution, newJob, launch);
   let [inDoubt, fresh] = [false, 0];
 
   for (let attempt = 1; ; attempt++) {
     const stepName = attempt === 1 ? step : `${step} ${attempt}`;
-    if (!run.stepNamed(stepName)) {
-      const jobs = await run.ask(() => rowsOf(run.cluster));
-      if (jobs.some((row) => sameJob(row, jobKey(run.cluster, id)))) return 'good';
-      const twin = findDuplicate(jobs, { names: [name, run.request.job.name], except: run.request.unrelated })?.job;
-      if (twin)
+    if (!execution.stepNamed(stepName)) {
+      const jobs = await execution.ask(() => rowsOf(execution.cluster));
+      if (jobs.some((row) => sameJob(row, jobKey(execution.cluster, id)))) return 'good';
+      const duplicate = findDuplicate(jobs, {
+        names: [name, execution.request.job.name],
+        except: execution.request.unrelated,
+      })?.job;
+      if (duplicate)
         return {
           end: failed({
-            message: `A job named "${twin.name}" is ${twin.state} (${twin.id}), so no other was started.`,
+            message: `A job named "${duplicate.name}" is ${duplicate.state} (${duplicate.id}), so no other was started.`,
             next: 'Someone may have stepped in.',
           }),
         };
-      const end = step === 'submit' ? await overtaken(run, successor) : undefined;
+      const end = step === 'submit' ? await overtaken(execution, newJob) : undefined;
       if (end) return { end };
-      run.requireMandate(
-        downWith(successor),
+      execution.pauseUnlessAllowed(
+        downWith(newJob),
         `Carrying on starts the ${step === 'submit' ? 'new' : 'previous'} launch.`,
       );
       fresh++;
     }
-    const { facts, outcome } = await run.step(stepName, { request: submitRequest(launch, name, id), launch });
+    const { facts, outcome } = await execution.step(stepName, { request: submitRequest(launch, name, id), launch });
     if (facts.jobId !== undefined && !facts.rejection) return 'good';
     if (outcome?.status === 'unknown' && outcome.revisit)
       throw new Pause(
@@ -106,8 +109,8 @@ export async function startSuccessor(run: ReplaceRun, successor: Successor): Pro
     const message = outcome && outcome.status !== 'succeeded' ? outcome.message : undefined;
     if (inDoubt && (facts.rejection || fresh >= ATTEMPTS)) {
       // An earlier attempt's main() may still come through, and nothing else may start beside it.
-      const waited = steadyFor(run.workshop.patience);
-      if (await run.until(async () => ((await run.lookFor(id)) ? true : waited(true) ? false : undefined)))
+      const waited = steadyFor(execution.workspace.patience);
+      if (await execution.until(async () => ((await execution.lookFor(id)) ? true : waited(true) ? false : undefined)))
         return 'good';
       if (!facts.rejection)
         throw new Pause(
@@ -121,14 +124,14 @@ export async function startSuccessor(run: ReplaceRun, successor: Successor): Pro
   }
 }
 
-export function deadlineOf(run: ReplaceRun, step: Successor['step']): number {
-  return (run.stepNamed(step)?.startedAt ?? Date.now()) + run.request.timeout;
+export function deadlineOf(execution: UpgradeExecution, step: NewJob['step']): number {
+  return (execution.stepNamed(step)?.startedAt ?? Date.now()) + execution.request.timeout;
 }
 
 /** Verified: Flink names the path as restored, the tasks run without a restart, and a checkpoint completes. */
-export async function verifySuccessor(run: ReplaceRun, { id, step, restore }: Successor): Promise<Verdict> {
-  const { rest, request } = run;
-  const deadline = deadlineOf(run, step);
+export async function verifyNewJob(execution: UpgradeExecution, { id, step, restore }: NewJob): Promise<Verdict> {
+  const { rest, request } = execution;
+  const deadline = deadlineOf(execution, step);
   // A batch job runs its tasks one after the other.
   const isBatch = request.expected !== undefined && settingOf(request.expected, 'runtime mode') === 'BATCH';
 
@@ -136,35 +139,35 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, restore }: Su
   const [settled, quiet, lookedLongEnough] = [
     steadyFor(cacheAge),
     steadyFor(QUIET_PERIOD),
-    steadyFor(run.resumed ? QUIET_PERIOD + cacheAge : 0),
+    steadyFor(execution.resumed ? QUIET_PERIOD + cacheAge : 0),
   ];
   let [changedAt, triggeredAt, readAt] = [0, 0, Date.now()];
   let periodic: boolean | undefined;
   let triggerId: string | undefined;
 
-  return run.until(async (): Promise<Verdict | undefined> => {
-    const job = await run.lookFor(id);
+  return execution.until(async (): Promise<Verdict | undefined> => {
+    const job = await execution.lookFor(id);
     // An application cluster does not exit while the result of a trigger is unread.
     if (job && triggerId !== undefined && (await pollCheckpoint(rest, id, triggerId)).status !== 'running')
       triggerId = undefined;
-    if (!job && hasDeployed(run)) return judgeEnd(run, id);
+    if (!job && hasDeployed(execution)) return judgeEnd(execution, id);
     if (!job)
       return {
         end: unknown(`Job ${id} vanished before it was verified.`, 'The JobManager may have restarted; see its log.'),
       };
     if (job.state === 'FAILED') {
-      const cause = await failureSince(run, id);
-      return cause === undefined && hasDeployed(run) ? judgeEnd(run, id) : { bad: cause ?? 'it failed' };
+      const cause = await failureSince(execution, id);
+      return cause === undefined && hasDeployed(execution) ? judgeEnd(execution, id) : { bad: cause ?? 'it failed' };
     }
     if (job.state === 'CANCELED' || job.state === 'CANCELLING')
       return { end: failed({ message: `Someone cancelled job ${id} before it was verified.` }) };
     const isUp = allTasksRun(job) || (isBatch && job.state === 'RUNNING' && job.tasks.running > 0);
     const running = isUp && job.changedAt === changedAt;
     changedAt = job.changedAt;
-    if (job.tasks.running > 0 && step === 'submit') run.note({ ran: true });
-    if (isUp && !run.resumed) noteUp(run, step);
+    if (job.tasks.running > 0 && step === 'submit') execution.recordFacts({ ran: true });
+    if (isUp && !execution.resumed) noteUp(execution, step);
     const [steady, calm] = [settled(running || hasEnded(job)), quiet(running)];
-    if (!running) run.report('tasks running', job.tasks.running + job.tasks.finished, job.tasks.total);
+    if (!running) execution.showProgress('tasks running', job.tasks.running + job.tasks.finished, job.tasks.total);
     // An initialising job answers these with errors.
     if (Date.now() - readAt < 700 || (job.state === 'INITIALIZING' && Date.now() < deadline)) return undefined;
     const [checkpoints, exceptions] = await Promise.all([readCheckpoints(rest, id), readExceptions(rest, id)]);
@@ -172,21 +175,21 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, restore }: Su
     readAt = Date.now();
     const completed = (checkpoints?.counts.completed ?? 0) > 0;
     // Taken up much later, a job that has checkpointed may have restarted since for reasons of its own.
-    if (exceptions.length >= 2 && !(run.resumed && completed))
-      return { bad: (await failureSince(run, id)) ?? 'it keeps restarting' };
+    if (exceptions.length >= 2 && !(execution.resumed && completed))
+      return { bad: (await failureSince(execution, id)) ?? 'it keeps restarting' };
     if (steady) {
       const restored = checkpoints?.restored?.path;
       if (restore && checkpoints?.restored === undefined) return { bad: NO_RESTORE };
       const isAsAsked = restore ? mayBeSameSnapshot(restored ?? '', restore.path) : checkpoints?.restored === undefined;
-      if (!isAsAsked && exceptions.length === 0 && !run.resumed)
+      if (!isAsAsked && exceptions.length === 0 && !execution.resumed)
         return { bad: `Flink restored it from ${restored ?? 'elsewhere'}` };
       periodic ??= (await readCheckpointSettings(rest, id))?.interval !== undefined;
       const unread = triggerId !== undefined && Date.now() < deadline;
       if (completed || hasEnded(job) || (!periodic && calm)) return unread ? undefined : 'good';
-      run.report(periodic ? 'waiting for its first checkpoint' : 'checkpointing is off; watching it run');
+      execution.showProgress(periodic ? 'waiting for its first checkpoint' : 'checkpointing is off; watching it run');
       if (
         periodic &&
-        run.mayChange &&
+        execution.mayChange &&
         triggerId === undefined &&
         supports(await rest.version(), 'checkpoint') &&
         Date.now() - triggeredAt > TRIGGER_EVERY &&
@@ -196,7 +199,7 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, restore }: Su
         triggerId = await triggerCheckpoint(rest, id, false, undefined);
       }
     } else if (running) {
-      run.report('restored; watching it run');
+      execution.showProgress('restored; watching it run');
     }
     if (!lookedLongEnough(true) || Date.now() < deadline) return undefined;
     return {
@@ -208,12 +211,12 @@ export async function verifySuccessor(run: ReplaceRun, { id, step, restore }: Su
   }, 150);
 }
 
-const upAlready = new WeakMap<Run, string>();
+const upAlready = new WeakMap<Execution, string>();
 
 /** From the old job's end to the tasks of its successor running, both by the cluster's clock. */
-function noteUp(run: ReplaceRun, step: string): void {
-  const { downAt, clusterTime = 0 } = run.facts;
-  if (downAt === undefined || upAlready.get(run) === step) return;
-  upAlready.set(run, step);
-  run.note({ downtime: Math.max(0, Date.now() + clusterTime - run.operation.startedAt - downAt) });
+function noteUp(execution: UpgradeExecution, step: string): void {
+  const { downAt, clusterTime = 0 } = execution.facts;
+  if (downAt === undefined || upAlready.get(execution) === step) return;
+  upAlready.set(execution, step);
+  execution.recordFacts({ downtime: Math.max(0, Date.now() + clusterTime - execution.operation.startedAt - downAt) });
 }

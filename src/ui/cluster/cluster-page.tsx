@@ -4,7 +4,7 @@ import type { ObservedTaskManager } from '../../health/observation';
 import { collectionShare, silenceOf } from '../../health/task-manager-rules';
 import { settingsQuery } from '../../store/queries';
 import { age, bytes, DASH, percent } from '../../text/quantities';
-import { type Size, useDeck, useKeys, useReading } from '../hooks';
+import { type Size, useApp, useKeys, useReading } from '../hooks';
 import { TabbedPage } from '../pages/tabbed-page';
 import { PAGER_HINTS } from '../pages/text-page';
 import type { Span, Spans } from '../spans';
@@ -25,21 +25,21 @@ function heapCell({ memory }: ObservedTaskManager): Span {
 }
 
 function TaskManagersTab({ cluster, width, height }: Size & { cluster: Cluster }): ReactNode {
-  const deck = useDeck();
-  const reading = useReading(deck.parts.monitor.assessor.taskManagersQuery(cluster), 'machines');
+  const app = useApp();
+  const reading = useReading(app.parts.monitor.assessor.taskManagersQuery(cluster), 'machines');
   const settings = useReading(settingsQuery(cluster)).value;
   const seen = reading.value ?? { at: 0, taskManagers: [] };
   const list = useList(seen.taskManagers, keyOf, height - 1);
   const { selected } = list;
   const open = (tab: string) =>
-    selected && (() => deck.open('page', <TaskManagerPage cluster={cluster} id={selected.id} tab={tab} />));
+    selected && (() => app.open('page', <TaskManagerPage cluster={cluster} id={selected.id} tab={tab} />));
   useKeys({
     commands: {
       ...list.commands,
       open: open('Log'),
       logs: open('Log'),
       threads: open('Threads'),
-      copy: selected && (() => deck.copy(selected.id)),
+      copy: selected && (() => app.copy(selected.id)),
     },
   });
   const heartbeat = (each: ObservedTaskManager): Span =>

@@ -10,7 +10,7 @@ import { printableLines } from '../../text/printable';
 import { age, DASH } from '../../text/quantities';
 import { ActionDialog } from '../dialogs/action-dialog';
 import { useDialogSize } from '../dialogs/dialog';
-import { useDeck, useKeys, useMonitor, useNow, useWatch } from '../hooks';
+import { useApp, useKeys, useMonitor, useNow, useWatch } from '../hooks';
 import { TextPage } from '../pages/text-page';
 import { problemLines, type Span, type Spans, warningLines, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -34,17 +34,17 @@ function KillDialog({ cluster, application }: Required<Row>): ReactNode {
     <ActionDialog
       title="Kill"
       verb="kill"
-      gesture={{ word: id, always: true }}
+      confirmBy={{ word: id, always: true }}
       subject={['Application', `${name}  ${id}`]}
       explanation={warningLines(KILL_EFFECT, width)}
-      orders={[{ cluster, request: { kind: 'kill', application: id } }]}
+      inputs={[{ cluster, request: { kind: 'kill', application: id } }]}
     />
   );
 }
 
 /** Every cluster in view, and for YARN the applications that have ended too. */
 export function FleetPage(): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { width, height } = usePageSize();
   const roots = useMonitor((state) => state.roots);
   const readings = useMonitor((state) => state.readings);
@@ -82,9 +82,9 @@ export function FleetPage(): ReactNode {
 
   const open = ({ cluster, application }: Row): void => {
     const diagnostics = printableLines(application?.diagnostics ?? 'YARN has no diagnostics for it.');
-    if (!application || application.phase === 'running') deck.open('page', <ClusterPage cluster={cluster} />);
+    if (!application || application.phase === 'running') app.open('page', <ClusterPage cluster={cluster} />);
     else
-      deck.open(
+      app.open(
         'page',
         <TextPage
           title={`${application.id}: ${application.status}`}
@@ -95,8 +95,8 @@ export function FleetPage(): ReactNode {
   const kill = ({ cluster, application }: Row): void => {
     const able = application && cluster.platform?.kind === 'yarn' && !isOver(application);
     const reason = readOnlyReason(cluster) ?? (able ? undefined : 'Only a live YARN application can be killed.');
-    if (reason !== undefined || !application) deck.notify({ tone: 'warning', message: reason ?? '' });
-    else deck.open('dialog', <KillDialog cluster={cluster} application={application} />);
+    if (reason !== undefined || !application) app.notify({ tone: 'warning', message: reason ?? '' });
+    else app.open('dialog', <KillDialog cluster={cluster} application={application} />);
   };
   useKeys({
     onKey: filter.onKey,
@@ -105,7 +105,7 @@ export function FleetPage(): ReactNode {
       ...filter.commands,
       open: selected && (() => open(selected)),
       kill: selected && (() => kill(selected)),
-      copy: selected && (() => deck.copy(selected.application?.id ?? selected.cluster.url)),
+      copy: selected && (() => app.copy(selected.application?.id ?? selected.cluster.url)),
     },
   });
 
@@ -124,7 +124,13 @@ export function FleetPage(): ReactNode {
     { title: 'CLUSTER', width: 14, grow: 1, most: 32, keep: 'end', cell: ({ cluster }) => cluster.name },
     { title: 'NAME', width: 14, grow: 2, cell: ({ application, cluster }) => application?.name ?? cluster.url },
     { title: 'STATUS', width: 18, cell: status },
-    { title: 'QUEUE', width: 13, keep: 'end', drop: 1, cell: ({ application }) => application?.place ?? DASH },
+    {
+      title: 'QUEUE',
+      width: 13,
+      keep: 'end',
+      drop: 1,
+      cell: ({ application }) => application?.queueOrNamespace ?? DASH,
+    },
     { title: 'USER', width: 8, drop: 3, cell: ({ application }) => application?.user ?? DASH },
     {
       title: 'AGE',

@@ -3,7 +3,7 @@ import type { Cluster } from '../../clusters/cluster';
 import type { LogSource } from '../../flink/logs';
 import { followInterval, type LogView, viewLog } from '../../store/log-view';
 import { asFailure, type Failure } from '../../text/failure';
-import { useDeck } from '../hooks';
+import { useApp } from '../hooks';
 
 export interface LogState {
   view?: LogView;
@@ -20,7 +20,7 @@ export function useLog(
   moment: number | undefined,
   following: boolean,
 ): LogState {
-  const { monitor } = useDeck().parts;
+  const { monitor } = useApp().parts;
   const [state, setState] = useState<LogState>({ readAt: 0 });
   const { readAt } = state;
   const size = state.view?.size ?? 0;

@@ -8,16 +8,16 @@ import { DisposeDialog } from '../dialogs/dispose-dialog';
 import { type JobAction, JobDialog } from '../dialogs/job-dialog';
 import { draftForSnapshot, EMPTY_DRAFT } from '../wizard/draft';
 import { Wizard } from '../wizard/wizard';
-import type { ConsoleCommand, Scene } from './command';
-import { CHANGE_COMMANDS } from './upgrades';
+import type { CommandContext, ConsoleCommand } from './command';
+import { UPGRADE_COMMANDS } from './upgrades';
 
 function jobAction(action: JobAction): Pick<ConsoleCommand, 'group' | 'unavailable' | 'run'> {
   return {
     group: 'Act',
-    unavailable({ deck, jobs = [] }) {
+    unavailable({ app, jobs = [] }) {
       if (jobs.length === 0) return 'No job is selected.';
       const reasons = jobs.map(({ cluster, job }) => {
-        const version = readingOf(deck.parts.monitor.store.getState(), overviewQuery(cluster)).value?.version;
+        const version = readingOf(app.parts.monitor.store.getState(), overviewQuery(cluster)).value?.version;
         const limitation = action === 'cancel' ? undefined : cluster.limitation?.();
         const tooOld =
           action === 'checkpoint' && version !== undefined ? missingFeature(version, 'checkpoint') : undefined;
@@ -31,17 +31,18 @@ function jobAction(action: JobAction): Pick<ConsoleCommand, 'group' | 'unavailab
       });
       return reasons.find(Boolean);
     },
-    run: ({ deck, jobs = [], unmark }) =>
-      deck.open('dialog', <JobDialog action={action} rows={jobs} onConfirmed={unmark} />),
+    run: ({ app, jobs = [], unmark }) =>
+      app.open('dialog', <JobDialog action={action} rows={jobs} onConfirmed={unmark} />),
   };
 }
 
-function cannotSubmit({ deck, cluster }: Scene): string | undefined {
+function cannotSubmit({ app, cluster }: CommandContext): string | undefined {
   if (!cluster) return 'No cluster is selected.';
   if (cluster.platform) return readOnlyReason(cluster);
-  if (readingOf(deck.parts.monitor.store.getState(), overviewQuery(cluster)).value?.history)
+  if (readingOf(app.parts.monitor.store.getState(), overviewQuery(cluster)).value?.history)
     return 'A History Server is read-only.';
-  const { application, all } = readingOf(deck.parts.monitor.store.getState(), settingsQuery(cluster)).value ?? {};
+  const { isApplication: application, all } =
+    readingOf(app.parts.monitor.store.getState(), settingsQuery(cluster)).value ?? {};
   if (application) return `${cluster.name} is an application cluster, which takes no other job.`;
   return (
     readOnlyReason(cluster) ??
@@ -60,35 +61,31 @@ export const ACTIONS = {
     label: 'Submit a job',
     hint: 'submit',
     unavailable: cannotSubmit,
-    run: ({ deck, cluster }) =>
-      cluster &&
-      deck.open('page', <Wizard cluster={cluster} initial={deck.parts.ui.getState().draft ?? EMPTY_DRAFT} />),
+    run: ({ app, cluster }) =>
+      cluster && app.open('page', <Wizard cluster={cluster} initial={app.parts.ui.getState().draft ?? EMPTY_DRAFT} />),
   },
   restore: {
     group: 'Act',
     keys: ['r'],
     label: 'Submit a job from the selected snapshot',
     hint: 'restore',
-    unavailable(scene) {
-      const [snapshot, other] = scene.snapshots ?? [];
+    unavailable(context) {
+      const [snapshot, other] = context.snapshots ?? [];
       if (other) return 'Several snapshots are marked.';
       return (
-        cannotSubmit(scene) ??
+        cannotSubmit(context) ??
         (snapshot ? (snapshot.status === 'disposed' ? 'It has been disposed of.' : undefined) : NO_SNAPSHOT)
       );
     },
-    run({ deck, cluster, snapshots: [snapshot] = [] }) {
+    run({ app, cluster, snapshots: [snapshot] = [] }) {
       if (cluster && snapshot)
-        deck.open(
-          'page',
-          <Wizard cluster={cluster} initial={draftForSnapshot(snapshot, deck.parts.runner.workshop)} />,
-        );
+        app.open('page', <Wizard cluster={cluster} initial={draftForSnapshot(snapshot, app.parts.runner.workspace)} />);
     },
   },
   stop: { ...jobAction('stop'), keys: ['S'], label: 'Stop with a savepoint', hint: 'stop' },
   drain: { ...jobAction('drain'), keys: ['D'], label: 'Drain and stop for good', hint: 'drain' },
   cancel: { ...jobAction('cancel'), keys: ['C'], label: 'Cancel', hint: 'cancel' },
-  ...CHANGE_COMMANDS,
+  ...UPGRADE_COMMANDS,
   kill: { group: 'Act', keys: ['K'], label: 'Kill the YARN application, in the list of clusters', hint: 'kill' },
   dispose: {
     group: 'Act',
@@ -102,8 +99,8 @@ export const ACTIONS = {
         (snapshots.some(({ status }) => status === 'disposed') ? 'It has been disposed of already.' : undefined)
       );
     },
-    run({ deck, cluster, snapshots = [], unmark }) {
-      if (cluster) deck.open('dialog', <DisposeDialog snapshots={snapshots} fallback={cluster} onConfirmed={unmark} />);
+    run({ app, cluster, snapshots = [], unmark }) {
+      if (cluster) app.open('dialog', <DisposeDialog snapshots={snapshots} fallback={cluster} onConfirmed={unmark} />);
     },
   },
 } satisfies Record<string, ConsoleCommand>;

@@ -1,7 +1,7 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { Snapshot } from '../../journal/catalogue';
 import type { JobRow } from '../../store/queries';
-import type { Deck } from '../console-app';
+import type { ConsoleApp } from '../console-app';
 
 /** What a view offers the commands to act on. */
 export interface Subject {
@@ -13,8 +13,8 @@ export interface Subject {
   unmark?: () => void;
 }
 
-export interface Scene extends Subject {
-  deck: Deck;
+export interface CommandContext extends Subject {
+  app: ConsoleApp;
 }
 
 export interface ConsoleCommand {
@@ -23,7 +23,7 @@ export interface ConsoleCommand {
   label: string;
   /** Its word in the footer. */
   hint?: string;
-  unavailable?: (scene: Scene) => string | undefined;
+  unavailable?: (context: CommandContext) => string | undefined;
   /** Missing for a command whose meaning each view supplies, such as `down`. */
-  run?: (scene: Scene) => void;
+  run?: (context: CommandContext) => void;
 }

@@ -1,7 +1,7 @@
-import type { Deck } from '../console-app';
+import type { ConsoleApp } from '../console-app';
 import type { Key } from '../terminal/keyboard';
 import { fitsWindow } from '../ui-state';
-import type { ConsoleCommand, Scene, Subject } from './command';
+import type { CommandContext, ConsoleCommand, Subject } from './command';
 import type { CommandId } from './table';
 
 /** The handler is told which of its command's keys was pressed. */
@@ -34,7 +34,7 @@ const turnOf = ({ first, fallback }: Binding): number => (first ? -1 : fallback 
 export class KeyRouter {
   private readonly bindings = new Set<{ layer: number; current: () => Binding }>();
 
-  constructor(private readonly deck: Deck) {}
+  constructor(private readonly app: ConsoleApp) {}
 
   bind(layer: number, binding: { current: Binding }): () => void {
     const entry = { layer, current: () => binding.current };
@@ -44,24 +44,30 @@ export class KeyRouter {
 
   /** Every command, or those of one key, with its target frozen as it is now. */
   offers(key?: string): Offer[] {
-    const { deck } = this;
+    const { app } = this;
     const bindings = this.topBindings();
-    const scene: Scene = bindings.reduce((merged, { subject }) => ({ ...subject, ...merged }), { deck });
-    const modal = deck.parts.ui.getState().layers.at(-1)?.kind === 'dialog';
-    const wanted = [...deck.parts.keymap].filter(([, { keys }]) => key === undefined || keys.includes(key));
+    const context: CommandContext = bindings.reduce((merged, { subject }) => ({ ...subject, ...merged }), { app });
+    const modal = app.parts.ui.getState().layers.at(-1)?.kind === 'dialog';
+    const wanted = [...app.parts.keymap].filter(([, { keys }]) => key === undefined || keys.includes(key));
     return wanted.map(([id, command]) => {
       const handler = bindings.map(({ commands }) => commands?.[id]).find(Boolean);
       if (handler || modal || !command.run) return { id, command, run: handler, local: true };
-      return { id, command, unavailable: command.unavailable?.(scene), run: () => command.run?.(scene), local: false };
+      return {
+        id,
+        command,
+        unavailable: command.unavailable?.(context),
+        run: () => command.run?.(context),
+        local: false,
+      };
     });
   }
 
   dispatch(key: Key): void {
-    const { deck } = this;
-    if (key.name === 'ctrl+c') return deck.parts.quit();
-    if (key.name === 'ctrl+z') return deck.parts.terminal.suspend();
+    const { app } = this;
+    if (key.name === 'ctrl+c') return app.parts.quit();
+    if (key.name === 'ctrl+z') return app.parts.terminal.suspend();
     // A dialog that cannot be seen must not be answered.
-    if (!fitsWindow(deck.parts.ui.getState().size)) return key.name === 'q' ? deck.parts.quit() : undefined;
+    if (!fitsWindow(app.parts.ui.getState().size)) return key.name === 'q' ? app.parts.quit() : undefined;
     if (this.topBindings().some(({ onKey }) => onKey?.(key))) return;
     const offers = this.offers(key.name).filter(({ run }) => run);
     const offer = offers.find(({ local }) => local) ?? offers[0];
@@ -69,12 +75,12 @@ export class KeyRouter {
   }
 
   take({ command, unavailable, run }: Offer, keyIndex = 0): void {
-    if (unavailable) this.deck.notify({ tone: 'warning', message: `${command.label}: unavailable. ${unavailable}` });
+    if (unavailable) this.app.notify({ tone: 'warning', message: `${command.label}: unavailable. ${unavailable}` });
     else run?.(keyIndex);
   }
 
   private topBindings(): Binding[] {
-    const top = this.deck.parts.ui.getState().layers.at(-1)?.id ?? 0;
+    const top = this.app.parts.ui.getState().layers.at(-1)?.id ?? 0;
     return [...this.bindings]
       .filter(({ layer }) => layer === top)
       .map(({ current }) => current())

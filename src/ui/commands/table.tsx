@@ -9,9 +9,9 @@ import { HelpPage } from '../pages/help-page';
 import { HistoryPage } from '../pages/history-page';
 import { NoticesPage } from '../pages/notices-page';
 import { ACTIONS } from './actions';
-import type { ConsoleCommand, Scene } from './command';
+import type { CommandContext, ConsoleCommand } from './command';
 
-const noCluster = ({ cluster }: Scene): string | undefined =>
+const noCluster = ({ cluster }: CommandContext): string | undefined =>
   cluster && !standsForMany(cluster) ? undefined : 'Select a job first.';
 
 const TABLE = {
@@ -41,14 +41,14 @@ const TABLE = {
     label: 'View the cluster: TaskManagers, configuration, logs',
     hint: 'cluster',
     unavailable: noCluster,
-    run: ({ deck, cluster }) => cluster && deck.open('page', <ClusterPage cluster={cluster} />),
+    run: ({ app, cluster }) => cluster && app.open('page', <ClusterPage cluster={cluster} />),
   },
   clusters: {
     group: 'View',
     keys: ['m'],
     label: 'The list of clusters, with their status on YARN or Kubernetes',
     hint: 'clusters',
-    run: ({ deck }) => deck.open('page', <FleetPage />),
+    run: ({ app }) => app.open('page', <FleetPage />),
   },
   logs: {
     group: 'View',
@@ -56,7 +56,7 @@ const TABLE = {
     label: "The log of what is selected, or else the JobManager's",
     hint: 'log',
     unavailable: noCluster,
-    run: ({ deck, cluster }) => cluster && deck.open('page', <ClusterPage cluster={cluster} tab="Log" />),
+    run: ({ app, cluster }) => cluster && app.open('page', <ClusterPage cluster={cluster} tab="Log" />),
   },
   threads: {
     group: 'View',
@@ -69,29 +69,29 @@ const TABLE = {
     keys: ['h'],
     label: 'History: who did what',
     hint: 'history',
-    run: ({ deck }) => deck.open('page', <HistoryPage />),
+    run: ({ app }) => app.open('page', <HistoryPage />),
   },
   errors: {
     group: 'View',
     keys: ['e'],
     label: 'Show the errors in full, with stack traces',
     hint: 'in full',
-    unavailable: ({ deck }) =>
-      deck.parts.ui.getState().notices.some(({ tone }) => tone === 'critical')
+    unavailable: ({ app }) =>
+      app.parts.ui.getState().notices.some(({ tone }) => tone === 'critical')
         ? undefined
         : 'There is no error to show.',
-    run: ({ deck }) => deck.open('page', <NoticesPage notices={deck.parts.ui.getState().notices} />),
+    run: ({ app }) => app.open('page', <NoticesPage notices={app.parts.ui.getState().notices} />),
   },
   context: {
     group: 'View',
     keys: ['x'],
     label: 'Switch to another context',
     hint: 'context',
-    unavailable: ({ deck }) =>
-      Object.keys(deck.parts.config.contexts).length > 0
+    unavailable: ({ app }) =>
+      Object.keys(app.parts.config.contexts).length > 0
         ? undefined
-        : `There are no contexts in ${deck.parts.config.file}.`,
-    run: ({ deck }) => deck.open('dialog', <ContextDialog />),
+        : `There are no contexts in ${app.parts.config.file}.`,
+    run: ({ app }) => app.open('dialog', <ContextDialog />),
   },
 
   nextMatch: { group: 'Read', keys: ['n'], label: 'Next match', hint: 'next' },
@@ -104,42 +104,42 @@ const TABLE = {
     keys: [':'],
     label: 'Command palette',
     hint: 'commands',
-    run: ({ deck }) => deck.open('dialog', <Palette offers={deck.router.offers()} />),
+    run: ({ app }) => app.open('dialog', <Palette offers={app.router.offers()} />),
   },
   help: {
     group: 'Console',
     keys: ['?'],
     label: 'Help',
     hint: 'help',
-    run: ({ deck }) => deck.open('page', <HelpPage offers={deck.router.offers()} />),
+    run: ({ app }) => app.open('page', <HelpPage offers={app.router.offers()} />),
   },
   bell: {
     group: 'Console',
     keys: [],
     label: 'Ring when a job turns critical or an operation ends: on or off',
-    run({ deck }) {
-      deck.parts.ui.setState(({ bell }) => ({ bell: !bell }));
-      deck.notify({ tone: 'ok', message: `The bell is ${deck.parts.ui.getState().bell ? 'on' : 'off'}.` });
+    run({ app }) {
+      app.parts.ui.setState(({ bell }) => ({ bell: !bell }));
+      app.notify({ tone: 'ok', message: `The bell is ${app.parts.ui.getState().bell ? 'on' : 'off'}.` });
     },
   },
   theme: {
     group: 'Console',
     keys: [],
     label: 'Switch the theme',
-    run: ({ deck }) => deck.open('dialog', <ThemeDialog />),
+    run: ({ app }) => app.open('dialog', <ThemeDialog />),
   },
   redraw: {
     group: 'Console',
     keys: ['ctrl+l'],
     label: 'Redraw the screen',
-    run: ({ deck }) => deck.parts.terminal.redraw(),
+    run: ({ app }) => app.parts.terminal.redraw(),
   },
   quit: {
     group: 'Console',
     keys: ['q'],
     label: 'Quit; close a page',
     hint: 'quit',
-    run: ({ deck }) => deck.parts.quit(),
+    run: ({ app }) => app.parts.quit(),
   },
 } satisfies Record<string, ConsoleCommand>;
 

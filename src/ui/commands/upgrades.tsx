@@ -5,29 +5,29 @@ import { launchOf } from '../../launch/launch';
 import { readOnlyReason } from '../../operations/core/guards';
 import { PausedDialog } from '../dialogs/paused-dialog';
 import { RescaleDialog } from '../dialogs/rescale-dialog';
-import { ChangeDialog } from '../dialogs/upgrade-dialog';
+import { UpgradeDialog } from '../dialogs/upgrade-dialog';
 import { openAdoption, openUpgrade } from '../wizard/purposes';
-import type { ConsoleCommand, Scene } from './command';
+import type { CommandContext, ConsoleCommand } from './command';
 
-function obstacle({ jobs = [] }: Scene, several = false): string | undefined {
+function obstacle({ jobs = [] }: CommandContext, several = false): string | undefined {
   if (jobs.length === 0) return 'No job is selected.';
   if (jobs.length > 1 && !several) return 'Several jobs are marked.';
   return jobs.map(({ cluster }) => readOnlyReason(cluster)).find(Boolean);
 }
 
-export const CHANGE_COMMANDS = {
+export const UPGRADE_COMMANDS = {
   restart: {
     group: 'Act',
     keys: ['R'],
     label: 'Restart from a fresh savepoint',
     hint: 'restart',
-    unavailable: (scene) => obstacle(scene, true),
-    run({ deck, jobs = [], unmark }) {
+    unavailable: (context) => obstacle(context, true),
+    run({ app, jobs = [], unmark }) {
       const dialog = (): void =>
-        deck.open('dialog', <ChangeDialog purpose="restart" rows={jobs} onConfirmed={unmark} />);
+        app.open('dialog', <UpgradeDialog purpose="restart" rows={jobs} onConfirmed={unmark} />);
       const [only, other] = jobs;
-      if (only && !other && !launchOf(deck.parts.runner.workshop, only.job.id, only.cluster))
-        openAdoption(deck, only, dialog);
+      if (only && !other && !launchOf(app.parts.runner.workspace, only.job.id, only.cluster))
+        openAdoption(app, only, dialog);
       else dialog();
     },
   },
@@ -37,44 +37,44 @@ export const CHANGE_COMMANDS = {
     label: 'Upgrade: another jar, arguments or settings',
     hint: 'upgrade',
     unavailable: obstacle,
-    run: ({ deck, jobs: [row] = [] }) => row && openUpgrade(deck, row),
+    run: ({ app, jobs: [row] = [] }) => row && openUpgrade(app, row),
   },
   rollback: {
     group: 'Act',
     keys: [],
     label: 'Roll back to the previous launch',
-    unavailable: (scene) =>
-      obstacle(scene) ??
-      (scene.jobs?.some(({ job, cluster }) => previousProgram(scene.deck.parts.runner.workshop, job.id, cluster))
+    unavailable: (context) =>
+      obstacle(context) ??
+      (context.jobs?.some(({ job, cluster }) => previousProgram(context.app.parts.runner.workspace, job.id, cluster))
         ? undefined
         : 'No earlier launch of it is recorded.'),
-    run: ({ deck, jobs = [] }) => deck.open('dialog', <ChangeDialog purpose="rollback" rows={jobs} />),
+    run: ({ app, jobs = [] }) => app.open('dialog', <UpgradeDialog purpose="rollback" rows={jobs} />),
   },
   rescale: {
     group: 'Act',
     keys: [],
     label: 'Rescale',
-    unavailable: (scene) =>
-      obstacle(scene) ?? (scene.jobs?.some(({ job }) => hasEnded(job)) ? 'The job has ended.' : undefined),
-    run: ({ deck, jobs: [row] = [] }) => row && deck.open('dialog', <RescaleDialog row={row} />),
+    unavailable: (context) =>
+      obstacle(context) ?? (context.jobs?.some(({ job }) => hasEnded(job)) ? 'The job has ended.' : undefined),
+    run: ({ app, jobs: [row] = [] }) => row && app.open('dialog', <RescaleDialog row={row} />),
   },
   adopt: {
     group: 'Act',
     keys: [],
     label: 'Record the jar and arguments of a job that was started elsewhere',
     unavailable: ({ jobs = [] }) => (jobs.length === 1 ? undefined : 'Select one job.'),
-    run: ({ deck, jobs: [row] = [] }) => row && openAdoption(deck, row),
+    run: ({ app, jobs: [row] = [] }) => row && openAdoption(app, row),
   },
   paused: {
     group: 'Act',
     keys: ['p'],
     label: 'Carry on a paused operation, or give it up',
     hint: 'decide',
-    unavailable: ({ deck }) => (deck.paused().length > 0 ? undefined : 'None is paused.'),
-    run: ({ deck }) =>
-      deck
+    unavailable: ({ app }) => (app.paused().length > 0 ? undefined : 'None is paused.'),
+    run: ({ app }) =>
+      app
         .paused()
         .slice(0, 1)
-        .forEach((first) => deck.open('dialog', <PausedDialog {...first} />)),
+        .forEach((first) => app.open('dialog', <PausedDialog {...first} />)),
   },
 } satisfies Record<string, ConsoleCommand>;

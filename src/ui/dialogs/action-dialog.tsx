@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
 import { commandOf } from '../../operations/core/describe';
-import type { Order } from '../../operations/core/runner';
+import type { OperationInput } from '../../operations/core/runner';
 import { joinWords } from '../../text/shell-words';
-import { useDeck, useKeys, useLayer } from '../hooks';
+import { useApp, useKeys, useLayer } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
-import { type Gesture, useConfirmation } from '../widgets/use-confirmation';
+import { type ConfirmBy, useConfirmation } from '../widgets/use-confirmation';
 import { type Field, useForm, yesNo } from '../widgets/use-form';
 import { Dialog, useDialogSize } from './dialog';
 
@@ -14,7 +14,7 @@ export interface ActionProps {
   title: string;
   verb: string;
   /** What it takes for one target in an unprotected cluster. */
-  gesture: Gesture;
+  confirmBy: ConfirmBy;
   /** Names the targets. */
   subject: readonly [label: string, value: string];
   /** Where the orders are not made yet. */
@@ -22,26 +22,30 @@ export interface ActionProps {
   /** What will happen, and what will survive. */
   explanation: Spans[];
   fields?: Field[];
-  orders: readonly Order[];
+  inputs: readonly OperationInput[];
   ready?: boolean;
   onConfirmed?: () => void;
 }
 
 /** An action that takes something away takes more when it hits several targets, or a protected cluster. */
-export function gestureFor(base: Gesture, verb: string, orders: readonly Pick<Order, 'cluster'>[]): Gesture {
+export function confirmationFor(
+  base: ConfirmBy,
+  verb: string,
+  inputs: readonly Pick<OperationInput, 'cluster'>[],
+): ConfirmBy {
   if (base === 'enter' || (base !== 'y' && base.always)) return base;
-  const guarded = orders.find(({ cluster }) => cluster.protected)?.cluster;
+  const guarded = inputs.find(({ cluster }) => cluster.protected)?.cluster;
   if (guarded) return { word: guarded.name };
-  return orders.length > 1 ? { word: verb } : base;
+  return inputs.length > 1 ? { word: verb } : base;
 }
 
 /** Starting a job takes Enter; but more beside a live copy, and the cluster's name where that is protected. */
-export function gestureToStart(cluster: Cluster, hasDuplicate: boolean): Gesture {
+export function confirmationToStart(cluster: Cluster, hasDuplicate: boolean): ConfirmBy {
   if (cluster.protected) return { word: (cluster.platform?.home ?? cluster).name };
   return hasDuplicate ? { word: 'duplicate' } : 'enter';
 }
 
-export function commandLine({ cluster, request }: Order): string {
+export function commandLine({ cluster, request }: OperationInput): string {
   const [action, ...rest] = commandOf(request);
   return joinWords([
     'flinkdeck',
@@ -77,27 +81,27 @@ function targetLines(subject: ActionProps['subject'], clusters: readonly Cluster
 export function ActionDialog({
   title,
   verb,
-  gesture,
+  confirmBy,
   subject,
   clusters: named,
   explanation,
   fields = [],
-  orders,
+  inputs,
   ready = true,
   onConfirmed,
 }: ActionProps): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { close } = useLayer();
   const { width, height } = useDialogSize();
   const [unrecorded, setUnrecorded] = useState(false);
-  const allFields = deck.journal.trouble
+  const allFields = app.journal.trouble
     ? [...fields, yesNo('Go on without the journal', unrecorded, setUnrecorded)]
     : fields;
   const form = useForm(allFields, width, true);
-  const needed = gestureFor(gesture, verb, orders);
+  const needed = confirmationFor(confirmBy, verb, inputs);
   const confirmation = useConfirmation(needed, verb, ready, form.resting, () => {
     close();
-    deck.performAll(orders.map((order) => ({ ...order, confirmed: true, unrecorded })));
+    app.performAll(inputs.map((input) => ({ ...input, confirmed: true, unrecorded })));
     onConfirmed?.();
   });
   useKeys({
@@ -110,9 +114,9 @@ export function ActionDialog({
     },
   });
 
-  const target = targetLines(subject, [...new Set(named ?? orders.map(({ cluster }) => cluster))], width);
+  const target = targetLines(subject, [...new Set(named ?? inputs.map(({ cluster }) => cluster))], width);
   const command =
-    orders.length === 1 && orders[0] ? wrap(['muted', commandLine(orders[0])], width, ['muted', '$ ']) : [];
+    inputs.length === 1 && inputs[0] ? wrap(['muted', commandLine(inputs[0])], width, ['muted', '$ ']) : [];
   const join = (...blocks: Spans[][]): Spans[] =>
     blocks.filter((block) => block.length > 0).flatMap((block) => [...block, []]);
   const full = join(target, explanation, form.lines, command);
@@ -132,7 +136,7 @@ export function ActionDialog({
     <Dialog
       title={[['title', title]]}
       caption={caption}
-      frame={gesture === 'enter' ? 'accent' : 'critical'}
+      frame={confirmBy === 'enter' ? 'accent' : 'critical'}
       height={body.length + 1}
     >
       <Lines lines={[...body, confirmation.spans]} width={width} />

@@ -3,11 +3,11 @@ import { type Cluster, isNear } from '../../clusters/cluster';
 import { standsForMany } from '../../clusters/platform';
 import { type Snapshot, snapshotAge } from '../../journal/catalogue';
 import { requireDisposable } from '../../operations/actions/dispose';
-import type { Order } from '../../operations/core/runner';
+import type { OperationInput } from '../../operations/core/runner';
 import { UseInspector } from '../../snapshots/in-use';
 import { groupByJob, snapshotsOfSameJob } from '../../snapshots/same-job';
 import { age, plural } from '../../text/quantities';
-import { useDeck, useLedger, useNow } from '../hooks';
+import { useApp, useLedger, useNow } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
 import { ActionDialog } from './action-dialog';
@@ -21,14 +21,14 @@ interface Props {
 }
 
 export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): ReactNode {
-  const { workshop } = useDeck().parts.runner;
+  const { workspace } = useApp().parts.runner;
   const { width } = useDialogSize();
   useLedger();
   const now = useNow();
   // The runner checks again; checking here spares the user typing a word for nothing.
   const check = useCallback(async () => {
-    const inspector = new UseInspector(workshop);
-    const orders: Order[] = [];
+    const inspector = new UseInspector(workspace);
+    const inputs: OperationInput[] = [];
     for (const {
       path,
       clusters: [home],
@@ -37,35 +37,35 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
       const cluster =
         !home || (isNear(fallback, home) && !standsForMany(fallback))
           ? fallback
-          : await workshop.clusters.resolve(home);
+          : await workspace.clusters.resolve(home);
       await requireDisposable(path, cluster, inspector);
-      orders.push({ cluster, request: { kind: 'dispose', path } });
+      inputs.push({ cluster, request: { kind: 'dispose', path } });
     }
-    return orders;
-  }, [snapshots, fallback, workshop]);
-  const { value: orders, error } = useAsync(check);
+    return inputs;
+  }, [snapshots, fallback, workspace]);
+  const { value: inputs, error } = useAsync(check);
 
   const [first] = snapshots;
-  const jobOf = groupByJob(workshop, snapshots);
+  const jobOf = groupByJob(workspace, snapshots);
   const jobs = [...new Map(snapshots.map((snapshot) => [jobOf(snapshot), snapshot])).values()];
-  const fates = jobs.slice(0, 3).flatMap((snapshot): Spans[] => {
+  const results = jobs.slice(0, 3).flatMap((snapshot): Spans[] => {
     const { jobName: name } = snapshot;
     if (name === undefined) return [];
-    const left = snapshotsOfSameJob(workshop, snapshot).find(
+    const left = snapshotsOfSameJob(workspace, snapshot).find(
       ({ status, path, takenAt }) =>
-        status === 'available' && takenAt !== undefined && !snapshots.some((doomed) => doomed.path === path),
+        status === 'available' && takenAt !== undefined && !snapshots.some((toDispose) => toDispose.path === path),
     );
     if (left) return wrap(`The newest snapshot left of "${name}" is ${age(snapshotAge(left, now))} old.`, width);
     return warningLines(`No other snapshot of "${name}" is known.`, width);
   });
-  const verdict = orders
+  const verdict = inputs
     ? wrap('No running job uses it.', width)
     : wrap(['muted', 'Checking whether a job uses it…'], width);
   return (
     <ActionDialog
       title="Dispose"
       verb="dispose"
-      gesture={{ word: 'dispose' }}
+      confirmBy={{ word: 'dispose' }}
       subject={
         first && snapshots.length === 1
           ? ['Savepoint', first.path]
@@ -74,10 +74,10 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
       explanation={
         error
           ? problemLines(error, width)
-          : [...wrap('Deletes its files. This cannot be undone.', width), ...fates, ...verdict]
+          : [...wrap('Deletes its files. This cannot be undone.', width), ...results, ...verdict]
       }
-      orders={orders ?? snapshots.map(({ path }) => ({ cluster: fallback, request: { kind: 'dispose', path } }))}
-      ready={orders !== undefined}
+      inputs={inputs ?? snapshots.map(({ path }) => ({ cluster: fallback, request: { kind: 'dispose', path } }))}
+      ready={inputs !== undefined}
       onConfirmed={onConfirmed}
     />
   );

@@ -12,10 +12,10 @@ import { type JobRow, overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { plural } from '../../text/quantities';
 import { warningOf } from '../../text/unknown';
-import { useDeck, useLedger, useMonitor, useNow, useReading, useWatch } from '../hooks';
+import { useApp, useLedger, useMonitor, useNow, useReading, useWatch } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
-import type { Gesture } from '../widgets/use-confirmation';
+import type { ConfirmBy } from '../widgets/use-confirmation';
 import { choice, type Field, yesNo } from '../widgets/use-form';
 import { ActionDialog } from './action-dialog';
 import { DRAIN_WARNING, EFFECTS, survivalOfCancel } from './consequences';
@@ -23,12 +23,12 @@ import { useDialogSize } from './dialog';
 
 export type JobAction = 'savepoint' | 'checkpoint' | 'stop' | 'drain' | 'cancel';
 
-const DIALOGS: Record<JobAction, { title: string; verb: string; gesture: Gesture }> = {
-  savepoint: { title: 'Savepoint', verb: 'take the savepoint', gesture: 'enter' },
-  checkpoint: { title: 'Checkpoint', verb: 'trigger the checkpoint', gesture: 'enter' },
-  stop: { title: 'Stop', verb: 'stop', gesture: 'y' },
-  drain: { title: 'Drain', verb: 'drain', gesture: { word: 'drain' } },
-  cancel: { title: 'Cancel', verb: 'cancel', gesture: 'y' },
+const DIALOGS: Record<JobAction, { title: string; verb: string; confirmBy: ConfirmBy }> = {
+  savepoint: { title: 'Savepoint', verb: 'take the savepoint', confirmBy: 'enter' },
+  checkpoint: { title: 'Checkpoint', verb: 'trigger the checkpoint', confirmBy: 'enter' },
+  stop: { title: 'Stop', verb: 'stop', confirmBy: 'y' },
+  drain: { title: 'Drain', verb: 'drain', confirmBy: { word: 'drain' } },
+  cancel: { title: 'Cancel', verb: 'cancel', confirmBy: 'y' },
 };
 
 export function jobsSubject(rows: readonly JobRow[]): [label: string, value: string] {
@@ -48,23 +48,23 @@ async function doubtsAbout(rows: readonly JobRow[], action: JobAction): Promise<
 }
 
 function useCancelLines(rows: readonly JobRow[], width: number): Spans[] {
-  const { monitor, runner } = useDeck().parts;
+  const { monitor, runner } = useApp().parts;
   useLedger();
   const now = useNow(rows[0]?.cluster);
   const readings = useMonitor((state) => state.readings);
   const queries = rows.map((row) => monitor.assessor.observationQuery(row));
   useWatch('focus', queries);
-  const fates = rows.map(({ job, cluster }, index) => ({
+  const results = rows.map(({ job, cluster }, index) => ({
     name: job.name,
     ...survivalOfCancel(
       readingOf({ readings }, queries[index]).value,
-      snapshotsOfSameJob(runner.workshop, { jobId: job.id, jobName: job.name, clusters: [cluster] }),
+      snapshotsOfSameJob(runner.workspace, { jobId: job.id, jobName: job.name, clusters: [cluster] }),
       now,
     ),
   }));
-  const [only, other] = fates;
+  const [only, other] = results;
   if (only && !other) return only.safe ? wrap(only.text, width) : warningLines(only.text, width);
-  const losing = fates.filter(({ safe }) => !safe).map(({ name }) => name);
+  const losing = results.filter(({ safe }) => !safe).map(({ name }) => name);
   if (losing.length > 0)
     return warningLines(`No retained checkpoint is seen for ${losing.join(', ')}: their state may be lost.`, width);
   return only ? wrap('Each retains its newest checkpoint.', width) : [];
@@ -81,16 +81,16 @@ export function JobDialog({
   onConfirmed?: () => void;
 }): ReactNode {
   const { width } = useDialogSize();
-  const { workshop } = useDeck().parts.runner;
+  const { workspace } = useApp().parts.runner;
   const cluster = rows[0]?.cluster;
   const settings = useReading(cluster && settingsQuery(cluster)).value;
   const version = useReading(cluster && overviewQuery(cluster)).value?.version;
-  const ends = DIALOGS[action].gesture !== 'enter';
+  const ends = DIALOGS[action].confirmBy !== 'enter';
   const doubts = useAsync(useCallback(async () => (ends ? doubtsAbout(rows, action) : []), [ends, rows, action]));
   // Only these can have a warning that has to be read first.
   const mayHaveDoubts =
     rows.some((row) => row.cluster.hasOperator) ||
-    (action === 'cancel' && (settings?.application !== false || supports(version ?? '', 'applications')));
+    (action === 'cancel' && (settings?.isApplication !== false || supports(version ?? '', 'applications')));
   const asking = ends && !doubts.value && !doubts.error && mayHaveDoubts;
   const [typed, setTyped] = useState('');
   const [format, setFormat] = useState<SavepointFormat>();
@@ -142,11 +142,11 @@ export function JobDialog({
     ...(formats.error ? problemLines(formats.error, width) : []),
     ...wrap(action === 'cancel' && saves ? EFFECTS.cancelWithSavepoint : EFFECTS[action], width),
     ...(action === 'drain' ? warningLines(DRAIN_WARNING, width) : []),
-    ...(action === 'drain' && rows.some((row) => isBeamJob(launchOf(workshop, row.job.id, row.cluster)))
+    ...(action === 'drain' && rows.some((row) => isBeamJob(launchOf(workspace, row.job.id, row.cluster)))
       ? warningLines(BEAM_DRAIN_WARNING, width)
       : []),
     ...cancelLines,
-    ...(settings?.application && ends ? wrap('This application cluster ends with its job.', width) : []),
+    ...(settings?.isApplication && ends ? wrap('This application cluster ends with its job.', width) : []),
     ...(lacksDirectory
       ? warningLines('The cluster has no default savepoint directory. Press Tab and give one.', width)
       : []),
@@ -157,7 +157,7 @@ export function JobDialog({
       subject={jobsSubject(rows)}
       explanation={explanation}
       fields={fields}
-      orders={rows.map((row, index) => ({ cluster: row.cluster, request: requestFor(row, index) }))}
+      inputs={rows.map((row, index) => ({ cluster: row.cluster, request: requestFor(row, index) }))}
       ready={!lacksDirectory && !asking && (!saves || formats.value !== undefined)}
       onConfirmed={onConfirmed}
     />

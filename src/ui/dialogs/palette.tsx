@@ -2,12 +2,12 @@ import type { ReactNode } from 'react';
 import { pad } from '../../text/width';
 import { keysLabel } from '../commands/keymap';
 import type { Offer } from '../commands/router';
-import { useDeck } from '../hooks';
+import { useApp } from '../hooks';
 import { MenuDialog, type MenuEntry } from './menu-dialog';
 
 /** Every command by name, those without a key too. `offers` were taken before this opened, so their target is frozen. */
 export function Palette({ offers }: { offers: readonly Offer[] }): ReactNode {
-  const { router } = useDeck();
+  const { router } = useApp();
   const entries = offers
     .filter(({ id, run, command }) => run && command.group !== 'Move' && id !== 'palette')
     .map((offer): MenuEntry => {

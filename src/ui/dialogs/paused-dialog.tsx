@@ -3,19 +3,19 @@ import type { Cluster } from '../../clusters/cluster';
 import type { Operation } from '../../journal/operation';
 import { titleOf } from '../../operations/core/describe';
 import { age } from '../../text/quantities';
-import { useDeck, useKeys, useLayer, useNow } from '../hooks';
+import { useApp, useKeys, useLayer, useNow } from '../hooks';
 import { factLines, type Spans, warningLines, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
 import { useConfirmation } from '../widgets/use-confirmation';
 import { useForm } from '../widgets/use-form';
-import { gestureFor } from './action-dialog';
+import { confirmationFor } from './action-dialog';
 import { Dialog, useDialogSize } from './dialog';
 
 const [CARRY_ON, GIVE_UP] = ['carry on', 'give up'];
 
 /** Offers to carry on a sequence that was interrupted, or that needs a choice. */
 export function PausedDialog({ operation, cluster }: { operation: Operation; cluster: Cluster }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { close } = useLayer();
   const { width, height } = useDialogSize();
   const now = useNow();
@@ -25,10 +25,10 @@ export function PausedDialog({ operation, cluster }: { operation: Operation; clu
     width,
     true,
   );
-  const confirmation = useConfirmation(gestureFor('y', choice, [{ cluster }]), choice, true, form.resting, () => {
+  const confirmation = useConfirmation(confirmationFor('y', choice, [{ cluster }]), choice, true, form.resting, () => {
     close();
-    if (choice === GIVE_UP) deck.parts.runner.abandon(operation, 'It was given up.');
-    else deck.carryOn(operation);
+    if (choice === GIVE_UP) app.parts.runner.abandon(operation, 'It was given up.');
+    else app.carryOn(operation);
   });
   useKeys({ onKey: (key) => form.onKey(key) || confirmation.onKey(key) });
 

@@ -1,14 +1,14 @@
 import { type ReactNode, useState } from 'react';
 import type { JobRow } from '../../store/queries';
-import { useDeck, useKeys, useLayer } from '../hooks';
+import { useApp, useKeys, useLayer } from '../hooks';
 import { Lines } from '../widgets/lines';
 import { useForm } from '../widgets/use-form';
 import { Dialog, useDialogSize } from './dialog';
-import { ChangeDialog } from './upgrade-dialog';
+import { UpgradeDialog } from './upgrade-dialog';
 
 /** Asks for the number; the checks and the confirmation follow in the next dialog. */
 export function RescaleDialog({ row }: { row: JobRow }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { close } = useLayer();
   const { width } = useDialogSize();
   const [text, setText] = useState('');
@@ -21,7 +21,7 @@ export function RescaleDialog({ row }: { row: JobRow }): ReactNode {
     onKey(key) {
       if (key.name !== 'enter' || Number(text) < 1) return form.onKey(key);
       close();
-      deck.open('dialog', <ChangeDialog purpose="rescale" rows={[row]} changes={{ parallelism: Number(text) }} />);
+      app.open('dialog', <UpgradeDialog purpose="rescale" rows={[row]} changes={{ parallelism: Number(text) }} />);
       return true;
     },
   });

@@ -15,7 +15,7 @@ import type { JobRow } from '../../store/queries';
 import { asFailure, type Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { ifKnown } from '../../text/unknown';
-import { useDeck, useNow } from '../hooks';
+import { useApp, useNow } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
 import { choice, type Field, yesNo } from '../widgets/use-form';
@@ -48,8 +48,8 @@ function proposalLines({ changes, kept, steps, warnings }: Proposal, width: numb
 }
 
 /** Restart, upgrade, roll back and rescale. The checks run while it is open, and again when an option changes. */
-export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, onConfirmed }: Props): ReactNode {
-  const { workshop } = useDeck().parts.runner;
+export function UpgradeDialog({ purpose, rows, changes = NO_CHANGES, directory, onConfirmed }: Props): ReactNode {
+  const { workspace } = useApp().parts.runner;
   const { width } = useDialogSize();
   const [first] = rows;
   const now = useNow(first?.cluster);
@@ -81,9 +81,9 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
     };
     const onUpload = (sent: number, size: number): void => setUploaded(Math.floor((100 * sent) / size));
     const one = ({ cluster, job }: JobRow): Promise<Proposal> => {
-      if (purpose === 'rollback') return proposeRollback(workshop, cluster, job, intent);
-      if (purpose === 'rescale') return proposeRescale(workshop, cluster, job, intent);
-      return propose(workshop, cluster, job.id, intent, { onUpload });
+      if (purpose === 'rollback') return proposeRollback(workspace, cluster, job, intent);
+      if (purpose === 'rescale') return proposeRescale(workspace, cluster, job, intent);
+      return propose(workspace, cluster, job.id, intent, { onUpload });
     };
     return fewAtATime(
       rows,
@@ -94,9 +94,21 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
         ),
       2,
     );
-  }, [workshop, purpose, rows, changes, directory, source, format, allowNonRestoredState, claimMode, rollsBack, force]);
+  }, [
+    workspace,
+    purpose,
+    rows,
+    changes,
+    directory,
+    source,
+    format,
+    allowNonRestoredState,
+    claimMode,
+    rollsBack,
+    force,
+  ]);
   const results: { row: JobRow; proposal?: Proposal; error?: Failure }[] | undefined = useAsync(check).value;
-  const orders = results?.flatMap(({ proposal }) => proposal?.order ?? []) ?? [];
+  const inputs = results?.flatMap(({ proposal }) => proposal?.input ?? []) ?? [];
 
   const refusedAs = (kind: new (...args: never[]) => Failure): boolean =>
     results?.some(({ error }) => error instanceof kind) ?? false;
@@ -150,20 +162,20 @@ export function ChangeDialog({ purpose, rows, changes = NO_CHANGES, directory, o
     width,
   );
   const many =
-    rows.length > 1 && orders.length > 0 && source === FRESH
+    rows.length > 1 && inputs.length > 0 && source === FRESH
       ? wrap('Each is stopped with a savepoint, started again from it, and verified; a few at a time.', width)
       : [];
   return (
     <ActionDialog
       title={TITLES[purpose]}
       verb={purpose}
-      gesture={source === 'nothing' ? { word: 'discard' } : 'y'}
+      confirmBy={source === 'nothing' ? { word: 'discard' } : 'y'}
       subject={jobsSubject(rows)}
       clusters={rows.map(({ cluster }) => cluster)}
       explanation={explanation ? [...many, ...explanation] : checking}
       fields={fields}
-      orders={orders}
-      ready={orders.length > 0}
+      inputs={inputs}
+      ready={inputs.length > 0}
       onConfirmed={onConfirmed}
     />
   );

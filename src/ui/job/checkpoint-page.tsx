@@ -4,7 +4,7 @@ import { type Checkpoint, everyCheckpoint } from '../../flink/checkpoints';
 import { subtaskCheckpointsQuery, vertexCheckpointsQuery } from '../../store/evidence';
 import { checkpointsQuery, detailQuery, type JobRow } from '../../store/queries';
 import { bytes, duration, timestamp } from '../../text/quantities';
-import { useDeck, useKeys, useReading } from '../hooks';
+import { useApp, useKeys, useReading } from '../hooks';
 import { factLines, type Span } from '../spans';
 import { Lines } from '../widgets/lines';
 import { Page, usePageSize } from '../widgets/page';
@@ -72,10 +72,10 @@ function SubtasksPage({
 
 /** `known` is shown once the checkpoint has left Flink's history. */
 export function CheckpointPage({ opened, id, known }: { opened: JobRow; id: number; known?: Checkpoint }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { row } = useJob(opened);
   const { width, height } = usePageSize();
-  const checkpoints = useReading(checkpointsQuery(row, deck.journal)).value;
+  const checkpoints = useReading(checkpointsQuery(row, app.journal)).value;
   const vertices = useReading(detailQuery(row)).value?.vertices ?? [];
   const reading = useReading(vertexCheckpointsQuery(row, id));
   const checkpoint = (checkpoints && everyCheckpoint(checkpoints).find((each) => each.id === id)) ?? known;
@@ -107,8 +107,8 @@ export function CheckpointPage({ opened, id, known }: { opened: JobRow; id: numb
       open:
         selected &&
         (() =>
-          deck.open('page', <SubtasksPage row={row} id={id} vertexId={selected.vertexId} name={nameOf(selected)} />)),
-      copy: () => deck.copy(checkpoint?.path ?? String(id)),
+          app.open('page', <SubtasksPage row={row} id={id} vertexId={selected.vertexId} name={nameOf(selected)} />)),
+      copy: () => app.copy(checkpoint?.path ?? String(id)),
     },
   });
   const columns: Column<VertexCheckpoint>[] = [

@@ -6,7 +6,7 @@ import type { Launch } from '../../launch/records';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { duration, timestamp } from '../../text/quantities';
 import { joinWords } from '../../text/shell-words';
-import { type Size, useDeck, useReading } from '../hooks';
+import { type Size, useApp, useReading } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';
 import { Pager } from '../widgets/pager';
 import { absenceLines } from '../widgets/reading-lines';
@@ -49,11 +49,11 @@ export function launchFacts(launch: Launch): Facts {
 }
 
 export function ConfigurationTab({ row, width, height }: Size & { row: JobRow }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { id, startedAt, endedAt } = row.job;
   const settings = useReading(jobSettingsQuery(row));
-  const observation = useReading(deck.parts.monitor.assessor.observationQuery(row));
-  const launch = useMemo(() => launchOf(deck.parts.runner.workshop, id, row.cluster), [deck, id, row.cluster]);
+  const observation = useReading(app.parts.monitor.assessor.observationQuery(row));
+  const launch = useMemo(() => launchOf(app.parts.runner.workspace, id, row.cluster), [app, id, row.cluster]);
 
   const section = (heading: string, lines: Spans[]): Spans[] => [[['title', heading]], ...lines, []];
   const checkpointing = observation.value?.checkpointSettings;

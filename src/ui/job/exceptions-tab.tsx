@@ -5,8 +5,8 @@ import type { JobRow } from '../../store/queries';
 import { printableLines } from '../../text/printable';
 import { age, timestamp } from '../../text/quantities';
 import { LogPage } from '../cluster/log-tab';
-import type { Deck } from '../console-app';
-import { type Size, useDeck, useKeys, useNow, useReading } from '../hooks';
+import type { ConsoleApp } from '../console-app';
+import { type Size, useApp, useKeys, useNow, useReading } from '../hooks';
 import { PAGER_HINTS } from '../pages/text-page';
 import { factLines, problemLines, type Spans } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -18,8 +18,8 @@ import { type Column, Table } from '../widgets/table';
 import { useList } from '../widgets/use-list';
 
 /** A failure of the whole job has no TaskManager, and is in the JobManager's log. */
-function openLog(deck: Deck, { cluster }: JobRow, { taskManagerId, at }: JobException): void {
-  deck.open('page', <LogPage cluster={cluster} source={{ taskManagerId, file: 'log' }} moment={at} />);
+function openLog(app: ConsoleApp, { cluster }: JobRow, { taskManagerId, at }: JobException): void {
+  app.open('page', <LogPage cluster={cluster} source={{ taskManagerId, file: 'log' }} moment={at} />);
 }
 
 function failureLines(label: string, { cause, at, task, taskManagerId }: JobException, width: number): Spans[] {
@@ -37,7 +37,7 @@ function failureLines(label: string, { cause, at, task, taskManagerId }: JobExce
 }
 
 export function TracePage({ row, group }: { row: JobRow; group: FailureGroup }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const size = usePageSize();
   const lines = useMemo(() => {
     const whole = (label: string, failure: JobException): Spans[] => [
@@ -49,7 +49,7 @@ export function TracePage({ row, group }: { row: JobRow; group: FailureGroup }):
       ? [...whole('Latest', group.latest), ...whole('First', group.first)]
       : whole('Time', group.latest);
   }, [group, size.width]);
-  useKeys({ commands: { logs: () => openLog(deck, row, group.latest) } });
+  useKeys({ commands: { logs: () => openLog(app, row, group.latest) } });
   return (
     <Page
       title={[['title', `Exception of ${row.job.name}`]]}
@@ -63,18 +63,18 @@ export function TracePage({ row, group }: { row: JobRow; group: FailureGroup }):
 const keyOf = ({ first }: FailureGroup): string => String(first.at);
 
 export function ExceptionsTab({ row, width, height }: Size & { row: JobRow }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const now = useNow(row.cluster);
-  const reading = useReading(deck.parts.monitor.assessor.observationQuery(row));
+  const reading = useReading(app.parts.monitor.assessor.observationQuery(row));
   const { groups = [], partial } = reading.value?.failures ?? {};
   const list = useList(groups, keyOf, Math.max(1, Math.min(groups.length, height - 8)), true);
   const { selected } = list;
   useKeys({
     commands: {
       ...list.commands,
-      open: selected && (() => deck.open('page', <TracePage row={row} group={selected} />)),
-      logs: selected && (() => openLog(deck, row, selected.latest)),
-      copy: selected && (() => deck.copy(selected.latest.trace, 'the stack trace')),
+      open: selected && (() => app.open('page', <TracePage row={row} group={selected} />)),
+      logs: selected && (() => openLog(app, row, selected.latest)),
+      copy: selected && (() => app.copy(selected.latest.trace, 'the stack trace')),
     },
   });
   const columns: Column<FailureGroup>[] = [

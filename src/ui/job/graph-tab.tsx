@@ -5,7 +5,7 @@ import { verticesOf } from '../../store/observe-vertices';
 import { detailQuery, type JobRow } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { amount, DASH } from '../../text/quantities';
-import { type Size, useDeck, useKeys, useMonitor, useNow, useReading, useWatch } from '../hooks';
+import { type Size, useApp, useKeys, useMonitor, useNow, useReading, useWatch } from '../hooks';
 import { absenceLines } from '../widgets/reading-lines';
 import { type Column, Table } from '../widgets/table';
 import { useList } from '../widgets/use-list';
@@ -18,7 +18,7 @@ type Row = ReturnType<typeof verticesOf>[number] & GraphRow;
 const keyOf = ({ id }: Row): string => id;
 
 export function GraphTab({ row, width, height }: Size & { row: JobRow }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const detail = useReading(detailQuery(row));
   const now = useNow(row.cluster);
   const rows = useMemo(() => {
@@ -31,7 +31,7 @@ export function GraphTab({ row, width, height }: Size & { row: JobRow }): ReactN
   useKeys({
     commands: {
       ...list.commands,
-      open: selected && (() => deck.open('page', <VertexPage opened={row} vertexId={selected.id} />)),
+      open: selected && (() => app.open('page', <VertexPage opened={row} vertexId={selected.id} />)),
     },
   });
 

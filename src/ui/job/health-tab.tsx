@@ -3,7 +3,7 @@ import type { Finding, Lead } from '../../health/finding';
 import type { JobRow } from '../../store/queries';
 import { ClusterPage } from '../cluster/cluster-page';
 import { TaskManagerPage } from '../cluster/task-manager-page';
-import { type Size, useDeck, useKeys, useMonitor, useReading } from '../hooks';
+import { type Size, useApp, useKeys, useMonitor, useReading } from '../hooks';
 import { findingCell, healthCell } from '../main/job-columns';
 import { type Spans, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -28,8 +28,8 @@ export function HealthTab({
   width,
   height,
 }: Size & { row: JobRow; goTo: (tab: string) => void }): ReactNode {
-  const deck = useDeck();
-  const { monitor } = deck.parts;
+  const app = useApp();
+  const { monitor } = app.parts;
   const seen = useReading(monitor.assessor.observationQuery(row)).value;
   useMonitor((state) => state.now);
   const assessment = monitor.assessor.assess(row);
@@ -39,11 +39,11 @@ export function HealthTab({
 
   const follow = (lead: Lead): void => {
     const failure = seen?.failures.groups[0];
-    if (lead.to === 'vertex') deck.open('page', <VertexPage opened={row} vertexId={lead.vertexId} />);
-    else if (lead.to === 'checkpoint') deck.open('page', <CheckpointPage opened={row} id={lead.checkpointId} />);
-    else if (lead.to === 'task-manager') deck.open('page', <TaskManagerPage cluster={row.cluster} id={lead.id} />);
-    else if (lead.to === 'cluster') deck.open('page', <ClusterPage cluster={row.cluster} />);
-    else if (lead.to === 'exception' && failure) deck.open('page', <TracePage row={row} group={failure} />);
+    if (lead.to === 'vertex') app.open('page', <VertexPage opened={row} vertexId={lead.vertexId} />);
+    else if (lead.to === 'checkpoint') app.open('page', <CheckpointPage opened={row} id={lead.checkpointId} />);
+    else if (lead.to === 'task-manager') app.open('page', <TaskManagerPage cluster={row.cluster} id={lead.id} />);
+    else if (lead.to === 'cluster') app.open('page', <ClusterPage cluster={row.cluster} />);
+    else if (lead.to === 'exception' && failure) app.open('page', <TracePage row={row} group={failure} />);
     else goTo(TABS[lead.to]);
   };
   useKeys({ commands: { ...list.commands, open: selected && (() => follow(selected.lead)) } });

@@ -3,7 +3,7 @@ import { metricsOf } from '../../flink/metrics';
 import { isBeamJob } from '../../launch/beam';
 import { launchOf } from '../../launch/launch';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
-import { useDeck, useReading } from '../hooks';
+import { useApp, useReading } from '../hooks';
 import { CheckpointList } from '../main/checkpoints-pane';
 import { METRIC_HINTS, MetricsTab } from '../pages/metrics-tab';
 import { TabbedPage } from '../pages/tabbed-page';
@@ -15,14 +15,14 @@ import { HealthTab } from './health-tab';
 import { useJob } from './use-job';
 
 export function JobPage({ opened }: { opened: JobRow }): ReactNode {
-  const { monitor, runner } = useDeck().parts;
+  const { monitor, runner } = useApp().parts;
   const parameters = useReading(jobSettingsQuery(opened)).value?.parameters;
   const { row, listed, title } = useJob(opened);
   const { health } = monitor.assessor.assess(opened);
   return (
     <TabbedPage
       title={
-        isBeamJob(launchOf(runner.workshop, row.job.id, row.cluster), parameters)
+        isBeamJob(launchOf(runner.workspace, row.job.id, row.cluster), parameters)
           ? [...title, ['accent', ' · Beam']]
           : title
       }

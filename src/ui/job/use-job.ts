@@ -1,11 +1,11 @@
 import type { JobRow } from '../../store/queries';
-import { useDeck, useMonitor } from '../hooks';
+import { useApp, useMonitor } from '../hooks';
 import { stateCell } from '../main/job-columns';
 import type { Spans } from '../spans';
 
 /** A page's job as it is now, or as it last was if the cluster has forgotten it. */
 export function useJob(opened: JobRow): { row: JobRow; listed: boolean; title: Spans } {
-  const { monitor } = useDeck().parts;
+  const { monitor } = useApp().parts;
   const current = useMonitor(() => monitor.rows.find(({ key }) => key === opened.key));
   const row = current ?? opened;
   return {

@@ -5,7 +5,7 @@ import { detailQuery, type JobRow } from '../../store/queries';
 import { amount, DASH } from '../../text/quantities';
 import { TaskManagerPage } from '../cluster/task-manager-page';
 import type { TaskName } from '../cluster/threads-tab';
-import { type Size, useDeck, useKeys, useNow, useReading } from '../hooks';
+import { type Size, useApp, useKeys, useNow, useReading } from '../hooks';
 import { stateCell } from '../main/job-columns';
 import { METRIC_HINTS, MetricsTab } from '../pages/metrics-tab';
 import { TabbedPage } from '../pages/tabbed-page';
@@ -33,7 +33,7 @@ function notableFirst(a: SubtaskView, b: SubtaskView): number {
 }
 
 function SubtasksTab({ row, vertexId, vertices, width, height }: TabProps & { vertices: TaskName[] }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const now = useNow(row.cluster);
   const reading = useReading(subtasksQuery(row, vertexId));
   const list = useList(
@@ -45,8 +45,8 @@ function SubtasksTab({ row, vertexId, vertices, width, height }: TabProps & { ve
   const id = list.selected?.taskManagerId;
   const open = (tab: string) => (): void =>
     id === undefined
-      ? deck.notify({ tone: 'warning', message: 'This subtask is on no TaskManager.' })
-      : deck.open('page', <TaskManagerPage cluster={row.cluster} id={id} tab={tab} vertices={vertices} />);
+      ? app.notify({ tone: 'warning', message: 'This subtask is on no TaskManager.' })
+      : app.open('page', <TaskManagerPage cluster={row.cluster} id={id} tab={tab} vertices={vertices} />);
   useKeys({ commands: { ...list.commands, open: open('Threads'), threads: open('Threads'), logs: open('Log') } });
   const columns: Column<SubtaskView>[] = [
     { title: '#', width: 4, align: 'right', cell: ({ index }) => String(index) },

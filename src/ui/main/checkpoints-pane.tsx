@@ -5,7 +5,7 @@ import { readingOf } from '../../store/store';
 import { age, bytes, DASH, duration } from '../../text/quantities';
 import { shorten } from '../../text/width';
 import { sparkline } from '../charts';
-import { type Size, useDeck, useKeys, useMonitor, useNow, useReading } from '../hooks';
+import { type Size, useApp, useKeys, useMonitor, useNow, useReading } from '../hooks';
 import { CheckpointPage } from '../job/checkpoint-page';
 import type { Span, Spans } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -68,15 +68,15 @@ function settingsText(settings: CheckpointSettings | null | undefined): string {
 const keyOf = ({ id }: Checkpoint): string => String(id);
 
 function useCheckpoints(row: JobRow | undefined) {
-  const deck = useDeck();
-  const fresh = useReading(row && checkpointsQuery(row, deck.journal), 'focus', 120);
-  const seen = useMonitor((state) => readingOf(state, row && deck.parts.monitor.assessor.observationQuery(row)).value);
+  const app = useApp();
+  const fresh = useReading(row && checkpointsQuery(row, app.journal), 'focus', 120);
+  const seen = useMonitor((state) => readingOf(state, row && app.parts.monitor.assessor.observationQuery(row)).value);
   // What the job's row has read shows at once, while the fresher reply is on its way.
   return { reading: { ...fresh, value: fresh.value ?? seen?.checkpoints }, settings: seen?.checkpointSettings };
 }
 
 export function CheckpointList({ row, focused, width, height }: Size & { row: JobRow; focused: boolean }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { reading } = useCheckpoints(row);
   const checkpoints = reading.value;
   const now = useNow(row.cluster);
@@ -85,8 +85,8 @@ export function CheckpointList({ row, focused, width, height }: Size & { row: Jo
   const { selected } = list;
   const commands = {
     ...list.commands,
-    open: selected && (() => deck.open('page', <CheckpointPage opened={row} id={selected.id} known={selected} />)),
-    copy: selected && (() => deck.copy(selected.path ?? String(selected.id))),
+    open: selected && (() => app.open('page', <CheckpointPage opened={row} id={selected.id} known={selected} />)),
+    copy: selected && (() => app.copy(selected.path ?? String(selected.id))),
   };
   useKeys({ commands: focused ? commands : undefined });
   const empty = absenceLines(reading, checkpoints ? 'None so far.' : 'This job takes no checkpoints.', width);

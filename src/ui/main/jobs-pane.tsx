@@ -4,15 +4,15 @@ import { standsForMany } from '../../clusters/platform';
 import { clockQuery, type JobRow, jobsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import textWidth from '../../text/width';
-import { type Size, useDeck, useMonitor, useWatch } from '../hooks';
+import { type Size, useApp, useMonitor, useWatch } from '../hooks';
 import { problemLines, type Spans, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
 import { inside, Panel } from '../widgets/panel';
 import { absenceLines, staleMark } from '../widgets/reading-lines';
 import { type Column, scrollCaption, Table } from '../widgets/table';
 import { useAnswers, usePulse } from './header';
-import type { JobList } from './use-job-list';
 import { jobColumns } from './job-columns';
+import type { JobList } from './use-job-list';
 
 /** Above the last data, why it is no longer renewed. */
 export function useOutageLines(cluster: Cluster, width: number): Spans[] {
@@ -42,7 +42,7 @@ function useJobColumns(withCluster: boolean, withGuards: boolean): Column<JobRow
   const {
     parts: { monitor },
     journal,
-  } = useDeck();
+  } = useApp();
   const state = useMonitor((whole) => whole);
   const { rows, assessor } = monitor;
   const longestName = useMemo(
@@ -70,7 +70,7 @@ export function JobsPane({
   focused,
   ...size
 }: Size & { cluster: Cluster; jobs: JobList; focused: boolean }): ReactNode {
-  const { monitor } = useDeck().parts;
+  const { monitor } = useApp().parts;
   const { list, filter, marks, order, total } = jobs;
   const { width } = inside(size);
   const now = useMonitor((state) => state.now);

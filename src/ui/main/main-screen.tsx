@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
 import type { Subject } from '../commands/command';
 import type { Handlers } from '../commands/router';
-import { useDeck, useKeys, useLayer, useMonitor } from '../hooks';
+import { useApp, useKeys, useLayer, useMonitor } from '../hooks';
 import { JobPage } from '../job/job-page';
 import { TextPage } from '../pages/text-page';
 import { Activity, useActivity } from '../widgets/activity';
@@ -45,7 +45,7 @@ const FILTER_HINTS: Hint[] = [
 const CHROME = 3;
 
 export function MainScreen({ cluster }: { cluster: Cluster }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { width, height } = useLayer();
   const [arrangement, setArrangement] = useState<Arrangement>({ focus: 'jobs', lower: 'checkpoints', zoomed: false });
   const { focus, lower, zoomed } = arrangement;
@@ -61,23 +61,23 @@ export function MainScreen({ cluster }: { cluster: Cluster }): ReactNode {
     pane && setArrangement({ focus: pane, lower: pane === 'jobs' ? lower : pane, zoomed });
   const active = focus === 'savepoints' ? snapshots : focus === 'jobs' ? jobs : undefined;
   const back = (): void => {
-    if (deck.dismissErrors()) return;
+    if (app.dismissErrors()) return;
     if (active?.marks.keys.size) active.marks.clear();
     else if (active?.filter.text) active.filter.clear();
     else setArrangement({ focus: zoomed ? focus : 'jobs', lower, zoomed: false });
   };
   const ofPane: Record<Pane, Handlers> = {
     jobs: {
-      open: row && (() => deck.open('page', <JobPage opened={row} />)),
-      copy: row && (() => deck.copy(row.job.id)),
+      open: row && (() => app.open('page', <JobPage opened={row} />)),
+      copy: row && (() => app.copy(row.job.id)),
       sort: jobs.nextOrder,
     },
     checkpoints: {},
     savepoints: {
       open:
         snapshot &&
-        (() => deck.open('page', <TextPage title="Snapshot" layOut={(room) => snapshotLines(snapshot, room)} />)),
-      copy: snapshot && (() => deck.copy(snapshot.path)),
+        (() => app.open('page', <TextPage title="Snapshot" layOut={(room) => snapshotLines(snapshot, room)} />)),
+      copy: snapshot && (() => app.copy(snapshot.path)),
     },
   };
   const subject: Subject = {

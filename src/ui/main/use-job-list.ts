@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'react';
 import { filterJobs, JOB_ORDERS, type JobOrder, sortJobs } from '../../store/job-order';
 import type { JobRow } from '../../store/queries';
-import { useDeck, useMonitor } from '../hooks';
+import { useApp, useMonitor } from '../hooks';
 import { type Filter, useFilter } from '../widgets/use-filter';
 import { type List, useList } from '../widgets/use-list';
 import { type Marks, useMarks } from '../widgets/use-marks';
@@ -19,7 +19,7 @@ export interface JobList {
 const keyOf = ({ key }: JobRow): string => key;
 
 export function useJobList(height: number): JobList {
-  const { monitor } = useDeck().parts;
+  const { monitor } = useApp().parts;
   const all = useMonitor(() => monitor.rows);
   const [order, setOrder] = useState<JobOrder>('name');
   const filter = useFilter();

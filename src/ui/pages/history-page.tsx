@@ -4,7 +4,7 @@ import { commandOf, titleOf, verdictOf } from '../../operations/core/describe';
 import { matcher } from '../../store/job-order';
 import { DASH, duration, timestamp } from '../../text/quantities';
 import { joinWords } from '../../text/shell-words';
-import { useDeck, useKeys, useLedger } from '../hooks';
+import { useApp, useKeys, useLedger } from '../hooks';
 import { factLines, type Span, type Spans } from '../spans';
 import { Page, usePageSize } from '../widgets/page';
 import { type Column, scrollCaption, Table } from '../widgets/table';
@@ -63,7 +63,7 @@ function operationLines(operation: Operation, width: number): Spans[] {
 const keyOf = ({ id }: Operation): string => id;
 
 export function HistoryPage(): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { width, height } = usePageSize();
   const [ledger, revision] = useLedger();
   const filter = useFilter();
@@ -86,8 +86,8 @@ export function HistoryPage(): ReactNode {
       open:
         selected &&
         (() =>
-          deck.open('page', <TextPage title={titleOf(selected)} layOut={(room) => operationLines(selected, room)} />)),
-      copy: selected && (() => deck.copy(pathOf(selected) ?? jobOf(selected).id ?? selected.id)),
+          app.open('page', <TextPage title={titleOf(selected)} layOut={(room) => operationLines(selected, room)} />)),
+      copy: selected && (() => app.copy(pathOf(selected) ?? jobOf(selected).id ?? selected.id)),
     },
   });
   return (

@@ -8,7 +8,7 @@ import type { JobRow } from '../../store/queries';
 import { age } from '../../text/quantities';
 import { maskValue } from '../../text/secrets';
 import { areaChart } from '../charts';
-import { type Size, useDeck, useKeys, useNow, useReading } from '../hooks';
+import { type Size, useApp, useKeys, useNow, useReading } from '../hooks';
 import { type Spans, spread } from '../spans';
 import type { Hint } from '../widgets/footer';
 import { Line, Lines } from '../widgets/lines';
@@ -102,7 +102,7 @@ function ChartPage({ cluster, scope, job, name }: Source & { name: string }): Re
 const itself = (name: string): string => name;
 
 export function MetricsTab({ width, height, ...source }: Size & Source): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const reading = useReading(metricNamesQuery(source.cluster, source.scope));
   const filter = useFilter();
   const names = useMemo(() => reading.value?.filter(matcher(filter.text)) ?? [], [reading.value, filter.text]);
@@ -113,7 +113,7 @@ export function MetricsTab({ width, height, ...source }: Size & Source): ReactNo
     commands: {
       ...list.commands,
       ...filter.commands,
-      open: selected === undefined ? undefined : () => deck.open('page', <ChartPage {...source} name={selected} />),
+      open: selected === undefined ? undefined : () => app.open('page', <ChartPage {...source} name={selected} />),
     },
   });
   const empty = absenceLines(reading, filter.text ? 'No metric matches.' : 'Flink has no metrics for it yet.', width);

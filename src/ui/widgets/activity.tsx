@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react';
 import type { Ledger } from '../../journal/ledger';
 import { progressText, titleOf } from '../../operations/core/describe';
-import type { Run } from '../../operations/core/execution';
+import type { Execution } from '../../operations/core/execution';
 import { checklistOf } from '../../operations/upgrade/checklist';
 import { age } from '../../text/quantities';
 import { meter } from '../charts';
 import { keyLabel } from '../commands/keymap';
 import type { CommandId } from '../commands/table';
-import { useDeck, useLayer, useLedger, useMonitor, useUi } from '../hooks';
+import { useApp, useLayer, useLedger, useMonitor, useUi } from '../hooks';
 import { type Span, type Spans, wrap } from '../spans';
 import type { Notice } from '../ui-state';
 import { Lines } from './lines';
@@ -18,7 +18,12 @@ const MARKS = { ok: '✔', warning: '▲', critical: '✖' };
 const CHECKS = { done: ['ok', '✔'], failed: ['critical', '✖'], doing: ['accent', '▸'], ahead: ['muted', '○'] } as const;
 
 /** A sequence shows its checklist, and the progress of the step that it is at. */
-function runLines({ operation, progress: own }: Run, step: Run | undefined, ledger: Ledger, now: number): Spans[] {
+function runLines(
+  { operation, progress: own }: Execution,
+  step: Execution | undefined,
+  ledger: Ledger,
+  now: number,
+): Spans[] {
   const progress = step?.progress ?? own;
   const { done, total } = progress;
   const checks = checklistOf(operation, ledger).map(({ label, state }): Span => [
@@ -44,12 +49,12 @@ function noticeLines({ tone, message, next }: Notice, width: number, most: numbe
 
 /** The operations under way, and what has just been said. */
 export function useActivity(): Spans[] {
-  const deck = useDeck();
-  const { parts, journal } = deck;
+  const app = useApp();
+  const { parts, journal } = app;
   const { width, height } = useLayer();
   const notices = useUi((state) => state.notices);
   useLedger();
-  const all = parts.runner.runs;
+  const all = parts.runner.executions;
   const runs = all.filter(({ operation }) => !operation.outcome && !all.some(({ id }) => id === operation.parent?.id));
   const key = (id: CommandId): string => keyLabel(parts.keymap.get(id)?.keys[0] ?? ':');
   // Only while something here can change does the clock cause a render.
@@ -58,16 +63,16 @@ export function useActivity(): Spans[] {
   );
   const room = Math.max(1, Math.floor(height / 6));
 
-  const lines = runs.slice(0, room).flatMap((run) =>
+  const lines = runs.slice(0, room).flatMap((execution) =>
     runLines(
-      run,
-      all.find(({ operation }) => operation.parent?.id === run.id),
+      execution,
+      all.find(({ operation }) => operation.parent?.id === execution.id),
       journal.ledger,
-      Math.max(now, run.operation.startedAt),
+      Math.max(now, execution.operation.startedAt),
     ),
   );
   if (runs.length > room) lines.push([['muted', `   and ${runs.length - room} more`]]);
-  for (const { operation } of deck.paused().slice(0, 2))
+  for (const { operation } of app.paused().slice(0, 2))
     lines.push([['warning', ` ▲ ${titleOf(operation)} is paused.  `], ['accent', key('paused')], ' decide']);
   if (journal.trouble) lines.push([['critical', ` ✖ ${journal.trouble.message}`]]);
   const errors = notices.filter(({ expiresAt }) => expiresAt === undefined);

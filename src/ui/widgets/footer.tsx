@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import { keyLabel } from '../commands/keymap';
 import type { Subject } from '../commands/command';
+import { keyLabel } from '../commands/keymap';
 import type { CommandId } from '../commands/table';
-import { useDeck, useLayer } from '../hooks';
+import { useApp, useLayer } from '../hooks';
 import { type Spans, widthOf } from '../spans';
 import { Line } from './lines';
 
@@ -19,15 +19,15 @@ export function Footer({
   pinned?: number;
   subject?: Subject;
 }): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const { width, onTop } = useLayer();
   const parts = hints.map((hint): Spans => {
     if (typeof hint === 'object' && 'key' in hint) return [['accent', ` ${hint.key}`], ` ${hint.word} `];
-    const command = deck.parts.keymap.get(typeof hint === 'object' ? hint.command : hint);
+    const command = app.parts.keymap.get(typeof hint === 'object' ? hint.command : hint);
     const [key] = command?.keys ?? [];
     if (!command || key === undefined) return [];
     const word = ` ${typeof hint === 'object' ? hint.word : (command.hint ?? '')} `;
-    const unavailable = subject && command.unavailable?.({ deck, ...subject });
+    const unavailable = subject && command.unavailable?.({ app, ...subject });
     return unavailable ? [['border', ` ${keyLabel(key)}${word}`]] : [['accent', ` ${keyLabel(key)}`], word];
   });
   while (parts.length > pinned && widthOf(parts.flat()) > width) parts.splice(-pinned - 1, 1);

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Subject } from '../commands/command';
-import { type Size, useDeck, useKeys, useLayer, useStaleFor } from '../hooks';
+import { type Size, useApp, useKeys, useLayer, useStaleFor } from '../hooks';
 import { clip, type Spans, widthOf } from '../spans';
 import { Activity, useActivity } from './activity';
 import { Footer, type Hint } from './footer';
@@ -25,10 +25,10 @@ export function usePageSize(): Size {
 export function Page({ title, caption, hints, subject, children }: Props): ReactNode {
   const { width, close } = useLayer();
   const { height } = usePageSize();
-  const deck = useDeck();
+  const app = useApp();
   const staleFor = useStaleFor();
   const mark = staleFor === undefined ? [] : ageMark(staleFor);
-  useKeys({ fallback: true, commands: { back: () => deck.dismissErrors() || close(), quit: close }, subject });
+  useKeys({ fallback: true, commands: { back: () => app.dismissErrors() || close(), quit: close }, subject });
   return (
     <>
       <Panel

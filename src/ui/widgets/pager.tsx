@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo, useState } from 'react';
-import { type Size, useDeck, useKeys } from '../hooks';
+import { type Size, useApp, useKeys } from '../hooks';
 import { type Spans, spread } from '../spans';
 import { Line, Lines } from './lines';
 import { foldLines, highlight, lineText } from './pager-text';
@@ -19,7 +19,7 @@ interface Props extends Size {
 
 /** The one pager: scrolls and searches traces, logs, dumps and settings. */
 export function Pager({ lines, start = 0, following = false, onFollow, status = [], width, height }: Props): ReactNode {
-  const deck = useDeck();
+  const app = useApp();
   const search = useFilter();
   const rows = useMemo(() => foldLines(lines, width), [lines, width]);
   const room = Math.max(1, height - 1);
@@ -63,7 +63,7 @@ export function Pager({ lines, start = 0, following = false, onFollow, status = 
       nextMatch: () => next(from),
       previousMatch: () => show(matches.findLast((line) => line < from) ?? matches.at(-1)),
       copy: () =>
-        deck.copy(
+        app.copy(
           rows
             .slice(top, top + room)
             .map(({ spans }) => lineText(spans))

@@ -4,7 +4,7 @@ import type { Key } from '../terminal/keyboard';
 import { applyKey, editOf, editSpans } from './line-editor';
 
 /** The more an action destroys, the more it takes. */
-export type Gesture = 'enter' | 'y' | { word: string; /** No other word is stronger. */ always?: boolean };
+export type ConfirmBy = 'enter' | 'y' | { word: string; /** No other word is stronger. */ always?: boolean };
 
 /** Less time than anyone needs to read a dialog. */
 const READING_TIME = 150;
@@ -18,7 +18,7 @@ export interface Confirmation {
 
 /** Nothing pasted, held down or typed ahead confirms anything. While `ready` is false, nothing does. */
 export function useConfirmation(
-  gesture: Gesture,
+  confirmBy: ConfirmBy,
   verb: string,
   ready: boolean,
   focused: boolean,
@@ -26,7 +26,7 @@ export function useConfirmation(
 ): Confirmation {
   const [edit, setEdit] = useState(editOf(''));
   const [remark, setRemark] = useState('');
-  const word = typeof gesture === 'object' ? gesture.word : undefined;
+  const word = typeof confirmBy === 'object' ? confirmBy.word : undefined;
   const shownAt = useRef(Infinity);
   useLayoutEffect(() => void (shownAt.current = ready ? Date.now() : Infinity), [ready, word]);
 
@@ -34,7 +34,7 @@ export function useConfirmation(
     const typedAhead = key.at < shownAt.current + (word === undefined ? READING_TIME : 0);
     const { previousAt = -Infinity } = key;
     const held = key.repeated || (previousAt <= shownAt.current && key.at - previousAt < FIRST_REPEAT);
-    if (key.name === (gesture === 'y' ? 'y' : 'enter')) {
+    if (key.name === (confirmBy === 'y' ? 'y' : 'enter')) {
       if (ready && word !== undefined && edit.text.trim() !== word) setRemark(`that is not "${word}"`);
       else if (!ready || typedAhead || key.inBurst || held) setRemark('too quick to count: press it again');
       else onConfirm();
@@ -50,6 +50,6 @@ export function useConfirmation(
 
   const note = ['warning', remark && `  ${remark}`] as const;
   if (!ready) return { onKey, spans: [] };
-  if (word === undefined) return { onKey, spans: [['accent', gesture === 'y' ? 'y' : 'Enter'], ` ${verb}`, note] };
+  if (word === undefined) return { onKey, spans: [['accent', confirmBy === 'y' ? 'y' : 'Enter'], ` ${verb}`, note] };
   return { onKey, spans: ['Type ', ['critical', word], ' and press Enter: ', ...editSpans(edit, 40, focused), note] };
 }

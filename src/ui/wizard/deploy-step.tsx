@@ -3,10 +3,10 @@ import { guardLabel } from '../../clusters/cluster';
 import { beamWarnings } from '../../launch/beam';
 import { restoreWarning } from '../../launch/launch';
 import { findDuplicate } from '../../operations/checks/duplicates';
-import { deploymentWarnings, deployOrder, requireClient } from '../../operations/modes/application/deployment';
+import { deploymentInput, deploymentWarnings, requireClient } from '../../operations/modes/application/deployment';
 import { Failure } from '../../text/failure';
-import { commandLine, gestureToStart } from '../dialogs/action-dialog';
-import { useDeck, useKeys, useLayer } from '../hooks';
+import { commandLine, confirmationToStart } from '../dialogs/action-dialog';
+import { useApp, useKeys, useLayer } from '../hooks';
 import { launchFacts } from '../job/configuration-tab';
 import { factLines, problemLines, warningLines, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -17,31 +17,31 @@ import type { StepProps } from './step';
 
 /** The review of a new cluster. There is no plan to show: no JobManager exists yet to make one. */
 export function DeployStep({ cluster, draft, width, height }: StepProps): ReactNode {
-  const deck = useDeck();
-  const { runner, monitor, ui } = deck.parts;
+  const app = useApp();
+  const { runner, monitor, ui } = app.parts;
   const { close } = useLayer();
   const { platform } = cluster;
   const launch = useMemo(() => launchFromDraft(draft), [draft]);
   const { value, error } = useAsync(
     useCallback(async () => {
       if (!platform || !launch.target) throw new Failure('This context has no YARN or Kubernetes to deploy to.');
-      const warnings = deploymentWarnings(launch, requireClient(launch.target, runner.workshop.env));
-      return { warnings, order: await deployOrder(runner.workshop, platform, launch) };
+      const warnings = deploymentWarnings(launch, requireClient(launch.target, runner.workspace.env));
+      return { warnings, input: await deploymentInput(runner.workspace, platform, launch) };
     }, [platform, launch, runner]),
   );
-  const twin =
+  const duplicate =
     launch.restore &&
-    findDuplicate(monitor.rows, { names: [], snapshot: { path: launch.restore.path, ledger: deck.journal.ledger } })
+    findDuplicate(monitor.rows, { names: [], snapshot: { path: launch.restore.path, ledger: app.journal.ledger } })
       ?.job;
   const confirmation = useConfirmation(
-    gestureToStart(cluster, twin !== undefined),
+    confirmationToStart(cluster, duplicate !== undefined),
     'deploy',
     value !== undefined,
     true,
     () => {
       close();
       if (!value) return;
-      void deck.perform({ ...value.order, confirmed: true }).then((operation) => {
+      void app.perform({ ...value.input, confirmed: true }).then((operation) => {
         if (operation?.outcome?.status === 'succeeded' && ui.getState().draft === draft)
           ui.setState({ draft: undefined });
       });
@@ -50,8 +50,8 @@ export function DeployStep({ cluster, draft, width, height }: StepProps): ReactN
   useKeys({ onKey: confirmation.onKey });
 
   const warnings = [
-    twin && `"${twin.name}" is still ${twin.state}: two copies would run.`,
-    launch.restore && restoreWarning(launch.restore.path, deck.journal.ledger),
+    duplicate && `"${duplicate.name}" is still ${duplicate.state}: two copies would run.`,
+    launch.restore && restoreWarning(launch.restore.path, app.journal.ledger),
     ...(value?.warnings ?? []),
     ...beamWarnings(launch),
   ];
@@ -62,7 +62,7 @@ export function DeployStep({ cluster, draft, width, height }: StepProps): ReactN
   const body = [
     ...factLines([['Target', where], ...launchFacts(launch)], width),
     [],
-    ...(value ? wrap(['muted', commandLine(value.order)], width, ['muted', '$ ']) : []),
+    ...(value ? wrap(['muted', commandLine(value.input)], width, ['muted', '$ ']) : []),
   ];
   return <Lines lines={[...body.slice(0, Math.max(0, height - verdict.length)), ...verdict]} width={width} />;
 }

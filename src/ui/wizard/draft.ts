@@ -3,7 +3,7 @@ import type { Snapshot } from '../../journal/catalogue';
 import { remoteJar } from '../../launch/flags';
 import { launchOf, liftRestore } from '../../launch/launch';
 import type { Launch } from '../../launch/records';
-import type { Workshop } from '../../operations/core/handler';
+import type { Workspace } from '../../operations/core/handler';
 import { Failure } from '../../text/failure';
 import { parseCount } from '../../text/quantities';
 import { maskText } from '../../text/secrets';
@@ -54,8 +54,8 @@ export function draftOf({ jar, entryClass = '', args, parallelism, configuration
   };
 }
 
-export function draftForSnapshot({ jobId, path, clusters }: Snapshot, workshop: Workshop): Draft {
-  const launch = launchOf(workshop, jobId, clusters[0]);
+export function draftForSnapshot({ jobId, path, clusters }: Snapshot, workspace: Workspace): Draft {
+  const launch = launchOf(workspace, jobId, clusters[0]);
   return { ...(launch ? draftOf(launch) : EMPTY_DRAFT), restorePath: path };
 }
 

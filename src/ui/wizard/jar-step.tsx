@@ -7,7 +7,7 @@ import { jarsQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { joinWords } from '../../text/shell-words';
-import { useDeck, useNow, useReading } from '../hooks';
+import { useApp, useNow, useReading } from '../hooks';
 import { editOf } from '../widgets/line-editor';
 import { type Choice, Picker } from '../widgets/picker';
 import { useAsync } from '../widgets/use-async';
@@ -16,9 +16,9 @@ import { commonPrefix, completePath, nearbyJars } from './path-completion';
 import type { StepProps } from './step';
 
 export function JarStep({ cluster, draft, change, next, fillIn, submitting, ...size }: StepProps): ReactNode {
-  const { workshop } = useDeck().parts.runner;
-  const { ledger } = workshop.journal;
-  const launches = useMemo(() => (submitting ? recentLaunches(workshop, 5) : []), [workshop, submitting]);
+  const { workspace } = useApp().parts.runner;
+  const { ledger } = workspace.journal;
+  const launches = useMemo(() => (submitting ? recentLaunches(workspace, 5) : []), [workspace, submitting]);
   const now = useNow(cluster);
   const [edit, setEdit] = useState(editOf(draft.jarText));
   const typed = edit.text.trim();

@@ -4,10 +4,10 @@ import { keepJar } from '../../launch/jar-store';
 import { launchOf } from '../../launch/launch';
 import type { Launch } from '../../launch/records';
 import type { JobRow } from '../../store/queries';
-import type { Deck } from '../console-app';
-import { ChangeDialog } from '../dialogs/upgrade-dialog';
+import type { ConsoleApp } from '../console-app';
+import { UpgradeDialog } from '../dialogs/upgrade-dialog';
 import { draftOf, EMPTY_DRAFT } from './draft';
-import { type Mission, Wizard } from './wizard';
+import { Wizard, type WizardPurpose } from './wizard';
 
 /** The fields are the whole launch, so what was deleted from them is to go. */
 function changesBetween(
@@ -25,36 +25,36 @@ function changesBetween(
   };
 }
 
-export function openUpgrade(deck: Deck, row: JobRow): void {
-  const current = launchOf(deck.parts.runner.workshop, row.job.id, row.cluster);
-  const mission: Mission = {
+export function openUpgrade(app: ConsoleApp, row: JobRow): void {
+  const current = launchOf(app.parts.runner.workspace, row.job.id, row.cluster);
+  const purpose: WizardPurpose = {
     title: `Upgrade ${row.job.name}`,
     finish(launch, close) {
       const changes = changesBetween(current, launch);
-      deck.open('dialog', <ChangeDialog purpose="upgrade" rows={[row]} changes={changes} onConfirmed={close} />);
+      app.open('dialog', <UpgradeDialog purpose="upgrade" rows={[row]} changes={changes} onConfirmed={close} />);
     },
   };
-  deck.open(
+  app.open(
     'page',
     <Wizard
       cluster={row.cluster}
       initial={current ? { ...draftOf(current), parallelism: '' } : EMPTY_DRAFT}
-      mission={mission}
+      purpose={purpose}
     />,
   );
 }
 
-export function openAdoption(deck: Deck, row: JobRow, then?: () => void): void {
-  const { workshop } = deck.parts.runner;
-  const mission: Mission = {
+export function openAdoption(app: ConsoleApp, row: JobRow, then?: () => void): void {
+  const { workspace } = app.parts.runner;
+  const purpose: WizardPurpose = {
     title: `How was ${row.job.name} started? Flink does not keep that, so it is asked once`,
     finish(launch, close) {
-      adoptJob(workshop, row.job, row.cluster, launch);
-      void keepJar(launch.jar, workshop);
+      adoptJob(workspace, row.job, row.cluster, launch);
+      void keepJar(launch.jar, workspace);
       close();
       if (then) then();
-      else deck.notify({ tone: 'ok', message: `Recorded how "${row.job.name}" was launched.` });
+      else app.notify({ tone: 'ok', message: `Recorded how "${row.job.name}" was launched.` });
     },
   };
-  deck.open('page', <Wizard cluster={row.cluster} initial={EMPTY_DRAFT} mission={mission} />);
+  app.open('page', <Wizard cluster={row.cluster} initial={EMPTY_DRAFT} purpose={purpose} />);
 }

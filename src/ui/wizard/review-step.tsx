@@ -9,8 +9,8 @@ import { planLaunch } from '../../operations/modes/session/upload';
 import { jobsQuery, overviewQuery } from '../../store/queries';
 import { bytes, plural } from '../../text/quantities';
 import { meter } from '../charts';
-import { commandLine, gestureToStart } from '../dialogs/action-dialog';
-import { useDeck, useKeys, useLayer, useReading } from '../hooks';
+import { commandLine, confirmationToStart } from '../dialogs/action-dialog';
+import { useApp, useKeys, useLayer, useReading } from '../hooks';
 import { launchFacts } from '../job/configuration-tab';
 import { factLines, problemLines, type Spans, warningLines, wrap } from '../spans';
 import { Line, Lines } from '../widgets/lines';
@@ -21,8 +21,8 @@ import { PlanView } from './plan-view';
 import type { StepProps } from './step';
 
 export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactNode {
-  const deck = useDeck();
-  const { runner, ui } = deck.parts;
+  const app = useApp();
+  const { runner, ui } = app.parts;
   const layer = useLayer();
   const given = useMemo(() => launchFromDraft(draft), [draft]);
   const [upload, setUpload] = useState<{ percent: number; size: number }>();
@@ -32,13 +32,13 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
         const percent = Math.floor((100 * sent) / size);
         setUpload((shown) => (shown?.percent === percent ? shown : { percent, size }));
       };
-      const client = await withClientSettings(given, cluster, runner.workshop.env);
+      const client = await withClientSettings(given, cluster, runner.workspace.env);
       // The wizard's own choice of state goes before a path in that configuration.
       const whole = { ...client.launch, restore: given.restore };
       return {
         launch: whole,
         doubts: client.warnings,
-        plan: await planLaunch(whole, cluster, runner.workshop, onProgress),
+        plan: await planLaunch(whole, cluster, runner.workspace, onProgress),
       };
     }, [given, cluster, runner]),
   );
@@ -50,30 +50,31 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
   // Once Flink has the job the rest goes on in the background; a refusal leaves the wizard as it is.
   useEffect(
     () =>
-      runner.subscribe(({ run }) => {
-        if (run.facts.accepted && 'launch' in run.request && run.request.launch === submitting) deck.close(layer.id);
+      runner.subscribe(({ execution }) => {
+        if (execution.facts.accepted && 'launch' in execution.request && execution.request.launch === submitting)
+          app.close(layer.id);
       }),
-    [runner, deck, layer.id, submitting],
+    [runner, app, layer.id, submitting],
   );
 
-  const snapshot = launch.restore && { path: launch.restore.path, ledger: deck.journal.ledger };
-  const twin = findDuplicate(
+  const snapshot = launch.restore && { path: launch.restore.path, ledger: app.journal.ledger };
+  const duplicate = findDuplicate(
     jobs.map((job) => ({ cluster, job })),
     { names: [plan?.name], snapshot },
   )?.job;
   const confirmation = useConfirmation(
-    gestureToStart(cluster, twin !== undefined && snapshot !== undefined),
+    confirmationToStart(cluster, duplicate !== undefined && snapshot !== undefined),
     'submit',
     plan !== undefined && submitting === undefined,
     true,
     () => {
       const request = submitRequest(launch, plan?.name);
       setSubmitting(request.launch);
-      deck.dismissErrors();
-      void deck.perform({ cluster, request, launch, confirmed: true }).then((operation) => {
+      app.dismissErrors();
+      void app.perform({ cluster, request, launch, confirmed: true }).then((operation) => {
         setSubmitting(undefined);
         if (operation?.outcome?.status !== 'succeeded') return;
-        deck.close(layer.id);
+        app.close(layer.id);
         if (ui.getState().draft === draft) ui.setState({ draft: undefined });
       });
     },
@@ -81,7 +82,7 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
   useKeys({ onKey: confirmation.onKey });
 
   const needed = Math.max(0, ...(plan?.nodes ?? []).map(({ parallelism }) => parallelism));
-  const namesake = submitting === undefined ? twin : undefined;
+  const namesake = submitting === undefined ? duplicate : undefined;
   const warnings = [
     namesake && `"${namesake.name}" is still ${namesake.state}: two copies would run.`,
     submitting === undefined &&
@@ -89,7 +90,7 @@ export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactN
       needed > freeSlots &&
       'There are too few free slots, so the job would wait or fail.',
     unlisted && `Whether another copy runs is not known. ${unlisted.message}`,
-    launch.restore && restoreWarning(launch.restore.path, deck.journal.ledger),
+    launch.restore && restoreWarning(launch.restore.path, app.journal.ledger),
     ...doubts,
     ...beamWarnings(launch),
   ].flatMap((warning) => (warning ? warningLines(warning, width) : []));

@@ -10,7 +10,7 @@ import {
 } from '../../operations/modes/application/deployment';
 import { settingsQuery } from '../../store/queries';
 import { joinWords } from '../../text/shell-words';
-import { useDeck, useReading } from '../hooks';
+import { useApp, useReading } from '../hooks';
 import { type Spans, warningLines, wrap } from '../spans';
 import type { Field } from '../widgets/use-form';
 import { parseConfiguration } from './draft';
@@ -57,10 +57,10 @@ function keyFor(key: string, version: string | undefined): string {
 
 /** Where the job goes. A new cluster's fields are settings, and the configuration stays the only place that holds them. */
 export function TargetStep({ cluster, draft, change, next, ...rest }: StepProps): ReactNode {
-  const { env } = useDeck().parts.runner.workshop;
+  const { env } = useApp().parts.runner.workspace;
   const kind = cluster.platform?.kind ?? 'yarn';
   const isSession =
-    useReading(standsForMany(cluster) ? undefined : settingsQuery(cluster)).value?.application === false;
+    useReading(standsForMany(cluster) ? undefined : settingsQuery(cluster)).value?.isApplication === false;
   const options = [...(isSession ? [SESSION] : []), ...DEPLOYING_TARGETS.filter((each) => each.startsWith(kind))];
   const chosen = draft.target ?? options[0] ?? '';
   const target = isDeploying(chosen) ? chosen : undefined;

@@ -2,7 +2,7 @@ import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
 import type { Launch } from '../../launch/records';
 import { asFailure, type Failure } from '../../text/failure';
-import { useDeck, useKeys, useLayer } from '../hooks';
+import { useApp, useKeys, useLayer } from '../hooks';
 import { problemLines, type Span, type Spans, warningLines, widthOf } from '../spans';
 import { Activity } from '../widgets/activity';
 import { Footer, type Hint } from '../widgets/footer';
@@ -22,7 +22,7 @@ import type { StepProps } from './step';
 import { TargetStep } from './target-step';
 
 /** Another use for the steps that describe a program. `finish` may throw, and the wizard then shows why. */
-export interface Mission {
+export interface WizardPurpose {
   title: string;
   finish: (launch: Launch, close: () => void) => void;
 }
@@ -64,16 +64,16 @@ const TARGET_STEP: Step = { name: 'Target', View: TargetStep, hints: [NEXT, FIEL
 export function Wizard({
   cluster,
   initial,
-  mission,
+  purpose,
 }: {
   cluster: Cluster;
   initial: Draft;
-  mission?: Mission;
+  purpose?: WizardPurpose;
 }): ReactNode {
-  const { ui } = useDeck().parts;
+  const { ui } = useApp().parts;
   const layer = useLayer();
   const { width, height } = usePageSize();
-  const steps = mission ? PROGRAM_STEPS : cluster.platform ? [TARGET_STEP, ...SUBMIT_STEPS] : SUBMIT_STEPS;
+  const steps = purpose ? PROGRAM_STEPS : cluster.platform ? [TARGET_STEP, ...SUBMIT_STEPS] : SUBMIT_STEPS;
   const [draft, setDraft] = useState(cluster.platform ? initial : { ...initial, target: undefined });
   const [place, setPlace] = useState(
     initial.inherited && initial.restorePath && initial !== ui.getState().draft && (!cluster.platform || initial.target)
@@ -84,7 +84,7 @@ export function Wizard({
   /** Counts the times that the draft was replaced whole, which the open step must start afresh from. */
   const [fills, setFills] = useState(0);
   const attempt = useRef(0);
-  useEffect(() => (mission ? undefined : ui.setState({ draft })), [ui, draft, mission]);
+  useEffect(() => (purpose ? undefined : ui.setState({ draft })), [ui, draft, purpose]);
 
   const applies = (step: Step): boolean => step.applies?.(draft) ?? true;
   const index = steps.findIndex((step, at) => at >= place && applies(step));
@@ -98,7 +98,7 @@ export function Wizard({
     const fail = (error: unknown): void => setNotes({ problem: asFailure(error) });
     try {
       const result = check?.();
-      if (mission && index === steps.length - 1) return mission.finish(programFromDraft(draft), layer.close);
+      if (purpose && index === steps.length - 1) return purpose.finish(programFromDraft(draft), layer.close);
       if (!(result instanceof Promise)) return goTo(index + 1);
       setNotes({ busy: true });
       result.then(() => mine === attempt.current && goTo(index + 1), fail);
@@ -145,7 +145,7 @@ export function Wizard({
   return (
     <>
       <Panel
-        title={[['title', mission?.title ?? `Submit a job to ${cluster.name}`]]}
+        title={[['title', purpose?.title ?? `Submit a job to ${cluster.name}`]]}
         frame="accent"
         width={layer.width}
         height={height + 2}
@@ -161,7 +161,7 @@ export function Wizard({
           change={change}
           next={next}
           fillIn={fillIn}
-          submitting={!mission}
+          submitting={!purpose}
           width={width}
           height={height - 2 - footnote.length}
         />

@@ -29,7 +29,7 @@ const submits = (restoring) => ({
   truth: async (flink, { name, path }) => ({ times: (await flink.jobs(name)).length, path }),
 });
 
-const VERBS = {
+const HANDLERS = {
   savepoint: saves(['savepoint'], 'RUNNING'),
   stop: saves(['stop'], 'FINISHED'),
   drain: saves(['stop', '--drain'], 'FINISHED'),
@@ -64,19 +64,19 @@ const stepOf = (moment, { method, path }) =>
   `${moment} ${method} ${path.replace(/[\da-f]{32}/g, 'ID').replace(/jars\/[^/]+\//, 'jars/JAR/')}`;
 
 onRealFlink((test) => {
-  test.for(Object.keys(VERBS))(
+  test.for(Object.keys(HANDLERS))(
     '%s survives a kill at every step',
     { timeout: 900_000 },
     async (verb, { flink, user, proxy, expect }) => {
-      const { setUp, truth } = VERBS[verb];
+      const { setUp, truth } = HANDLERS[verb];
       const visited = new Set();
       // The seed adds a few milliseconds to each kill, so that it also falls among the journal's writes.
       const delays = fc.sample(fc.integer({ min: 0, max: 12 }), { seed: SEED, numRuns: 100 });
 
       for (let round = 0, killedAt = 'nothing yet'; killedAt; round++) {
-        const scene = await setUp(flink, `${verb.replaceAll(' ', '-')}-${round}`);
+        const context = await setUp(flink, `${verb.replaceAll(' ', '-')}-${round}`);
         const known = (await user.json('history')).length;
-        const { child, ended } = user.start(scene.command);
+        const { child, ended } = user.start(context.command);
         let [changed, reported] = [false, undefined];
         killedAt = undefined;
         const strike = (moment) => async (call) => {
@@ -102,8 +102,8 @@ onRealFlink((test) => {
         const where = `killed at ${killedAt}, seed ${SEED}`;
         expect(others, where).toEqual([]);
         if (operation?.outcome === 'succeeded')
-          await expect.poll(async () => (await truth(flink, scene)).times, { message: where }).toBe(1);
-        const { times, path, state, expected } = await truth(flink, scene);
+          await expect.poll(async () => (await truth(flink, context)).times, { message: where }).toBe(1);
+        const { times, path, state, expected } = await truth(flink, context);
         expect([times <= 1, state], where).toEqual([true, expected]);
         if (operation?.outcome === 'unknown') {
           // Flink cannot be asked about a disposal whose reply is lost, nor about a main() that may still be running.

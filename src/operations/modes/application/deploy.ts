@@ -12,20 +12,23 @@ import { Failure } from '../../../text/failure';
 import { flinkProgram } from '../../bin-flink/client';
 import { awaitClient, clientFailure, startClient, submittedJobIn } from '../../bin-flink/client-steps';
 import { checkRestore } from '../../checks/restore';
-import { type Run, steadyFor } from '../../core/execution';
+import { type Execution, steadyFor } from '../../core/execution';
 import { Overridable } from '../../core/guards';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown, type Verb } from '../../core/handler';
+import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../../core/handler';
 
-type DeployRun = Run<RequestOf<'deploy'>>;
+type DeployExecution = Execution<RequestOf<'deploy'>>;
 
-export function platformOf({ origin }: Run): Platform {
-  if (!origin.platform) throw new Failure(`${origin.name} is no longer a YARN or Kubernetes context.`);
-  return origin.platform;
+export function platformOf({ firstCluster }: Execution): Platform {
+  if (!firstCluster.platform) throw new Failure(`${firstCluster.name} is no longer a YARN or Kubernetes context.`);
+  return firstCluster.platform;
 }
 
 /** YARN's diagnostics have an exit code and no cause; that is in the container's log. */
-export async function causeOfEnd(run: Run, application: Application): Promise<{ message: string; next?: string }> {
-  const log = (await platformOf(run).logOf(application.id))?.text ?? '';
+export async function causeOfEnd(
+  execution: Execution,
+  application: Application,
+): Promise<{ message: string; next?: string }> {
+  const log = (await platformOf(execution).logOf(application.id))?.text ?? '';
   const traces = log.split(/^(?=\d{4}-\d\d-\d\d[ T]\d\d:)/m).filter((entry) => /\n\tat /.test(entry));
   // Errors of REST handlers are noise, and whatever fails during the shutdown is only an echo.
   const trace =
@@ -39,33 +42,33 @@ export async function causeOfEnd(run: Run, application: Application): Promise<{ 
       message: application.diagnostics?.split('\n')[0] ?? `it is ${application.status}`,
       next: 'Its log could not be read from here.',
     };
-  run.trace = trace;
+  execution.trace = trace;
   const advice = adviceFor(trace);
   return { message: advice?.cause ?? deepestCause(trace), next: advice?.next };
 }
 
-async function awaitJob(run: DeployRun, platform: Platform, id: string): Promise<Outcome | 'running'> {
+async function awaitJob(execution: DeployExecution, platform: Platform, id: string): Promise<Outcome | 'running'> {
   const settled = steadyFor(3000);
-  return run.until(async (): Promise<Outcome | 'running' | undefined> => {
+  return execution.until(async (): Promise<Outcome | 'running' | undefined> => {
     const application = await platform.byId(id);
     if (!application) return failed({ message: `${id} has ended, and is gone with its log.` });
     if (application.phase === 'succeeded') return SUCCEEDED;
     if (isOver(application)) {
-      const { message, next } = await causeOfEnd(run, application);
+      const { message, next } = await causeOfEnd(execution, application);
       return failed({ message: `${id} is ${application.status}: ${message}`, next });
     }
-    run.report(`${id} is ${application.status}`);
+    execution.showProgress(`${id} is ${application.status}`);
     try {
-      if (run.request.target === 'yarn-session') return await readOverview(run.rest).then(() => SUCCEEDED);
-      const jobs = await listJobs(run.rest);
+      if (execution.request.target === 'yarn-session') return await readOverview(execution.rest).then(() => SUCCEEDED);
+      const jobs = await listJobs(execution.rest);
       const job = jobs.find((each) => !hasEnded(each)) ?? jobs[0];
       if (!job) return undefined;
-      run.note({ jobId: job.id, jobName: job.name });
-      if (run.operation.parent) return SUCCEEDED;
-      run.report('tasks running', job.tasks.running, job.tasks.total);
+      execution.recordFacts({ jobId: job.id, jobName: job.name });
+      if (execution.operation.parent) return SUCCEEDED;
+      execution.showProgress('tasks running', job.tasks.running, job.tasks.total);
       // An ended job takes its cluster along, and then the platform has the last word.
       if (hasEnded(job)) return job.state === 'FINISHED' ? SUCCEEDED : undefined;
-      const exceptions = await readExceptions(run.rest, job.id, 2);
+      const exceptions = await readExceptions(execution.rest, job.id, 2);
       if (exceptions.length > 1)
         return failed({
           message: `The job keeps restarting: ${exceptions[0]?.cause ?? ''}`,
@@ -80,7 +83,7 @@ async function awaitJob(run: DeployRun, platform: Platform, id: string): Promise
   }, 1000);
 }
 
-export const deploy: Verb<RequestOf<'deploy'>> = {
+export const deploy: OperationHandler<RequestOf<'deploy'>> = {
   async prepare({ tag, command }, { platform, url }, { journal }, { force }) {
     const wordsOf = (words: string[]): string =>
       words.filter((word) => !word.startsWith('-Dkubernetes.cluster-id=flink-')).join('\0');
@@ -101,40 +104,43 @@ export const deploy: Verb<RequestOf<'deploy'>> = {
     return {};
   },
 
-  send(run) {
-    const flink = flinkProgram(run.workshop.env, 'Deploying');
-    return startClient(run, run.request.target === 'yarn-session' ? join(dirname(flink), 'yarn-session.sh') : flink);
+  send(execution) {
+    const flink = flinkProgram(execution.workspace.env, 'Deploying');
+    return startClient(
+      execution,
+      execution.request.target === 'yarn-session' ? join(dirname(flink), 'yarn-session.sh') : flink,
+    );
   },
 
-  async follow(run) {
-    const platform = platformOf(run);
-    const { tag, restore } = run.request;
+  async follow(execution) {
+    const platform = platformOf(execution);
+    const { tag, restore } = execution.request;
     const client =
-      run.facts.sentAt === undefined
+      execution.facts.sentAt === undefined
         ? undefined
-        : await awaitClient(run, (stdout) => run.note({ jobId: submittedJobIn(stdout) }));
-    const application = await run.ask(() => platform.byTag(tag));
-    if (!application && run.facts.deployed === undefined) {
+        : await awaitClient(execution, (stdout) => execution.recordFacts({ jobId: submittedJobIn(stdout) }));
+    const application = await execution.ask(() => platform.byTag(tag));
+    if (!application && execution.facts.deployed === undefined) {
       if (!client) return NEVER_ARRIVED;
-      if (client.status !== 0) return clientFailure(run, client);
-      run.note({ accepted: true });
+      if (client.status !== 0) return clientFailure(execution, client);
+      execution.recordFacts({ accepted: true });
       // Kubernetes forgets a cluster as soon as it has ended, and YARN does not.
       if (platform.kind === 'yarn')
-        return unknown('bin/flink has deployed it, and this YARN does not show it.', deploy.whereToLook(run));
+        return unknown('bin/flink has deployed it, and this YARN does not show it.', deploy.whereToLook(execution));
       return failed({ message: 'The cluster was created, and has ended and gone already.' });
     }
     const id = application?.id ?? tag;
     const cluster = platform.clusterOf(id);
-    run.note({ accepted: true, deployed: run.facts.deployed ?? refOf(cluster) });
-    run.moveTo(cluster);
-    if (restore) run.catalogue({ path: restore.path });
+    execution.recordFacts({ accepted: true, deployed: execution.facts.deployed ?? refOf(cluster) });
+    execution.moveTo(cluster);
+    if (restore) execution.recordSnapshot({ path: restore.path });
 
-    const outcome = await awaitJob(run, platform, id);
+    const outcome = await awaitJob(execution, platform, id);
     if (outcome !== 'running') {
-      const unchecked = restore && outcome.status === 'succeeded' && !run.operation.parent;
+      const unchecked = restore && outcome.status === 'succeeded' && !execution.operation.parent;
       return unchecked ? { ...outcome, warning: 'The job ended before its restore could be checked.' } : outcome;
     }
-    return restore && run.facts.jobId ? checkRestore(run, run.facts.jobId, restore) : SUCCEEDED;
+    return restore && execution.facts.jobId ? checkRestore(execution, execution.facts.jobId, restore) : SUCCEEDED;
   },
 
   whereToLook: ({ request }) =>

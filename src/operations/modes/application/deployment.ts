@@ -12,8 +12,8 @@ import type { Launch } from '../../../launch/records';
 import { Failure } from '../../../text/failure';
 import { maskArguments } from '../../../text/secrets';
 import { flinkProgram } from '../../bin-flink/client';
-import type { Workshop } from '../../core/handler';
-import type { Order } from '../../core/runner';
+import type { Workspace } from '../../core/handler';
+import type { OperationInput } from '../../core/runner';
 
 export const DEPLOYING_TARGETS = ['yarn-application', 'yarn-per-job', 'kubernetes-application'] as const;
 export type Target = (typeof DEPLOYING_TARGETS)[number] | 'yarn-session';
@@ -69,14 +69,14 @@ export function deploymentWarnings({ configuration: set, restore, jar, target }:
 }
 
 /** The tag is journalled before bin/flink starts, so a deployment that is killed is found and not repeated. */
-export async function deployOrder(
-  workshop: Workshop,
+export async function deploymentInput(
+  workspace: Workspace,
   platform: Platform,
   given: Launch,
   attached = false,
-): Promise<Order> {
+): Promise<OperationInput> {
   const target = given.target ?? 'yarn-session';
-  const version = requireClient(target, workshop.env);
+  const version = requireClient(target, workspace.env);
   const tag =
     platform.kind === 'yarn'
       ? `flinkdeck-${newId().slice(0, 12)}`
@@ -97,10 +97,10 @@ export async function deployOrder(
     );
   const configuration = { ...place, ...launch.configuration, ...tags };
 
-  await keepJar(launch.jar, workshop);
+  await keepJar(launch.jar, workspace);
   const original =
     launch.jar.path !== undefined && (await hashOf(launch.jar.path).catch(() => undefined)) === launch.jar.sha256;
-  const path = original || launch.jar.sha256 === undefined ? launch.jar.path : await findJar(launch.jar, workshop);
+  const path = original || launch.jar.sha256 === undefined ? launch.jar.path : await findJar(launch.jar, workspace);
   if (path === undefined && launch.jar.sha256 !== undefined)
     throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
 

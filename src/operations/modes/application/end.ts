@@ -2,36 +2,37 @@
 import { isOver } from '../../../clusters/platform';
 import { steadyFor } from '../../core/execution';
 import { failed, unknown } from '../../core/handler';
-import type { ReplaceRun, Verdict } from '../../upgrade/verify';
+import type { UpgradeExecution, Verdict } from '../../upgrade/verify';
 import { causeOfEnd, platformOf } from './deploy';
 
 /** Its log is complete only once the platform calls it over. False when that takes more than our patience. */
-function awaitEnd(run: ReplaceRun): Promise<boolean> {
-  const waitedEnough = steadyFor(run.workshop.patience);
-  return run.until(async () => {
-    const application = await platformOf(run).byId(run.cluster.application ?? '');
+function awaitEnd(execution: UpgradeExecution): Promise<boolean> {
+  const waitedEnough = steadyFor(execution.workspace.patience);
+  return execution.until(async () => {
+    const application = await platformOf(execution).byId(execution.cluster.applicationId ?? '');
     return !application || isOver(application) ? true : waitedEnough(true) ? false : undefined;
   });
 }
 
-async function finalLog(run: ReplaceRun): Promise<{ text: string; whole: boolean } | undefined> {
-  return (await awaitEnd(run)) ? platformOf(run).logOf(run.cluster.application ?? '') : undefined;
+async function finalLog(execution: UpgradeExecution): Promise<{ text: string; whole: boolean } | undefined> {
+  return (await awaitEnd(execution)) ? platformOf(execution).logOf(execution.cluster.applicationId ?? '') : undefined;
 }
 
 /** Whether this sequence has created a cluster. On Kubernetes that has the id of the old one. */
-export function hasDeployed(run: ReplaceRun): boolean {
-  return run.workshop.journal.ledger
-    .stepsOf(run.id)
+export function hasDeployed(execution: UpgradeExecution): boolean {
+  return execution.workspace.journal.ledger
+    .stepsOf(execution.id)
     .some(({ request, facts }) => request.kind === 'deploy' && facts.accepted);
 }
 
 /** For a successor that has failed or vanished. It is `bad` only if its application failed by itself. */
-export async function judgeEnd(run: ReplaceRun, jobId: string): Promise<Verdict> {
-  await awaitEnd(run);
-  const application = await platformOf(run).byId(run.cluster.application ?? '');
+export async function judgeEnd(execution: UpgradeExecution, jobId: string): Promise<Verdict> {
+  await awaitEnd(execution);
+  const application = await platformOf(execution).byId(execution.cluster.applicationId ?? '');
   if (!application) return { bad: 'its cluster has ended' };
   const { id, phase, status } = application;
-  if (phase === 'failed' && !status.includes('KILLED')) return { bad: (await causeOfEnd(run, application)).message };
+  if (phase === 'failed' && !status.includes('KILLED'))
+    return { bad: (await causeOfEnd(execution, application)).message };
   if (isOver(application))
     return { end: failed({ message: `${id} is ${status}: it ended, or was ended, before its job was verified.` }) };
   return {
@@ -43,16 +44,18 @@ export async function judgeEnd(run: ReplaceRun, jobId: string): Promise<Verdict>
 }
 
 /** Undefined when the log cannot tell. */
-export async function checkpointedByLog(run: ReplaceRun): Promise<boolean | undefined> {
-  if (!hasDeployed(run)) return false;
-  const log = await finalLog(run);
+export async function checkpointedByLog(execution: UpgradeExecution): Promise<boolean | undefined> {
+  if (!hasDeployed(execution)) return false;
+  const log = await finalLog(execution);
   if (log?.text.includes('Completed checkpoint')) return true;
   // A log that is cut, or that leaves out what Flink says at INFO, proves nothing.
   return log?.whole && log.text.includes(' INFO ') ? false : undefined;
 }
 
 /** The newest checkpoint that it kept as it shut down. */
-export async function retainedByLog(run: ReplaceRun): Promise<string | undefined> {
-  const kept = [...((await finalLog(run))?.text ?? '').matchAll(/Checkpoint with ID (\d+) at '(.+)' not discarded/g)];
+export async function retainedByLog(execution: UpgradeExecution): Promise<string | undefined> {
+  const kept = [
+    ...((await finalLog(execution))?.text ?? '').matchAll(/Checkpoint with ID (\d+) at '(.+)' not discarded/g),
+  ];
   return kept.sort((a, b) => Number(b[1]) - Number(a[1]))[0]?.[2];
 }

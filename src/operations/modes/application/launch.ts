@@ -10,7 +10,7 @@ import type { Launch } from '../../../launch/records';
 import { Failure } from '../../../text/failure';
 import { MASK, maskText } from '../../../text/secrets';
 import { clientEnvironment, flinkProgram } from '../../bin-flink/client';
-import type { Workshop } from '../../core/handler';
+import type { Workspace } from '../../core/handler';
 import { requireClient } from './deployment';
 
 /** What Flink and its platform set for one run of a cluster, or what a launch says in other ways. */
@@ -31,10 +31,10 @@ export async function asDeployment(
   cluster: Cluster,
   { all }: ClusterSettings,
   given: Record<string, string>,
-  workshop: Workshop,
+  workspace: Workspace,
 ): Promise<Launch> {
-  const { platform, application, name } = cluster;
-  if (!platform || application === undefined) {
+  const { platform, applicationId, name } = cluster;
+  if (!platform || applicationId === undefined) {
     throw new Failure(
       `${name} is an application cluster, which ends with its job.`,
       'Reach it through a YARN or Kubernetes context, so that it can be deployed again.',
@@ -43,7 +43,7 @@ export async function asDeployment(
   await platform.settings();
   if (launch.target) return launch;
   // bin/flink reads its own configuration again, the secrets in it too.
-  const { values: own } = await clientConf(clientEnvironment(workshop.env, cluster), {});
+  const { values: own } = await clientConf(clientEnvironment(workspace.env, cluster), {});
   const isDerived = (key: string): boolean =>
     /^jobmanager\.memory\.(?!process\.size)/.test(key) && 'jobmanager.memory.process.size' in all;
   const running = Object.entries(all).filter(
@@ -57,7 +57,7 @@ export async function asDeployment(
       'Give each as -Dkey=value to "flinkdeck adopt".',
     );
   const secrets = Object.entries(given).filter(([key]) => hidden.includes(key));
-  const id = platform.kind === 'kubernetes' && { 'kubernetes.cluster-id': application };
+  const id = platform.kind === 'kubernetes' && { 'kubernetes.cluster-id': applicationId };
   return {
     ...launch,
     target: all['execution.target'] === 'yarn-per-job' ? 'yarn-per-job' : `${platform.kind}-application`,
@@ -70,11 +70,11 @@ export async function asDeployment(
 }
 
 /** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
-export async function planLocally(launch: Launch, workshop: Workshop): Promise<number[] | undefined> {
-  requireClient(launch.target ?? 'yarn-application', workshop.env);
-  await keepJar(launch.jar, workshop);
+export async function planLocally(launch: Launch, workspace: Workspace): Promise<number[] | undefined> {
+  requireClient(launch.target ?? 'yarn-application', workspace.env);
+  await keepJar(launch.jar, workspace);
   if (launch.jar.sha256 === undefined) return undefined;
-  const path = await findJar(launch.jar, workshop);
+  const path = await findJar(launch.jar, workspace);
   if (path === undefined)
     throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
   const words = runArguments({
@@ -85,9 +85,9 @@ export async function planLocally(launch: Launch, workshop: Workshop): Promise<n
     jar: { ...launch.jar, path },
   });
   const { status, stdout, stderr } = await runProgram(
-    flinkProgram(workshop.env, 'Checking a jar'),
+    flinkProgram(workspace.env, 'Checking a jar'),
     ['info', ...words],
-    { env: workshop.env },
+    { env: workspace.env },
   );
   if (status !== 0) {
     const trace = maskText(stderr.includes('Exception') ? stderr : stdout, secretsOf(launch));

@@ -1,78 +1,83 @@
 // Deploying the successor of a job that has a cluster of its own.
-import { takeCensus } from '../../../clusters/all-jobs';
+import { listAllJobs } from '../../../clusters/all-jobs';
 import { Gone } from '../../../flink/errors';
 import type { Outcome } from '../../../journal/entries';
 import type { Launch } from '../../../launch/records';
 import { findDuplicate } from '../../checks/duplicates';
 import { Pause, steadyFor } from '../../core/execution';
 import { failed } from '../../core/handler';
-import { downWith, overtaken, type ReplaceRun, type Successor, type Verdict } from '../../upgrade/verify';
+import { downWith, type NewJob, overtaken, type UpgradeExecution, type Verdict } from '../../upgrade/verify';
 import { platformOf } from './deploy';
-import { deployOrder } from './deployment';
+import { deploymentInput } from './deployment';
 
 /** Why no successor may start. A namesake of the old application that cannot be looked into yet is left to the user. */
-async function findTwin(run: ReplaceRun, successor: Successor): Promise<Outcome | undefined> {
-  const { name } = successor;
-  const platform = platformOf(run);
-  const { jobs, silent } = await run.ask(async () => {
-    const census = await takeCensus([platform.home], false);
-    const gap = census.silent.find(({ cluster }) => cluster === platform.home);
+async function checkForDuplicate(execution: UpgradeExecution, newJob: NewJob): Promise<Outcome | undefined> {
+  const { name } = newJob;
+  const platform = platformOf(execution);
+  const { jobs, silent } = await execution.ask(async () => {
+    const allJobs = await listAllJobs([platform.home], false);
+    const gap = allJobs.silent.find(({ cluster }) => cluster === platform.home);
     if (gap) throw gap.error;
-    return census;
+    return allJobs;
   });
-  const twin = findDuplicate(jobs, { names: [name], except: run.request.unrelated });
-  if (twin)
+  const duplicate = findDuplicate(jobs, { names: [name], except: execution.request.unrelated });
+  if (duplicate)
     return failed({
-      message: `A job named "${name}" runs on ${twin.cluster.name}, so no other was started.`,
+      message: `A job named "${name}" runs on ${duplicate.cluster.name}, so no other was started.`,
       next: 'Someone may have stepped in.',
     });
 
-  const old = await run.ask(() => platform.byId(run.origin.application ?? ''));
-  const unread = silent.filter(({ error }) => !(error instanceof Gone)).map(({ cluster }) => cluster.application);
-  const suspect = (await run.ask(() => platform.list())).find(
+  const old = await execution.ask(() => platform.byId(execution.firstCluster.applicationId ?? ''));
+  const unread = silent.filter(({ error }) => !(error instanceof Gone)).map(({ cluster }) => cluster.applicationId);
+  const suspect = (await execution.ask(() => platform.list())).find(
     ({ id, name: label, phase, startedAt = 0 }) =>
       label === old?.name &&
-      id !== run.cluster.application &&
-      startedAt > run.operation.startedAt &&
+      id !== execution.cluster.applicationId &&
+      startedAt > execution.operation.startedAt &&
       (phase === 'starting' || unread.includes(id)),
   );
-  if (!suspect || run.chosen) return undefined;
+  if (!suspect || execution.chosen) return undefined;
   throw new Pause(
-    `${downWith(successor)} ${suspect.id} has started since under its application's name.`,
+    `${downWith(newJob)} ${suspect.id} has started since under its application's name.`,
     'Carrying on deploys it all the same.',
     true,
   );
 }
 
 /** Deploys the successor, once the old cluster is gone. Its job id is Flink's choice, and is filled in. */
-export async function deploySuccessor(run: ReplaceRun, successor: Successor, launch: Launch): Promise<Verdict> {
-  const { step } = successor;
-  const platform = platformOf(run);
+export async function deployNewJob(execution: UpgradeExecution, newJob: NewJob, launch: Launch): Promise<Verdict> {
+  const { step } = newJob;
+  const platform = platformOf(execution);
   for (let attempt = 1; ; attempt++) {
     const stepName = attempt === 1 ? step : `${step} ${attempt}`;
-    const earlier = run.stepNamed(stepName);
+    const earlier = execution.stepNamed(stepName);
     if (!earlier) {
       const id = launch.configuration['kubernetes.cluster-id'];
-      const waitedEnough = steadyFor(run.workshop.patience);
-      run.report('waiting for the old cluster to go');
-      const free = await run.until(async () =>
+      const waitedEnough = steadyFor(execution.workspace.patience);
+      execution.showProgress('waiting for the old cluster to go');
+      const free = await execution.until(async () =>
         id === undefined || !(await platform.byId(id)) ? true : waitedEnough(true) ? false : undefined,
       );
       if (!free)
         throw new Pause(
-          `${downWith(successor)} Its cluster ${id ?? ''} is still there.`,
+          `${downWith(newJob)} Its cluster ${id ?? ''} is still there.`,
           `Delete deployment/${id ?? ''}; carrying on then deploys it.`,
         );
-      const end = (await findTwin(run, successor)) ?? (step === 'submit' ? await overtaken(run, successor) : undefined);
+      const end =
+        (await checkForDuplicate(execution, newJob)) ??
+        (step === 'submit' ? await overtaken(execution, newJob) : undefined);
       if (end) return { end };
-      run.requireMandate(
-        downWith(successor),
+      execution.pauseUnlessAllowed(
+        downWith(newJob),
         `Carrying on deploys the ${step === 'submit' ? 'new' : 'previous'}  launch.`,
       );
     }
-    const { facts, outcome } = await run.step(stepName, earlier ?? (await deployOrder(run.workshop, platform, launch)));
-    if (facts.deployed) run.moveTo(await run.workshop.clusters.resolve(facts.deployed));
-    if (facts.jobId !== undefined) successor.id = facts.jobId;
+    const { facts, outcome } = await execution.step(
+      stepName,
+      earlier ?? (await deploymentInput(execution.workspace, platform, launch)),
+    );
+    if (facts.deployed) execution.moveTo(await execution.workspace.clusters.resolve(facts.deployed));
+    if (facts.jobId !== undefined) newJob.id = facts.jobId;
     if (outcome?.status === 'succeeded') return 'good';
     if (outcome?.status !== 'failed')
       throw new Pause(`How the deployment ended is not known. ${outcome?.message ?? ''}`, 'Carrying on asks again.');

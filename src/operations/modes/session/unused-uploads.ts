@@ -4,36 +4,37 @@ import { hasEnded, type Job, listJobs } from '../../../flink/jobs';
 import { previousProgram } from '../../../launch/inheritance';
 import { pinnedJars } from '../../../launch/jar-store';
 import { launchOf } from '../../../launch/launch';
-import { Run } from '../../core/execution';
+import { Execution } from '../../core/execution';
 
 /** Another process may have uploaded a jar for an operation that it has not begun yet. */
 const GRACE = 60 * 60_000;
 
 /** The hashes of the jars that the cluster's jobs were started with, and of those among them that are still wanted. */
-async function jarsOfJobs({ workshop, cluster }: Run): Promise<{ used: Set<unknown>; wanted: Set<unknown> }> {
+async function jarsOfJobs({ workspace, cluster }: Execution): Promise<{ used: Set<unknown>; wanted: Set<unknown> }> {
   const jobs = (await listJobs(cluster.rest)).sort((a, b) => a.startedAt - b.startedAt);
-  const jarOf = ({ id }: Job): string | undefined => launchOf(workshop, id, cluster)?.jar.sha256;
+  const jarOf = ({ id }: Job): string | undefined => launchOf(workspace, id, cluster)?.jar.sha256;
   const live = jobs.filter((job) => !hasEnded(job));
   // The last run of a job that has ended may be run again.
   const newest = new Map([...jobs, ...live].map((job) => [job.name, job])).values();
-  const earlier = live.map(({ id }) => previousProgram(workshop, id, cluster)?.launch.jar.sha256);
+  const earlier = live.map(({ id }) => previousProgram(workspace, id, cluster)?.launch.jar.sha256);
   return {
     used: new Set(jobs.map(jarOf)),
-    wanted: new Set([...[...live, ...newest].map(jarOf), ...earlier, ...pinnedJars(workshop)]),
+    wanted: new Set([...[...live, ...newest].map(jarOf), ...earlier, ...pinnedJars(workspace)]),
   };
 }
 
 /** Deletes the jars that were uploaded from here and that no job, rollback or unfinished operation needs. */
-export async function removeUnusedUploads(run: Run): Promise<void> {
-  const { ledger } = run.workshop.journal;
-  if (run.cluster !== run.origin) return;
-  const ours = (await listJars(run.rest)).flatMap((jar) => {
+export async function removeUnusedUploads(execution: Execution): Promise<void> {
+  const { ledger } = execution.workspace.journal;
+  if (execution.cluster !== execution.firstCluster) return;
+  const ours = (await listJars(execution.rest)).flatMap((jar) => {
     const upload = ledger.uploadOf(jar.id);
     return upload ? { ...jar, sha256: upload.sha256 } : [];
   });
   if (ours.length < 2) return;
-  const { used, wanted } = await jarsOfJobs(run);
+  const { used, wanted } = await jarsOfJobs(execution);
   for (const { id, sha256, uploadedAt } of ours) {
-    if (!wanted.has(sha256) && (used.has(sha256) || Date.now() - uploadedAt > GRACE)) await deleteJar(run.rest, id);
+    if (!wanted.has(sha256) && (used.has(sha256) || Date.now() - uploadedAt > GRACE))
+      await deleteJar(execution.rest, id);
   }
 }

@@ -4,7 +4,7 @@ import { stat } from 'node:fs/promises';
 import { type Cluster, refOf } from '../../../clusters/cluster';
 import { tryClusterSettings } from '../../../flink/cluster';
 import { requireFeature } from '../../../flink/features';
-import { listJars, type Plan, planJar, type Program, uploadJar } from '../../../flink/jars';
+import { type JarRun, listJars, type Plan, planJar, uploadJar } from '../../../flink/jars';
 import { remoteJar } from '../../../launch/flags';
 import { findJar, keepJar } from '../../../launch/jar-store';
 import { withNewestKeys } from '../../../launch/job-settings';
@@ -14,7 +14,7 @@ import { asFailure, Failure, fileProblem } from '../../../text/failure';
 import { maskText } from '../../../text/secrets';
 import { ifKnown } from '../../../text/unknown';
 import { requirePermission } from '../../core/guards';
-import type { Workshop } from '../../core/handler';
+import type { Workspace } from '../../core/handler';
 
 export type UploadProgress = (sent: number, size: number) => void;
 
@@ -22,16 +22,16 @@ export type UploadProgress = (sent: number, size: number) => void;
 export async function ensureUploaded(
   { jar }: Launch,
   cluster: Cluster,
-  workshop: Workshop,
+  workspace: Workspace,
   onProgress: UploadProgress,
 ): Promise<string> {
-  const { journal } = workshop;
+  const { journal } = workspace;
   const { sha256, name } = jar;
-  await keepJar(jar, workshop);
+  await keepJar(jar, workspace);
   const candidates = [jar.id, journal.ledger.uploadedJar(cluster, sha256 ?? '')];
   const known = (await listJars(cluster.rest)).find(({ id }) => candidates.includes(id));
   if (known) return known.id;
-  const path = await findJar(jar, workshop);
+  const path = await findJar(jar, workspace);
   if (path === undefined || sha256 === undefined) {
     if (remoteJar(name))
       throw new Failure(
@@ -56,11 +56,11 @@ export async function ensureUploaded(
     if (hash.digest('hex') !== sha256)
       throw new Failure(`${path} has changed since it was chosen.`, 'Let the build finish, and try again.');
   });
-  journal.keep({ type: 'uploaded', cluster: refOf(cluster), sha256, jarId, path: jar.path, beam: jar.beam });
+  journal.writeOrBuffer({ type: 'uploaded', cluster: refOf(cluster), sha256, jarId, path: jar.path, beam: jar.beam });
   return jarId;
 }
 
-export async function programToRun(launch: Launch, { rest }: Cluster): Promise<Program> {
+export async function programToRun(launch: Launch, { rest }: Cluster): Promise<JarRun> {
   const { entryClass, args } = launch;
   const configuration = withNewestKeys({ ...launch.carried, ...launch.configuration }, await rest.version());
   if (Object.keys(configuration).length > 0) {
@@ -81,12 +81,12 @@ export async function programToRun(launch: Launch, { rest }: Cluster): Promise<P
 export async function planLaunch(
   launch: Launch,
   cluster: Cluster,
-  workshop: Workshop,
+  workspace: Workspace,
   onProgress: UploadProgress = () => undefined,
 ): Promise<Plan> {
   requirePermission(cluster, { confirmed: true });
   const program = await programToRun(launch, cluster);
-  const jarId = await ensureUploaded(launch, cluster, workshop, onProgress);
+  const jarId = await ensureUploaded(launch, cluster, workspace, onProgress);
   return planJar(cluster.rest, jarId, program).catch((error: unknown) => {
     const { message, next, trace } = asFailure(error);
     const secrets = secretsOf(launch);
