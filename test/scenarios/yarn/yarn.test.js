@@ -160,7 +160,8 @@ test(
       restarted.path.replace('hdfs:/', 'hdfs://localhost:9000/'),
       [],
     ]);
-    expect(await keysOf(after)).toEqual(keys);
+    // The interval is the one that main() had set, carried over.
+    expect(await keysOf(after)).toEqual([...keys, 'execution.checkpointing.interval'].sort());
 
     const elsewhere = user.write(
       'other/yarn-site.xml',
