@@ -1,7 +1,7 @@
 // The reference pages are made from the command tables, and the JSON Schema from the configuration's. `npm run docs` rewrites them.
 import { format } from 'prettier';
 import { expect, test } from 'vitest';
-import { GLOBAL_FLAGS } from '../src/cli/command';
+import { GLOBAL_FLAGS } from '../src/cli/global-flags';
 import { COMMANDS } from '../src/cli/commands';
 import { configSchema } from '../src/clusters/config-schema';
 import { keysLabel } from '../src/ui/commands/keymap';

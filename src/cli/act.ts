@@ -2,10 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, guardLabel, isNear } from '../clusters/cluster';
 import { onSignals, surviveHangUp } from '../host/signals';
 import { isPaused, type Operation } from '../journal/operation';
+import { referencesOf } from '../journal/references';
 import { commandOf, progressText, titleOf } from '../operations/core/describe';
-import type { Execution } from '../operations/core/execution';
 import { requirePermission } from '../operations/core/guards';
-import type { OperationInput, Runner } from '../operations/core/runner';
+import type { OperationInput } from '../operations/core/input';
+import type { Runner } from '../operations/core/runner';
 import { age } from '../text/quantities';
 import { joinWords } from '../text/shell-words';
 import { EXIT, Interruption } from './command';
@@ -94,7 +95,7 @@ export interface Script {
   /** The lines that bin/flink prints before, and after a success. */
   before?: string[];
   after?: (operation: Operation) => string[];
-  onProgress?: (execution: Execution) => void;
+  onProgress?: (operation: Operation) => void;
   /** A warning has been given that needs an answer, where there is someone to ask. */
   asks?: boolean;
 }
@@ -104,7 +105,8 @@ export async function perform(invocation: Invocation, input: OperationInput, scr
   const { output, force } = invocation;
   const { cluster, request } = input;
   const runner = await announce(invocation, cluster);
-  const subject = 'job' in request && request.job ? ` ("${request.job.name}")` : '';
+  const { job } = referencesOf(request);
+  const subject = job ? ` ("${job.name}")` : '';
   const overrides =
     cluster.protected || (script.asks && output.canAsk)
       ? await invocation.confirm(cluster, [`Plan: ${joinWords(commandOf(request))}${subject}`])

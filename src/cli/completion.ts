@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded } from '../flink/jobs';
 import { type Arguments, findFlag, parseArguments } from '../text/flags';
 import { splitWords } from '../text/shell-words';
-import { type Command, GLOBAL_FLAGS } from './command';
+import type { Command } from './command';
+import { GLOBAL_FLAGS } from './global-flags';
 import type { Invocation } from './invocation';
 
 // Each script hands the words so far to flinkdeck, and takes the lines that come back as text: a job's name is never expanded.

@@ -1,4 +1,4 @@
-import type { Launch } from '../launch/records';
+import type { Launch } from '../launch/launch';
 import { deploymentInput, deploymentWarnings, requireClient } from '../operations/modes/application/deployment';
 import { conclude, perform } from './act';
 import { relay } from './drop-in';

@@ -1,5 +1,6 @@
 import type { Flags } from '../text/flags';
-import { type Command, GLOBAL_FLAGS } from './command';
+import type { Command } from './command';
+import { GLOBAL_FLAGS } from './global-flags';
 import { alignColumns } from './output';
 
 function flagLines(flags: Flags): string[] {

@@ -1,19 +1,19 @@
 import { type AllJobs, listAllJobs } from '../clusters/all-jobs';
-import type { Cluster } from '../clusters/cluster';
+import type { Cluster, Platform } from '../clusters/cluster';
 import type { Config } from '../clusters/config';
 import { ClusterDirectory } from '../clusters/directory';
-import { membersOf, type Platform } from '../clusters/platform';
+import { membersOf } from '../clusters/platform';
 import { choosesCluster, configuredTarget, selectCluster, type Selector, selectPlatform } from '../clusters/selection';
 import { isTimeout } from '../flink/errors';
 import { type Job, jobWithId, readJob } from '../flink/jobs';
 import type { Directories, Environment } from '../host/directories';
-import type { Overrides } from '../operations/core/handler';
+import type { Overrides } from '../operations/core/input';
 import type { Runner } from '../operations/core/runner';
 import { Failure } from '../text/failure';
 import { type Arguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
 import { ifKnown, orUnknown } from '../text/unknown';
-import type { GlobalFlag } from './command';
+import type { GlobalFlag } from './global-flags';
 import { isJobId, matchJob } from './job-operand';
 import type { Output } from './output';
 
@@ -206,8 +206,8 @@ export class Invocation {
   }
 
   private async openRunner(): Promise<Runner> {
-    const [{ Runner }, { Journal }, { Launches }] = await Promise.all([
-      import('../operations/core/runner'),
+    const [{ createRunner }, { Journal }, { Launches }] = await Promise.all([
+      import('../operations/handlers'),
       import('../journal/journal'),
       import('../launch/records'),
     ]);
@@ -220,7 +220,7 @@ export class Invocation {
         `Warning: ${journal.foreignEntries} entries of ${journal.file} are from a newer flinkdeck, and are not shown.`,
       );
     }
-    return new Runner({
+    return createRunner({
       journal,
       launches: new Launches(directories.state),
       clusters,

@@ -1,12 +1,12 @@
 import { withClientSettings } from '../launch/client-settings';
 import { launchOptions, remoteJar, unusedProperties } from '../launch/flags';
-import type { Launch } from '../launch/records';
+import type { Jar, Launch } from '../launch/launch';
 import { yarnSettings } from '../launch/yarn-flags';
 import { Failure } from '../text/failure';
 import type { Arguments } from '../text/flags';
 import type { Invocation } from './invocation';
 
-export async function jarAt(path: string): Promise<Launch['jar']> {
+export async function jarAt(path: string): Promise<Jar> {
   const { inspectJar } = await import('../launch/local-jar');
   return remoteJar(path) ?? (await inspectJar(path)).jar;
 }
@@ -15,10 +15,10 @@ export async function launchFrom(invocation: Invocation, args: Arguments, jarInd
   const options = launchOptions(args, { ...invocation.properties, ...yarnSettings(args) });
   const given = args.value('jar') ?? args.operands[jarIndex];
   const script = args.value('python') ?? args.value('pyModule');
-  if (script !== undefined) return { ...options, jar: { name: script, path: given, python: true } };
+  if (script !== undefined) return { ...options, program: { kind: 'python', script, jar: given } };
   if (given === undefined)
     throw new Failure('Java program should be specified a JAR file.', 'Give the jar after the options.');
-  return { ...options, jar: await jarAt(given) };
+  return { ...options, program: await jarAt(given) };
 }
 
 export function warnOfUnusedProperties({ output, properties }: Invocation): void {

@@ -1,11 +1,20 @@
 import type { Cluster } from '../clusters/cluster';
+import { ClusterDirectory } from '../clusters/directory';
 import { readOverview } from '../flink/cluster';
 import { Rest } from '../flink/rest';
+import type { Directories, Environment } from '../host/directories';
 import { untilInterrupted } from '../host/signals';
 import { Sandbox, type SandboxRecord } from '../sandbox/sandbox';
 import { Failure } from '../text/failure';
-import type { Invocation } from './invocation';
-import { progressBar } from './output';
+import { Output, progressBar } from './output';
+
+/** What this needs of an invocation. */
+interface SandboxUser {
+  directories: Directories;
+  env: Environment;
+  clusters: ClusterDirectory;
+  output: Output;
+}
 
 export interface OpenSandbox {
   sandbox: Sandbox;
@@ -14,14 +23,14 @@ export interface OpenSandbox {
   started: boolean;
 }
 
-export async function runningSandbox({ directories, env, clusters }: Invocation): Promise<Cluster> {
+export async function runningSandbox({ directories, env, clusters }: SandboxUser): Promise<Cluster> {
   const record = new Sandbox(directories, env).running();
   if (!record) throw new Failure('The sandbox is not running.', 'Start it with "flinkdeck sandbox start".');
   return clusters.atAddress(record.url, {}, 'sandbox', 'the sandbox');
 }
 
 /** For an error about some other address. */
-export function mentionSandbox({ directories, env }: Invocation, urls: readonly string[]): string | undefined {
+export function mentionSandbox({ directories, env }: SandboxUser, urls: readonly string[]): string | undefined {
   const record = new Sandbox(directories, env).running();
   return record && !urls.includes(record.url)
     ? `The sandbox is running at ${record.url}; "-t local" selects it.`
@@ -33,7 +42,7 @@ async function hasSlots(url: string): Promise<boolean> {
   return (await readOverview(rest).finally(() => rest.close())).slots > 0;
 }
 
-export async function ensureSandbox({ directories, env, output }: Invocation, version?: string): Promise<OpenSandbox> {
+export async function ensureSandbox({ directories, env, output }: SandboxUser, version?: string): Promise<OpenSandbox> {
   const sandbox = new Sandbox(directories, env);
   const running = sandbox.running();
   if (running && version !== undefined && !`${running.version}.`.startsWith(`${version}.`)) {

@@ -1,7 +1,7 @@
 // Everything after the jar goes to the job, as in bin/flink. A flag of ours there is often a slip.
 import { Failure } from '../text/failure';
 import { Arguments, findFlag, type Flags } from '../text/flags';
-import { GLOBAL_FLAGS } from './command';
+import { GLOBAL_FLAGS } from './global-flags';
 import { Invocation } from './invocation';
 import { UPGRADE_FLAGS } from './upgrade-steps';
 

@@ -3,11 +3,11 @@ import type { Cluster } from '../clusters/cluster';
 import { choosesCluster } from '../clusters/selection';
 import type { Job } from '../flink/jobs';
 import { clientOnlyOptions, jobProperties, parallelismOf, RESTORE_FLAGS } from '../launch/flags';
-import { parseClaimMode } from '../launch/launch';
+import { parseClaimMode } from '../launch/restore-options';
 import { verdictOf } from '../operations/core/describe';
-import type { Workspace } from '../operations/core/handler';
+import type { Workspace } from '../operations/core/workspace';
 import type { Intent } from '../operations/upgrade/intent';
-import type { Proposal } from '../operations/upgrade/plan';
+import type { Proposal } from '../operations/upgrade/proposal';
 import { asFailure, Failure } from '../text/failure';
 import { type Arguments, type Flag, parseProperties } from '../text/flags';
 import { parseDuration } from '../text/quantities';
@@ -100,7 +100,7 @@ async function askForLaunch({ output }: Invocation, { workspace, cluster, job }:
   const jar = await jarAt(await output.ask('Its jar: '));
   const entryClass = (await output.ask("Its entry class, or nothing for the manifest's: ")) || undefined;
   adoptJob(workspace, job, cluster, {
-    jar,
+    program: jar,
     entryClass,
     args: splitWords(await output.ask('Its arguments: ')),
     configuration: {},

@@ -1,6 +1,6 @@
 import type { Rest } from '../flink/rest';
 import { Unknown } from '../text/unknown';
-import type { Platform } from './platform';
+import type { Application, ApplicationFilter } from './application';
 
 /** How the journal names a cluster. The URL is its identity; the name is for people. */
 export interface ClusterRef {
@@ -42,6 +42,24 @@ export interface Cluster extends ClusterRef, Guards {
   /** The History Server that has its ended jobs. */
   archive?: Cluster;
   isArchive?: boolean;
+}
+
+/** Somewhere that runs many Flink clusters. */
+export interface Platform {
+  kind: 'yarn' | 'kubernetes';
+  /** Stands for the platform itself in the journal and before the guards. */
+  home: Cluster;
+  list(filter?: ApplicationFilter): Promise<Application[]>;
+  byId(id: string): Promise<Application | undefined>;
+  /** By the tag or cluster id that a deployment was given. */
+  byTag(tag: string): Promise<Application | undefined>;
+  /** Always the same object for one id; it finds its JobManager when first asked for something. */
+  clusterOf(id: string): Cluster;
+  /** The end of its JobManager's log, while the platform has it. */
+  logOf(id: string): Promise<{ text: string; whole: boolean } | undefined>;
+  kill?(id: string): Promise<void>;
+  /** What bin/flink needs to find this platform, as settings. Throws when it would go to another. */
+  settings(): Promise<Record<string, string>>;
 }
 
 /** What a context gives to any cluster of its own. */

@@ -6,9 +6,10 @@ import { Rest, route } from '../flink/rest';
 import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { orUnknown, Unknown } from '../text/unknown';
-import type { Cluster, ClusterBase } from './cluster';
+import type { Application } from './application';
+import type { Cluster, ClusterBase, Platform } from './cluster';
 import { Kubectl, type KubernetesTarget } from './kubectl';
-import { type Application, memberOf, type Platform } from './platform';
+import { memberOf } from './platform';
 
 const metadata = v.object({ name: v.string(), creationTimestamp: v.nullish(v.string()) });
 const named = v.object({ items: v.array(v.object({ metadata })) });

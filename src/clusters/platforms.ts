@@ -3,12 +3,11 @@ import type { Endpoint } from '../flink/endpoint';
 import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { isSameEndpoint } from './address';
-import type { Cluster, ClusterBase, ClusterRef } from './cluster';
+import type { Cluster, ClusterBase, ClusterRef, Platform } from './cluster';
 import type { ContextSettings } from './config-schema';
 import { hadoopUser, type ResourceManagers, resourceManagersIn } from './hadoop-conf';
 import { type KubernetesTarget, pinTarget } from './kubectl';
 import { Kubernetes } from './kubernetes';
-import type { Platform } from './platform';
 import { Yarn } from './yarn';
 
 /** What this needs of the directory of clusters. */

@@ -1,10 +1,9 @@
 import { Failure } from '../text/failure';
-import type { Cluster } from './cluster';
+import type { Cluster, Platform } from './cluster';
 import type { ClusterDirectory } from './directory';
 import { clientConf, type FlinkConf } from './flink-conf';
 import { endpointOf } from './flink-endpoint';
 import { lastYarnSession } from './hadoop-conf';
-import type { Platform } from './platform';
 
 /** What the command line says about the cluster. */
 export interface Selector {

@@ -7,8 +7,9 @@ import { Failure } from '../text/failure';
 import { maskText } from '../text/secrets';
 import { ifKnown, orUnknown } from '../text/unknown';
 import { isSameEndpoint } from './address';
-import type { Cluster, ClusterBase } from './cluster';
-import { type Application, type ApplicationFilter, isOver, memberOf, type Platform } from './platform';
+import { type Application, type ApplicationFilter, isOver } from './application';
+import type { Cluster, ClusterBase, Platform } from './cluster';
+import { memberOf } from './platform';
 
 const text = v.nullish(v.string(), '');
 const app = v.object({

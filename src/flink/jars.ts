@@ -40,7 +40,7 @@ const listing = v.object({
   ),
 });
 
-class NoJarRoutes extends Failure {
+export class NoJarRoutes extends Failure {
   constructor() {
     super(
       'This cluster takes no jars over REST: it is an application cluster, or web.submit.enable is off.',

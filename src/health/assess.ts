@@ -3,7 +3,7 @@ import { advice } from './advice-rules';
 import { checkpointsFailing, checkpointsStale, stateGrowing } from './checkpoint-rules';
 import type { Finding, Rule } from './finding';
 import { backpressure, needsSecondSample, skew, sourceLag, watermarkStalled } from './flow-rules';
-import { failed, noSlots, restartLoop, slowStart, stuckCancelling } from './lifecycle-rules';
+import { jobFailed, noSlots, restartLoop, slowStart, stuckCancelling } from './lifecycle-rules';
 import type { HealthInput } from './observation';
 import { lacksMemory, memoryPressure, taskManagerLost } from './task-manager-rules';
 
@@ -27,8 +27,8 @@ function rulesFor({ seen }: HealthInput): Rule[] {
     'Exceeded checkpoint tolerable failure threshold',
   );
   return killedByCheckpoints
-    ? [...causes, ...slowness, failed, restartLoop, ...symptoms]
-    : [...causes, failed, restartLoop, ...slowness, ...symptoms];
+    ? [...causes, ...slowness, jobFailed, restartLoop, ...symptoms]
+    : [...causes, jobFailed, restartLoop, ...slowness, ...symptoms];
 }
 
 function unreadOf(facts: HealthInput): string[] {

@@ -36,7 +36,7 @@ function describe({ first, latest, count }: FailureGroup): string[] {
 /** The exception's class costs a narrow column its message. */
 const gist = ({ latest }: FailureGroup): string => latest.cause.replace(/^\w+(Exception): /, '');
 
-export const failed: Rule = ({ job, seen }) => {
+export const jobFailed: Rule = ({ job, seen }) => {
   if (job.state !== 'FAILED') return [];
   const [group] = seen?.failures.groups ?? [];
   return [

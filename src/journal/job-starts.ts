@@ -2,6 +2,7 @@ import type { ClusterUrls } from '../clusters/job-key';
 import type { Buckets } from './buckets';
 import type { Entry } from './entries';
 import { jobOf, type Operation } from './operation';
+import { referencesOf } from './references';
 
 /** One start of a job, or the user's word on it. */
 export interface JobStart {
@@ -35,7 +36,7 @@ export class JobStarts {
     const kind = request.kind === 'via-flink' ? request.action : request.kind;
     const { id, name } = jobOf(operation);
     if ((kind !== 'submit' && kind !== 'deploy') || id === undefined) return;
-    const launchId = 'launch' in request ? request.launch : undefined;
+    const launchId = referencesOf(request).launch;
     const ours = request.kind === 'submit';
     this.add(id, { at, url: ours ? undefined : (facts.deployed ?? cluster).url, operationId, launchId });
     if (facts.jobId !== undefined && launchId !== undefined) this.remember(`${cluster.url} ${name ?? id}`, launchId);

@@ -5,6 +5,7 @@ import { Catalogue } from './catalogue';
 import type { Entry } from './entries';
 import { JobStarts } from './job-starts';
 import { isUnsettled, type Operation, sameOwner } from './operation';
+import { referencesOf } from './references';
 import { trackSuspensions } from './suspensions';
 
 const PAGE = 256;
@@ -130,8 +131,8 @@ export class Ledger {
       updatedAt: at,
       activeAt: at,
     });
-    if ('resumes' in request && request.resumes)
-      this.link('resumes', request.resumes, [...this.links('resumes', request.resumes), id]);
+    const { resumes } = referencesOf(request);
+    if (resumes) this.link('resumes', resumes, [...this.links('resumes', resumes), id]);
     const upgrade = parent && this.operation(parent.id);
     if (!upgrade) return;
     this.link('steps', upgrade.id, [...this.links('steps', upgrade.id), id]);

@@ -1,5 +1,6 @@
 import { maskArguments, maskText, secretsIn } from '../text/secrets';
 import type { Entry } from './entries';
+import { referencesOf } from './references';
 
 /** Masks entries as they are read, since an older version may have written a secret that it did not recognise. */
 export class EntryMasker {
@@ -9,12 +10,15 @@ export class EntryMasker {
   mask(entry: Entry): Entry {
     switch (entry.type) {
       case 'began': {
-        if (!('command' in entry.request)) return entry;
-        const { command } = entry.request;
-        const secrets = secretsIn(command);
-        if (secrets.length > 0) this.secrets.set(entry.id, secrets);
-        const words = 'words' in entry.request && entry.request.words && { words: maskArguments(entry.request.words) };
-        return { ...entry, request: { ...entry.request, command: maskArguments(command), ...words } };
+        const { command, words } = referencesOf(entry.request).commands ?? {};
+        const secrets = [command, words].flatMap((line) => secretsIn(line ?? []));
+        if (secrets.length === 0) return entry;
+        this.secrets.set(entry.id, secrets);
+        const lines = {
+          ...(command && { command: maskArguments(command) }),
+          ...(words && { words: maskArguments(words) }),
+        };
+        return { ...entry, request: { ...entry.request, ...lines } };
       }
       case 'noted': {
         const { rejection, paused } = entry.facts;

@@ -1,6 +1,7 @@
 import type { ClusterRef } from '../clusters/cluster';
 import type { JobRef } from '../flink/jobs';
 import type { Facts, Outcome, Owner, Request } from './entries';
+import { referencesOf } from './references';
 
 export interface Operation {
   id: string;
@@ -42,20 +43,17 @@ export function isPaused({ outcome, facts }: Operation): boolean {
 export function kindOf({ request }: Operation): string {
   if (request.kind === 'replace' || (request.kind === 'stop' && request.purpose === 'suspend'))
     return request.purpose ?? '';
-  if ('resumes' in request && request.resumes !== undefined) return 'resume';
+  if (referencesOf(request).resumes !== undefined) return 'resume';
   return request.kind === 'via-flink' ? request.action : request.kind;
 }
 
 export function jobOf({ request, facts }: Operation): Partial<JobRef> {
-  const job = 'job' in request ? request.job : undefined;
+  const { job } = referencesOf(request);
   return { id: facts.jobId ?? job?.id, name: facts.jobName ?? job?.name };
 }
 
 /** The snapshot that the operation wrote, disposed of, or restored from. */
 export function pathOf({ request, facts }: Operation): string | undefined {
-  return (
-    facts.path ??
-    ('path' in request ? request.path : undefined) ??
-    ('restore' in request ? request.restore?.path : undefined)
-  );
+  const { path, restore } = referencesOf(request);
+  return facts.path ?? path ?? restore?.path;
 }

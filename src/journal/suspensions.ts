@@ -1,7 +1,13 @@
-import { jobKey, sameCluster, sameJob, sameName } from '../clusters/job-key';
-import type { Ledger } from './ledger';
+import { type ClusterUrls, jobKey, sameCluster, sameJob, sameName } from '../clusters/job-key';
 import { jobOf, type Operation } from './operation';
+import { restoreOf } from './references';
 import { snapshotKey } from './snapshot-path';
+
+/** What this needs of the ledger. */
+interface Lookups {
+  operation(id: string): Operation | undefined;
+  launcherOf(jobId: string, cluster: ClusterUrls): Operation | undefined;
+}
 
 /** The same job, or one of its name that started after it was suspended and is not known to be another program. */
 function isRunOfSameJob(suspension: Operation, later: Operation): boolean {
@@ -18,10 +24,10 @@ function isRunOfSameJob(suspension: Operation, later: Operation): boolean {
 }
 
 /** Keeps the suspends that still stand, by their savepoint, as each operation ends or has its restore verified. */
-export function trackSuspensions(suspended: Map<string, string>, operation: Operation, ledger: Ledger): void {
+export function trackSuspensions(suspended: Map<string, string>, operation: Operation, ledger: Lookups): void {
   const { request, facts, outcome, cluster } = operation;
   const forget = (each: Operation | undefined): void => {
-    const path = each && 'restore' in each.request ? each.request.restore?.path : undefined;
+    const path = restoreOf(each)?.path;
     if (path !== undefined) suspended.delete(snapshotKey(path));
   };
   if ((request.kind === 'stop' || request.kind === 'drain') && facts.path !== undefined) {

@@ -1,5 +1,5 @@
 // Apache Beam pipelines take their options as --name=value arguments, and some of those overrule Flink's own.
-import type { Launch } from './records';
+import { jarOf, type Launch } from './launch';
 
 /** A jar holds its entries' names uncompressed, so this is found while the jar is hashed. */
 export const BEAM_MARKER = /org\/apache\/beam\/runners\/flink\/Flink(Runner|PipelineOptions|PipelineRunner)\.class/;
@@ -32,11 +32,13 @@ export function withBeamOption(args: readonly string[], name: string, value: str
 
 /** Beam publishes its options as the job's parameters. */
 export function isBeamJob(launch: Launch | undefined, parameters: Record<string, string> = {}): boolean {
-  return launch?.jar.beam === true || /FlinkRunner/.test(parameters.runner ?? '') || 'flinkMaster' in parameters;
+  return (
+    jarOf(launch?.program)?.beam === true || /FlinkRunner/.test(parameters.runner ?? '') || 'flinkMaster' in parameters
+  );
 }
 
-export function beamWarnings({ jar, args, parallelism, entryClass }: Launch): string[] {
-  if (!jar.beam) return [];
+export function beamWarnings({ program, args, parallelism, entryClass }: Launch): string[] {
+  if (!jarOf(program)?.beam) return [];
   const option = (name: string): string | undefined => beamOption(args, name);
   const master = option('flinkMaster') ?? '[auto]';
   const own = option('parallelism');

@@ -9,8 +9,8 @@ import { parseCount } from '../text/quantities';
 import { ifKnown } from '../text/unknown';
 import { jobProperties } from './flags';
 import { aliasesOf } from './job-settings';
-import { liftRestore } from './launch';
-import type { Launch } from './records';
+import type { Launch } from './launch';
+import { liftRestore } from './restore-options';
 
 /** The keys that set up a cluster or a client. A job on a session cluster has no use for them. */
 const NOT_FOR_A_JOB = new RegExp(

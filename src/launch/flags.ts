@@ -2,8 +2,8 @@
 import { choosesCluster } from '../clusters/selection';
 import type { Arguments, Flag } from '../text/flags';
 import { parseCount } from '../text/quantities';
-import { liftRestore, parseClaimMode } from './launch';
-import type { Launch } from './records';
+import type { Jar, Launch } from './launch';
+import { liftRestore, parseClaimMode } from './restore-options';
 
 export const PROGRAM_FLAGS = {
   entryClass: { names: ['-c', '--class'], value: 'CLASS', help: "the entry class, if the jar's manifest names none" },
@@ -50,8 +50,8 @@ export const CLIENT_ONLY_FLAGS = {
 };
 
 /** A jar that only the cluster can read. */
-export function remoteJar(location: string): Launch['jar'] | undefined {
-  return /^(?!file:)[a-z][a-z\d+.-]+:\//i.test(location) ? { name: location } : undefined;
+export function remoteJar(location: string): Jar | undefined {
+  return /^(?!file:)[a-z][a-z\d+.-]+:\//i.test(location) ? { kind: 'jar', name: location } : undefined;
 }
 
 /** The jar is the last word that is ours, unless a flag has named the program. */
@@ -98,8 +98,8 @@ export function parallelismOf(args: Arguments): number | undefined {
   return text === undefined || text === '-1' ? undefined : parseCount(text, 'The parallelism');
 }
 
-/** Everything that the flags say of a launch, but its jar. */
-export function launchOptions(args: Arguments, properties: Record<string, string>): Omit<Launch, 'jar'> {
+/** Everything that the flags say of a launch, but its program. */
+export function launchOptions(args: Arguments, properties: Record<string, string>): Omit<Launch, 'program'> {
   const [path, mode] = [args.value('restore'), args.value('claimMode')];
   return liftRestore(
     {

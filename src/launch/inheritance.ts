@@ -4,26 +4,28 @@ import type { JobRef } from '../flink/jobs';
 import { newId } from '../host/ids';
 import type { Profile } from '../journal/entries';
 import type { Operation } from '../journal/operation';
-import type { Workspace } from '../operations/core/handler';
+import { referencesOf, restoreOf } from '../journal/references';
 import { Failure } from '../text/failure';
 import { joinWords } from '../text/shell-words';
 import { withBeamOption } from './beam';
 import { aliasesOf } from './job-settings';
-import { launchOf, liftRestore, masked } from './launch';
-import type { Launch } from './records';
+import { buildOf, jarOf, type Launch, masked, nameOf, type Program } from './launch';
+import { launchOf } from './lookup';
+import type { Records } from './records';
+import { liftRestore } from './restore-options';
 
 /** What is left out stays as it is. A setting with an empty value is removed. */
 export type Changes = Partial<Omit<Launch, 'restore' | 'clientOptions' | 'carried'>>;
 
 /** The job's launch as a successor would repeat it. Restore options are never inherited. */
 export function inheritedLaunch(
-  workspace: Workspace,
+  records: Records,
   jobId: string,
   cluster: Cluster,
   parallelism: number | undefined,
 ): Launch | undefined {
-  const launch = launchOf(workspace, jobId, cluster);
-  if (launch && !launch.target && (launch.jar.python || launch.clientOptions?.length)) {
+  const launch = launchOf(records, jobId, cluster);
+  if (launch && !launch.target && (launch.program.kind === 'python' || launch.clientOptions?.length)) {
     const reason = launch.clientOptions?.[0]?.split('=')[0] ?? '-py';
     throw new Failure(
       `The job was started with ${reason}, which REST cannot repeat.`,
@@ -34,7 +36,7 @@ export function inheritedLaunch(
 }
 
 export function applyChanges(base: Launch, changes: Changes): Launch {
-  const { jar = base.jar, entryClass = base.entryClass, configuration: given = {} } = changes;
+  const { program = base.program, entryClass = base.entryClass, configuration: given = {} } = changes;
   const bySetting = touchedKeys(base, changes).includes('parallelism.default') && Number(given['parallelism.default']);
   const parallelism = changes.parallelism ?? (bySetting || base.parallelism);
   const replaced = Object.keys(given).flatMap(aliasesOf);
@@ -43,12 +45,17 @@ export function applyChanges(base: Launch, changes: Changes): Launch {
   );
   let args = changes.args ?? base.args;
   // Beam's own option beats Flink's, so an inherited one has to follow.
-  if (jar.beam && !changes.args && changes.parallelism && args.some((word) => word.startsWith('--parallelism='))) {
+  if (
+    jarOf(program)?.beam &&
+    !changes.args &&
+    changes.parallelism &&
+    args.some((word) => word.startsWith('--parallelism='))
+  ) {
     args = withBeamOption(args, 'parallelism', String(changes.parallelism));
   }
   return {
     ...base,
-    jar,
+    program,
     entryClass: entryClass === '' ? undefined : entryClass,
     args,
     parallelism,
@@ -61,7 +68,7 @@ export function touchedKeys(base: Launch | undefined, { configuration = {} }: Ch
   return Object.keys(configuration).filter((key) => configuration[key] !== base?.configuration[key]);
 }
 
-const jarLabel = ({ name, sha256, id }: Launch['jar']): string => `${name} (${(sha256 ?? id ?? '').slice(0, 8)})`;
+const programLabel = (program: Program): string => `${nameOf(program)} (${(buildOf(program) ?? '').slice(0, 8)})`;
 
 /** One line for each thing that differs, secrets masked. */
 export function differences(before: Launch, after: Launch): string[] {
@@ -81,9 +88,9 @@ export function differences(before: Launch, after: Launch): string[] {
   return [
     ...line(
       'jar',
-      (before.jar.sha256 ?? before.jar.id) !== (after.jar.sha256 ?? after.jar.id),
-      jarLabel(before.jar),
-      jarLabel(after.jar),
+      buildOf(before.program) !== buildOf(after.program),
+      programLabel(before.program),
+      programLabel(after.program),
     ),
     ...line('entry class', before.entryClass !== after.entryClass, before.entryClass, after.entryClass),
     ...line('arguments', joinWords(before.args) !== joinWords(after.args), joinWords(was.args), joinWords(is.args)),
@@ -103,21 +110,21 @@ export interface EarlierLaunch {
 }
 
 /** The last launch of this job's line that was another program: restarts and rescales do not count. */
-export function previousProgram(workspace: Workspace, jobId: string, cluster: Cluster): EarlierLaunch | undefined {
-  const { ledger } = workspace.journal;
-  const current = launchOf(workspace, jobId, cluster);
+export function previousProgram(records: Records, jobId: string, cluster: Cluster): EarlierLaunch | undefined {
+  const { ledger } = records.journal;
+  const current = launchOf(records, jobId, cluster);
   const same = (one: Launch): Launch => applyChanges(one, { parallelism: 1 });
   let launcher: Operation | undefined = ledger.launcherOf(jobId, cluster);
   while (current && launcher) {
-    const path = 'restore' in launcher.request ? launcher.request.restore?.path : undefined;
+    const path = restoreOf(launcher)?.path;
     const upgrade = ledger.operation(launcher.parent?.id ?? '');
     if (path === undefined && !upgrade) return undefined;
     const snapshot = path === undefined ? undefined : ledger.catalogue.find(path);
-    const id = upgrade && 'job' in upgrade.request ? upgrade.request.job?.id : snapshot?.jobId;
+    const id = upgrade ? referencesOf(upgrade.request).job?.id : snapshot?.jobId;
     const where = upgrade?.cluster ?? snapshot?.clusters[0];
     // A redeployed application can keep its id, so only what came before this start counts.
     const before: number = (upgrade ?? launcher).startedAt;
-    const launch = launchOf(workspace, id, where, before);
+    const launch = launchOf(records, id, where, before);
     if (launch && differences(same(launch), same(current)).length > 0) {
       const profile = upgrade?.request.kind === 'replace' ? upgrade.request.before : undefined;
       return { launch, path: path ?? upgrade?.facts.path, profile };
@@ -128,7 +135,7 @@ export function previousProgram(workspace: Workspace, jobId: string, cluster: Cl
 }
 
 /** Records how a job that was started some other way had been launched, so that it is asked only once. */
-export function adoptJob({ journal, launches }: Workspace, job: JobRef, cluster: Cluster, launch: Launch): void {
+export function adoptJob({ journal, launches }: Records, job: JobRef, cluster: Cluster, launch: Launch): void {
   const id = newId();
   launches.write(id, { ...liftRestore(launch, {}), restore: undefined });
   journal.writeOrThrow({ type: 'adopted', jobId: job.id, jobName: job.name, cluster: refOf(cluster), launch: id });

@@ -2,56 +2,65 @@
 import { constants, existsSync } from 'node:fs';
 import { chmod, copyFile, readdir, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { ClusterDirectory } from '../clusters/directory';
+import type { Directories } from '../host/directories';
 import { makePrivateDirectory } from '../host/private-files';
-import type { Workspace } from '../operations/core/handler';
+import { referencesOf } from '../journal/references';
+import { Failure } from '../text/failure';
+import { jarOf, type Launch, type Program } from './launch';
 import { hashOf } from './local-jar';
-import type { Launch } from './records';
+import type { Records } from './records';
+
+export interface JarStore extends Records {
+  directories: Directories;
+  clusters: ClusterDirectory;
+}
 
 const KEPT_FOR_EACH_JOB = 3;
 const DEFAULT_LIMIT = 2048 * 1024 * 1024;
 /** Another process may have just stored a jar for an operation that it has not begun yet. */
 const GRACE = 60 * 60_000;
 
-const directoryOf = ({ directories }: Workspace): string => join(directories.state, 'jars');
-const fileOf = (workspace: Workspace, sha256: string): string =>
-  join(directoryOf(workspace), `${encodeURIComponent(sha256)}.jar`);
+const directoryOf = ({ directories }: JarStore): string => join(directories.state, 'jars');
+const fileOf = (store: JarStore, sha256: string): string =>
+  join(directoryOf(store), `${encodeURIComponent(sha256)}.jar`);
 
 /** A file with exactly this jar's content: the kept copy, or else the original if it has not changed. */
-export async function findJar({ path, sha256 }: Launch['jar'], workspace: Workspace): Promise<string | undefined> {
+export async function findJar(program: Program, store: JarStore): Promise<string | undefined> {
+  const { path, sha256 } = jarOf(program) ?? {};
   if (sha256 === undefined) return undefined;
-  if (existsSync(fileOf(workspace, sha256))) return fileOf(workspace, sha256);
+  if (existsSync(fileOf(store, sha256))) return fileOf(store, sha256);
   return path !== undefined && (await hashOf(path).catch(() => undefined)) === sha256 ? path : undefined;
 }
 
-function hashOfLaunch({ launches }: Workspace, id: string | undefined): string[] {
-  return id === undefined ? [] : [launches.read(id)?.jar.sha256 ?? []].flat();
+function hashOfLaunch({ launches }: JarStore, id: string | undefined): string[] {
+  return id === undefined ? [] : [jarOf(launches.read(id)?.program)?.sha256 ?? []].flat();
 }
 
 /** The hashes of the jars worth keeping, most wanted first: every job's newest comes before any job's second. */
-function recentJars(workspace: Workspace): string[] {
-  const byJob = workspace.journal.ledger.jobStarts
+function recentJars(store: JarStore): string[] {
+  const byJob = store.journal.ledger.jobStarts
     .recentLaunches()
-    .map((ids) => [...new Set(ids.flatMap((id) => hashOfLaunch(workspace, id)))]);
+    .map((ids) => [...new Set(ids.flatMap((id) => hashOfLaunch(store, id)))]);
   const ranks = Array.from({ length: KEPT_FOR_EACH_JOB }, (_, rank) => byJob.flatMap((hashes) => hashes[rank] ?? []));
   return [...new Set(ranks.flat())];
 }
 
 /** The hashes of those that a suspended job or an unfinished operation depends on. */
-export function pinnedJars(workspace: Workspace): Set<string> {
-  const { ledger } = workspace.journal;
+export function pinnedJars(store: JarStore): Set<string> {
+  const { ledger } = store.journal;
   return new Set(
-    [...ledger.unsettled(), ...ledger.suspended()].flatMap(({ request }) => [
-      ...hashOfLaunch(workspace, 'launch' in request ? request.launch : undefined),
-      ...hashOfLaunch(workspace, 'previous' in request ? request.previous : undefined),
-    ]),
+    [...ledger.unsettled(), ...ledger.suspended()].flatMap(({ request }) =>
+      referencesOf(request).launches.flatMap((id) => hashOfLaunch(store, id)),
+    ),
   );
 }
 
-async function evict(workspace: Workspace, newcomer: string): Promise<void> {
-  const [recent, pinned] = [recentJars(workspace), pinnedJars(workspace)];
+async function evict(store: JarStore, newcomer: string): Promise<void> {
+  const [recent, pinned] = [recentJars(store), pinnedJars(store)];
   const files = await Promise.all(
-    (await readdir(directoryOf(workspace))).map(async (name) => {
-      const file = join(directoryOf(workspace), name);
+    (await readdir(directoryOf(store))).map(async (name) => {
+      const file = join(directoryOf(store), name);
       const { size, ctimeMs } = await stat(file);
       const hash = name.replace(/\.jar$/, '');
       const rank =
@@ -65,7 +74,7 @@ async function evict(workspace: Workspace, newcomer: string): Promise<void> {
       return { file, size, rank };
     }),
   );
-  let room = workspace.clusters.config.jarLimit ?? DEFAULT_LIMIT;
+  let room = store.clusters.config.jarLimit ?? DEFAULT_LIMIT;
   for (const { file, size, rank } of files.sort((a, b) => a.rank - b.rank || 0)) {
     if (rank < 0 || (rank < Infinity && size <= room)) room -= size;
     else await rm(file, { force: true });
@@ -73,19 +82,32 @@ async function evict(workspace: Workspace, newcomer: string): Promise<void> {
 }
 
 /** Keeps a copy if the disk allows. Whether it did shows in `findJar`, so a failure here is no error. */
-export async function keepJar({ path, sha256 }: Launch['jar'], workspace: Workspace): Promise<void> {
-  if (path === undefined || sha256 === undefined || existsSync(fileOf(workspace, sha256))) return;
-  const draft = `${fileOf(workspace, sha256)}.${process.pid}.${Math.random()}`;
+export async function keepJar(program: Program, store: JarStore): Promise<void> {
+  const { path, sha256 } = jarOf(program) ?? {};
+  if (path === undefined || sha256 === undefined || existsSync(fileOf(store, sha256))) return;
+  const draft = `${fileOf(store, sha256)}.${process.pid}.${Math.random()}`;
   try {
-    makePrivateDirectory(directoryOf(workspace));
+    makePrivateDirectory(directoryOf(store));
     await copyFile(path, draft, constants.COPYFILE_FICLONE);
     await chmod(draft, 0o600);
     if ((await hashOf(draft)) !== sha256) return;
-    await rename(draft, fileOf(workspace, sha256));
-    await evict(workspace, sha256);
+    await rename(draft, fileOf(store, sha256));
+    await evict(store, sha256);
   } catch {
     // See above.
   } finally {
     await rm(draft, { force: true }).catch(() => undefined);
   }
+}
+
+/** The launch with a path that holds exactly its jar: the original if it is unchanged, or else the kept copy. */
+export async function withJarOnDisk(launch: Launch, store: JarStore): Promise<Launch> {
+  const jar = jarOf(launch.program);
+  if (jar?.sha256 === undefined) return launch;
+  await keepJar(jar, store);
+  const isIntact = jar.path !== undefined && (await hashOf(jar.path).catch(() => undefined)) === jar.sha256;
+  const path = isIntact ? jar.path : await findJar(jar, store);
+  if (path === undefined)
+    throw new Failure(`The jar ${jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
+  return { ...launch, program: { ...jar, path } };
 }

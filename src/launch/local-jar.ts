@@ -6,10 +6,10 @@ import { expandPath } from '../host/directories';
 import { walkZip } from '../host/zip';
 import { errorCode, Failure, fileProblem } from '../text/failure';
 import { BEAM_MARKER } from './beam';
-import type { Launch } from './records';
+import type { Jar } from './launch';
 
 export interface LocalJar {
-  jar: Launch['jar'];
+  jar: Jar;
   /** From the manifest, the one that Flink would use first. */
   entryClasses: string[];
 }
@@ -66,5 +66,5 @@ export async function inspectJar(given: string): Promise<LocalJar> {
     beam ||= BEAM_MARKER.test(tail + chunk.toString('latin1', 0, at < 0 ? 80 : chunk.length));
     tail = chunk.toString('latin1', Math.max(0, chunk.length - 80));
   });
-  return { jar: { name: basename(path), path, sha256, ...(beam && { beam }) }, entryClasses };
+  return { jar: { kind: 'jar', name: basename(path), path, sha256, ...(beam && { beam }) }, entryClasses };
 }

@@ -3,17 +3,18 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { writePrivateFile } from '../host/private-files';
 import { restoreSchema, targetSchema } from '../journal/entries';
+import { Journal } from '../journal/journal';
 import { Failure, fileProblem } from '../text/failure';
+import type { Launch } from './launch';
 
-const launch = v.object({
+// The stored form, which is a promise to users. Every program is stored as `jar`.
+const stored = v.object({
   jar: v.object({
     name: v.string(),
-    /** Where the file was on this host, and its hash; missing for a jar picked from the cluster. */
     path: v.optional(v.string()),
     sha256: v.optional(v.string()),
-    /** Its id on the JobManager, for a jar picked from there. */
     id: v.optional(v.string()),
-    /** A Python program: `name` is its script or module, and `path` its extra jar, if any. */
+    /** For Python, `name` is the script or module, and `path` its jar, if any. */
     python: v.optional(v.boolean()),
     beam: v.optional(v.boolean()),
   }),
@@ -21,19 +22,42 @@ const launch = v.object({
   args: v.array(v.string()),
   parallelism: v.optional(v.number()),
   configuration: v.record(v.string(), v.string()),
-  /** Settings that were read from the job before it. `configuration` goes before them. */
   carried: v.optional(v.record(v.string(), v.string())),
   restore: v.optional(restoreSchema),
-  /** Set for a job that gets a cluster of its own. */
   target: v.optional(targetSchema),
-  /** Set when it goes through bin/flink: the further options that it is given. */
   clientOptions: v.optional(v.array(v.string())),
 });
 
-const file = v.pipe(v.string(), v.parseJson(), v.object({ v: v.literal(1), launch }));
+type StoredLaunch = v.InferOutput<typeof stored>;
 
-/** How a job is started, which Flink does not keep. It holds the real values, secrets included. */
-export type Launch = v.InferOutput<typeof launch>;
+const file = v.pipe(v.string(), v.parseJson(), v.object({ v: v.literal(1), launch: stored }));
+
+const NO_PROGRAM = 'a session';
+
+export function toStored({ program, ...rest }: Launch): StoredLaunch {
+  switch (program.kind) {
+    case 'jar': {
+      const { name, path, sha256, id, beam } = program;
+      return { jar: { name, path, sha256, id, beam }, ...rest };
+    }
+    case 'python':
+      return { jar: { name: program.script, path: program.jar, python: true }, ...rest };
+    case 'none':
+      return { jar: { name: NO_PROGRAM }, ...rest };
+  }
+}
+
+function fromStored({ jar: { python, ...jar }, ...rest }: StoredLaunch): Launch {
+  if (python) return { program: { kind: 'python', script: jar.name, jar: jar.path }, ...rest };
+  const isNone = jar.name === NO_PROGRAM && jar.path === undefined && jar.id === undefined;
+  return { program: isNone ? { kind: 'none' } : { kind: 'jar', ...jar }, ...rest };
+}
+
+/** What is on disk: the journal, and the launch records that it refers to. */
+export interface Records {
+  journal: Journal;
+  launches: Launches;
+}
 
 export class Launches {
   private readonly directory: string;
@@ -47,7 +71,7 @@ export class Launches {
   write(id: string, record: Launch): void {
     this.recent.set(id, record);
     try {
-      writePrivateFile(this.fileOf(id), `${JSON.stringify({ v: 1, launch: record }, null, 2)}\n`);
+      writePrivateFile(this.fileOf(id), `${JSON.stringify({ v: 1, launch: toStored(record) }, null, 2)}\n`);
     } catch (error) {
       throw new Failure(
         `Cannot write a launch record in ${this.directory}: ${fileProblem(error)}.`,
@@ -59,7 +83,7 @@ export class Launches {
   /** Undefined when the record is missing or damaged. */
   read(id: string): Launch | undefined {
     try {
-      const record = this.recent.get(id) ?? v.parse(file, readFileSync(this.fileOf(id), 'utf8')).launch;
+      const record = this.recent.get(id) ?? fromStored(v.parse(file, readFileSync(this.fileOf(id), 'utf8')).launch);
       this.recent.set(id, record);
       return record;
     } catch {

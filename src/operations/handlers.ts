@@ -1,4 +1,7 @@
+import { readClusterSettings } from '../flink/cluster';
+import { NoJarRoutes } from '../flink/jars';
 import type { Request, RequestOf } from '../journal/entries';
+import { ifKnown, orUnknown } from '../text/unknown';
 import { cancel } from './actions/cancel';
 import { checkpoint } from './actions/checkpoint';
 import { dispose } from './actions/dispose';
@@ -7,18 +10,41 @@ import { rescale } from './actions/rescale';
 import { savepoint } from './actions/savepoint';
 import { viaFlink } from './bin-flink/via-flink';
 import type { OperationHandler } from './core/handler';
+import { Runner } from './core/runner';
+import type { Workspace } from './core/workspace';
 import { deploy } from './modes/application/deploy';
+import { whyUnsupported } from './modes/choose';
 import { submit } from './modes/session/submit';
 import { upgrade } from './upgrade/upgrade';
+
+/** Refuses for the reasons that the console gives. */
+const checkedCheckpoint: typeof checkpoint = {
+  ...checkpoint,
+  async prepare(request, cluster, ...rest) {
+    const refusal = whyUnsupported('checkpoint', { cluster, version: await cluster.rest.version() });
+    if (refusal) throw refusal;
+    return checkpoint.prepare(request, cluster, ...rest);
+  },
+};
+
+const checkedSubmit: typeof submit = {
+  ...submit,
+  send: (execution) =>
+    submit.send(execution).catch(async (error: unknown) => {
+      if (!(error instanceof NoJarRoutes)) throw error;
+      const settings = ifKnown(await orUnknown(readClusterSettings(execution.rest)));
+      throw whyUnsupported('submit', { cluster: execution.cluster, settings }) ?? error;
+    }),
+};
 
 const HANDLERS: { [Kind in Request['kind']]: OperationHandler<RequestOf<Kind>> } = {
   savepoint,
   stop: savepoint,
   drain: savepoint,
   cancel,
-  checkpoint,
+  checkpoint: checkedCheckpoint,
   dispose,
-  submit,
+  submit: checkedSubmit,
   replace: upgrade,
   rescale,
   deploy,
@@ -26,7 +52,11 @@ const HANDLERS: { [Kind in Request['kind']]: OperationHandler<RequestOf<Kind>> }
   'via-flink': viaFlink,
 };
 
-export function handlerFor(request: Request): OperationHandler {
+function handlerFor(request: Request): OperationHandler {
   // To Flink, cancelling with a savepoint is a savepoint with a flag.
   return request.kind === 'cancel' && request.savepoint ? savepoint : HANDLERS[request.kind];
+}
+
+export function createRunner(workspace: Workspace): Runner {
+  return new Runner(workspace, handlerFor);
 }

@@ -1,14 +1,16 @@
 import type { Cluster } from '../clusters/cluster';
+import { ClusterDirectory } from '../clusters/directory';
 import { type Checkpoints, readTrustedCheckpoints } from '../flink/checkpoints';
 import { tryClusterSettings } from '../flink/cluster';
 import { Gone } from '../flink/errors';
 import { supports } from '../flink/features';
 import { takesJars } from '../flink/jars';
 import { hasEnded, type Job, listJobs } from '../flink/jobs';
+import { Journal } from '../journal/journal';
 import type { Ledger } from '../journal/ledger';
-import { jobOf, kindOf, type Operation, pathOf } from '../journal/operation';
+import { jobOf, kindOf, type Operation } from '../journal/operation';
+import { referencesOf, restoreOf } from '../journal/references';
 import { mayBeSameSnapshot } from '../journal/snapshot-path';
-import type { Workspace } from '../operations/core/handler';
 import { asFailure, Failure } from '../text/failure';
 import { ifKnown, Unknown } from '../text/unknown';
 
@@ -19,8 +21,7 @@ interface Use {
 
 function usesOf(job: Job, checkpoints: Checkpoints | null, version: string, launcher: Operation | undefined): Use[] {
   const { restored, completed, savepoint } = checkpoints ?? {};
-  const request = launcher?.request;
-  const asked = request && 'restore' in request ? request.restore : undefined;
+  const asked = restoreOf(launcher);
   const isNewest = (id: number): boolean => completed === undefined || completed.id <= id;
   const uses: [path: string | undefined, holds: boolean, how: string][] = [
     [restored?.path, restored?.isSavepoint === false, 'has claimed it'],
@@ -56,25 +57,26 @@ async function readUses(cluster: Cluster, ledger: Ledger): Promise<Use[]> {
   return uses.map((use) => ({ ...use, reason: `on ${name}, ${use.reason}` }));
 }
 
+export interface UseSources {
+  journal: Journal;
+  clusters: ClusterDirectory;
+}
+
 /** Says why a snapshot must be kept. Each cluster is read once, so make a new one for each decision. */
 export class UseInspector {
   private readonly readings = new Map<string, Promise<Use[]>>();
 
-  constructor(private readonly workspace: Workspace) {}
+  constructor(private readonly sources: UseSources) {}
 
   /** Undefined only when every cluster tied to the path was read, and none uses it. */
   async objection(path: string, here: Cluster): Promise<string | undefined> {
-    const { journal, clusters } = this.workspace;
+    const { journal, clusters } = this.sources;
     const { ledger } = journal;
-    const pending = ledger
-      .unsettled()
-      .find((operation) => 'restore' in operation.request && mayBeSameSnapshot(pathOf(operation) ?? '', path));
+    const pending = ledger.unsettled().find((operation) => mayBeSameSnapshot(restoreOf(operation)?.path ?? '', path));
     if (pending) return `It is in use: operation ${pending.id} may be starting a job from it.`;
 
     const isIt = ({ facts, request }: Operation): boolean =>
-      [facts.path, request.kind === 'replace' ? request.from : undefined].some(
-        (each) => each !== undefined && mayBeSameSnapshot(each, path),
-      );
+      [facts.path, referencesOf(request).from].some((each) => each !== undefined && mayBeSameSnapshot(each, path));
     const upgrades = ledger.unsettled().filter(({ request }) => request.kind === 'replace');
     const changing = upgrades.find((upgrade) => [upgrade, ...ledger.stepsOf(upgrade.id)].some(isIt));
     if (changing)

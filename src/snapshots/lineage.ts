@@ -2,8 +2,8 @@ import { type Cluster, isNear } from '../clusters/cluster';
 import { type ClusterUrls, sameName } from '../clusters/job-key';
 import type { JobRef } from '../flink/jobs';
 import type { Snapshot } from '../journal/catalogue';
-import type { Request } from '../journal/entries';
 import type { Ledger } from '../journal/ledger';
+import { restoreOf } from '../journal/references';
 
 /** The snapshots of a job and of its earlier runs: those it descends from, and those of its name on its cluster or platform. */
 export function snapshotsOf(ledger: Ledger, job: JobRef, cluster: Cluster): Snapshot[] {
@@ -12,9 +12,8 @@ export function snapshotsOf(ledger: Ledger, job: JobRef, cluster: Cluster): Snap
   let where: ClusterUrls | undefined = cluster;
   for (let id: string | undefined = job.id; id !== undefined && !runs.has(id);) {
     runs.add(id);
-    const request: Request | undefined = ledger.launcherOf(id, where)?.request;
-    const source: Snapshot | undefined =
-      request && 'restore' in request && request.restore ? ledger.catalogue.find(request.restore.path) : undefined;
+    const path: string | undefined = restoreOf(ledger.launcherOf(id, where))?.path;
+    const source: Snapshot | undefined = path === undefined ? undefined : ledger.catalogue.find(path);
     restoredFrom.add(source);
     id = source?.jobId;
     where = source?.clusters[0];

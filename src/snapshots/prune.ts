@@ -2,8 +2,8 @@ import type { Cluster } from '../clusters/cluster';
 import { jobKey, sameJob } from '../clusters/job-key';
 import type { Snapshot } from '../journal/catalogue';
 import { isCheckpointPath } from '../journal/snapshot-path';
-import type { Workspace } from '../operations/core/handler';
-import { UseInspector } from './in-use';
+import type { Records } from '../launch/records';
+import { UseInspector, type UseSources } from './in-use';
 import { groupByJob } from './same-job';
 
 export interface PrunePolicy {
@@ -38,17 +38,17 @@ export interface PrunePlan {
 }
 
 export async function planPrune(
-  workspace: Workspace,
+  records: Records & UseSources,
   cluster: Cluster,
   policy: PrunePolicy,
   live: ReadonlySet<string>,
 ): Promise<PrunePlan> {
-  const here = workspace.journal.ledger.catalogue
+  const here = records.journal.ledger.catalogue
     .all()
     .filter((snapshot) => cluster.urls.includes(snapshot.clusters[0]?.url ?? ''));
-  const inspector = new UseInspector(workspace);
+  const inspector = new UseInspector(records);
   const plan: PrunePlan = { toDispose: [], spared: [] };
-  for (const snapshot of expendable(here, policy, groupByJob(workspace, here))) {
+  for (const snapshot of expendable(here, policy, groupByJob(records, here))) {
     // One program can run twice, and each run has its own newest.
     const run = jobKey(cluster, snapshot.jobId);
     const newestOfLiveJob =

@@ -3,9 +3,11 @@ import { type Cluster, isNear } from '../clusters/cluster';
 import { sameName } from '../clusters/job-key';
 import type { Snapshot } from '../journal/catalogue';
 import { Journal } from '../journal/journal';
-import { launchOf, programOf } from '../launch/launch';
-import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../operations/checks/duplicates';
-import type { Workspace } from '../operations/core/handler';
+import { restoreOf } from '../journal/references';
+import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../launch/fingerprint';
+import { identityOf } from '../launch/launch';
+import { launchOf } from '../launch/lookup';
+import type { Records } from '../launch/records';
 
 export type JobOfSnapshot = Pick<Snapshot, 'jobId' | 'jobName' | 'clusters' | 'restoredFrom'> & { path?: string };
 
@@ -15,8 +17,8 @@ const runOf = ({ clusters, jobId, jobName, path }: JobOfSnapshot): string =>
 /** The snapshot that this one's job was restored from. */
 function parentOf({ ledger }: Journal, snapshot: JobOfSnapshot): Snapshot | undefined {
   const { jobId, clusters, restoredFrom } = snapshot;
-  const request = jobId === undefined ? undefined : ledger.launcherOf(jobId, clusters[0])?.request;
-  const path = (request && 'restore' in request ? request.restore?.path : undefined) ?? restoredFrom;
+  const launcher = jobId === undefined ? undefined : ledger.launcherOf(jobId, clusters[0]);
+  const path = restoreOf(launcher)?.path ?? restoredFrom;
   return path === undefined ? undefined : ledger.catalogue.find(path);
 }
 
@@ -24,7 +26,7 @@ function parentOf({ ledger }: Journal, snapshot: JobOfSnapshot): Snapshot | unde
  * Gives the runs of one job the same key. Runs are one job only if they have one name, and one was restored from the
  * other or both were started from here with the same jar, class and arguments.
  */
-export function groupByJob(workspace: Workspace, snapshots: readonly JobOfSnapshot[]): (of: JobOfSnapshot) => string {
+export function groupByJob(records: Records, snapshots: readonly JobOfSnapshot[]): (of: JobOfSnapshot) => string {
   const links = new Map<string, string>();
   const rootOf = (key: string): string => {
     const path = [key];
@@ -35,18 +37,18 @@ export function groupByJob(workspace: Workspace, snapshots: readonly JobOfSnapsh
   };
   const link = (a: string, b: string): unknown => rootOf(a) !== rootOf(b) && links.set(rootOf(a), rootOf(b));
   for (const snapshot of snapshots) {
-    const parent = parentOf(workspace.journal, snapshot);
+    const parent = parentOf(records.journal, snapshot);
     if (parent && sameName(parent.jobName, snapshot.jobName)) link(runOf(snapshot), runOf(parent));
-    const launch = launchOf(workspace, snapshot.jobId, snapshot.clusters[0]);
-    if (launch) link(runOf(snapshot), JSON.stringify([snapshot.jobName, programOf(launch)]));
+    const launch = launchOf(records, snapshot.jobId, snapshot.clusters[0]);
+    if (launch) link(runOf(snapshot), JSON.stringify([snapshot.jobName, identityOf(launch)]));
   }
   return (snapshot) => rootOf(runOf(snapshot));
 }
 
 /** The known snapshots of a job and of its other runs, newest first. */
-export function snapshotsOfSameJob(workspace: Workspace, of: JobOfSnapshot): Snapshot[] {
-  const named = workspace.journal.ledger.catalogue.ofJobs([of.jobName]);
-  const jobOf = groupByJob(workspace, [of, ...named]);
+export function snapshotsOfSameJob(records: Records, of: JobOfSnapshot): Snapshot[] {
+  const named = records.journal.ledger.catalogue.ofJobs([of.jobName]);
+  const jobOf = groupByJob(records, [of, ...named]);
   return named.filter((snapshot) => jobOf(snapshot) === jobOf(of));
 }
 
@@ -54,14 +56,14 @@ export function snapshotsOfSameJob(workspace: Workspace, of: JobOfSnapshot): Sna
  * The newest snapshot that may hold later state of the same job: one that descends from this one, or, in doubt, one of
  * a job of its name that started later on these clusters.
  */
-export function newerSnapshot(workspace: Workspace, path: string, clusters: readonly Cluster[]): Snapshot | undefined {
-  const { journal } = workspace;
+export function newerSnapshot(records: Records, path: string, clusters: readonly Cluster[]): Snapshot | undefined {
+  const { journal } = records;
   const { ledger } = journal;
   const own = ledger.catalogue.find(path);
   const takenAt = own?.takenAt;
   if (!own || takenAt === undefined) return undefined;
   const fingerprint = ({ jobId, clusters: [cluster] }: Snapshot): Fingerprint =>
-    fingerprintOf([], launchOf(workspace, jobId, cluster));
+    fingerprintOf([], launchOf(records, jobId, cluster));
 
   const descends = (snapshot: Snapshot): boolean => {
     const seen = new Set<Snapshot>();

@@ -9,6 +9,7 @@ import {
 } from '../flink/checkpoints';
 import { type Job, listJobs } from '../flink/jobs';
 import type { Journal } from '../journal/journal';
+import { restoreOf } from '../journal/references';
 import { isCheckpointPath } from '../journal/snapshot-path';
 import { orUnknown, Unknown } from '../text/unknown';
 
@@ -61,12 +62,7 @@ export function recordSnapshots(
   }
 
   const launcher = ledger.launcherOf(job.id, cluster);
-  const awaitsProof =
-    launcher?.outcome &&
-    restored &&
-    'restore' in launcher.request &&
-    launcher.request.restore &&
-    !launcher.facts.verified;
+  const awaitsProof = launcher?.outcome && restored && restoreOf(launcher) && !launcher.facts.verified;
   if (awaitsProof && completed && checkpoints.counts.completed > 0)
     journal.writeOrBuffer({ type: 'noted', id: launcher.id, facts: { verified: true } });
 }

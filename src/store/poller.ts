@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Cluster } from '../clusters/cluster';
 import { Unreachable } from '../flink/errors';
-
 import { asFailure } from '../text/failure';
 import type { AnyQuery, Reading } from './query';
 import type { Store } from './store';

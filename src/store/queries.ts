@@ -1,7 +1,7 @@
 // What the console reads, and how often.
 import type { ClusterJob } from '../clusters/all-jobs';
+import type { Application } from '../clusters/application';
 import type { Cluster } from '../clusters/cluster';
-import type { Application } from '../clusters/platform';
 import { type Checkpoints, readCheckpoints } from '../flink/checkpoints';
 import { type ClusterSettings, type Overview, readClusterSettings, readOverview } from '../flink/cluster';
 import { listJars, type UploadedJar } from '../flink/jars';

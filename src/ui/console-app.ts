@@ -6,24 +6,29 @@ import { isPaused, type Operation } from '../journal/operation';
 import { fewAtATime } from '../operations/core/batch';
 import { titleOf, verdictOf } from '../operations/core/describe';
 import type { Execution } from '../operations/core/execution';
-import type { OperationInput, Runner } from '../operations/core/runner';
+import type { OperationInput } from '../operations/core/input';
+import type { Runner } from '../operations/core/runner';
 import type { Monitor } from '../store/monitor';
 import type { AnyQuery } from '../store/query';
 import { asFailure } from '../text/failure';
 import { plural } from '../text/quantities';
 import { watchForCritical } from './alarm';
+import type { CommandOf, Subject } from './commands/command';
 import type { Keymap } from './commands/keymap';
 import { KeyRouter } from './commands/router';
 import type { Keyboard } from './terminal/keyboard';
 import type { TerminalControls } from './terminal/terminal';
 import type { Layer, Notice, UiStore } from './ui-state';
 
+export type ConsoleCommand = CommandOf<ConsoleApp>;
+export type CommandContext = Subject & { app: ConsoleApp };
+
 export interface AppParts {
   runner: Runner;
   monitor: Monitor;
   ui: UiStore;
   config: Config;
-  keymap: Keymap;
+  keymap: Keymap<ConsoleCommand>;
   keyboard: Keyboard;
   terminal: TerminalControls;
   quit: () => void;
@@ -31,7 +36,7 @@ export interface AppParts {
 
 /** One open console: its parts, and the few things that any view may do to it. */
 export class ConsoleApp {
-  readonly router = new KeyRouter(this);
+  readonly router: KeyRouter<ConsoleApp> = new KeyRouter<ConsoleApp>(this);
   /** The operations that were driven here, for the summary at exit. */
   readonly driven = new Set<string>();
   /** What each layer is showing of the store. */
@@ -75,7 +80,9 @@ export class ConsoleApp {
   }
 
   close(id: number): void {
-    this.parts.ui.setState(({ layers }) => ({ layers: layers.filter((layer) => layer.id !== id) }));
+    const { layers } = this.parts.ui.getState();
+    if (layers.some((layer) => layer.id === id))
+      this.parts.ui.setState({ layers: layers.filter((layer) => layer.id !== id) });
   }
 
   notify(notice: Notice, lasting = notice.tone === 'critical' ? undefined : 6000): void {

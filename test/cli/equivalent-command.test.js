@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { intentOf } from '../../src/cli/upgrade-steps';
-import { GLOBAL_FLAGS } from '../../src/cli/command';
+import { GLOBAL_FLAGS } from '../../src/cli/global-flags';
 import { COMMANDS } from '../../src/cli/commands';
 import { checkedJobArguments } from '../../src/cli/stray-flags';
 import { commandOf } from '../../src/operations/core/describe';
@@ -37,7 +37,7 @@ const CHANGES = {
     parallelism: maybe(parallelism),
     entryClass: fc.constantFrom(undefined, '', 'a.B'),
     args: maybe(fc.array(word)),
-    jar: fc.constant({ name: 'app.jar', path: '/target/app.jar' }),
+    program: fc.constant({ kind: 'jar', name: 'app.jar', path: '/target/app.jar' }),
   },
 };
 
@@ -64,7 +64,7 @@ const intents = fc.constantFrom(...Object.keys(CHANGES)).chain((purpose) =>
 test('the equivalent command of a change asks for the same change', () => {
   forAll(intents, (intent) => {
     const { command, args } = parse({ kind: 'replace', purpose: intent.purpose, words: wordsOf(intent, JOB.id) });
-    const { jar, ...changes } = intent.changes;
+    const { program: jar, ...changes } = intent.changes;
     expect(args.operands).toEqual(jar ? [JOB.id, jar.path] : [JOB.id]);
     expect(intentOf(command.name, args)).toEqual({ ...intent, changes });
     expect(checkedJobArguments({}, args, command.flags)).toEqual(changes.args ?? []);

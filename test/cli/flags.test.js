@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { GLOBAL_FLAGS } from '../../src/cli/command';
+import { GLOBAL_FLAGS } from '../../src/cli/global-flags';
 import { COMMANDS } from '../../src/cli/commands';
 import { parseArguments, parseProperties } from '../../src/text/flags';
 import { matchJob } from '../../src/cli/job-operand';

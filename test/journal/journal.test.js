@@ -4,7 +4,7 @@ import { appendFileSync, cpSync, readFileSync, rmSync, symlinkSync, truncateSync
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { Journal } from '../../src/journal/journal';
-import { Launches } from '../../src/launch/records';
+import { Launches, toStored } from '../../src/launch/records';
 import { isCheckpointPath, mayBeSameSnapshot, snapshotKey } from '../../src/journal/snapshot-path';
 import { test } from '../support/fixtures.js';
 
@@ -32,7 +32,7 @@ test('a journal and a launch record of format 1 open whole', ({ user }) => {
   expect(journal.ledger.operations()).toMatchObject(expected.operations);
   expect(journal.ledger.catalogue.all()).toMatchObject(expected.snapshots);
   for (const [id, launch] of Object.entries(expected.launches))
-    expect(new Launches(user.home).read(id)).toMatchObject(launch);
+    expect(toStored(new Launches(user.home).read(id))).toMatchObject(launch);
 });
 
 test('cut at any byte, it keeps every whole entry and takes new ones', ({ user }) => {
@@ -54,7 +54,7 @@ test('cut at any byte, it keeps every whole entry and takes new ones', ({ user }
 
 test('eight processes append at once, among torn lines, and lose nothing', async ({ user }) => {
   const contents = `import { appendFileSync } from 'node:fs';
-    import { Journal } from './src/journal/journal';
+    import { Journal } from '../../src/journal/journal';
     const journal = new Journal(process.argv[2]);
     for (let n = 0; n < 60; n++) {
       journal.writeOrThrow({ type: 'snapshot', snapshot: { path: '/' + process.argv[3] + '/' + n, jobName: 'x'.repeat(n * 150) } });

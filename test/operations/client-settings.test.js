@@ -5,7 +5,7 @@ import { test } from '../support/fixtures.js';
 import { workspaceOf } from '../support/mount.jsx';
 import { SAVED_AS } from '../support/properties.js';
 
-const LAUNCH = { jar: { name: 'a.jar' }, args: [], configuration: {} };
+const LAUNCH = { program: { kind: 'jar', name: 'a.jar' }, args: [], configuration: {} };
 const CONF = `parallelism.default: 3
 execution.checkpointing.interval: 10s
 s3.secret-key: hunter22

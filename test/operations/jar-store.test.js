@@ -8,12 +8,18 @@ import { workspaceOf } from '../support/mount.jsx';
 test("an adopted job's jar outlives the next build", async ({ user }) => {
   const workspace = await workspaceOf(user);
   const build = (content) => ({
+    kind: 'jar',
     name: 'app.jar',
     path: user.write('app.jar', content),
     sha256: createHash('sha256').update(content).digest('hex'),
   });
   const jar = build('first');
-  adoptJob(workspace, { id: 'a', name: 'orders' }, { name: 'c', url: 'u' }, { jar, args: [], configuration: {} });
+  adoptJob(
+    workspace,
+    { id: 'a', name: 'orders' },
+    { name: 'c', url: 'u' },
+    { program: jar, args: [], configuration: {} },
+  );
   await keepJar(jar, workspace);
   vi.setSystemTime(Date.now() + 86_400_000);
   onTestFinished(() => vi.useRealTimers());
@@ -28,13 +34,14 @@ test("past the size limit, each job's newest jar stays before any job's older on
   for (const [index, name] of ['quiet', 'busy', 'busy', 'busy', 'busy'].entries()) {
     const content = String(index).repeat(1024);
     const jar = {
+      kind: 'jar',
       name: 'app.jar',
       path: user.write('app.jar', content),
       sha256: createHash('sha256').update(content).digest('hex'),
     };
     await keepJar(jar, workspace);
     const id = String(index);
-    workspace.launches.write(id, { jar, args: [], configuration: {} });
+    workspace.launches.write(id, { program: jar, args: [], configuration: {} });
     const request = { kind: 'submit', job: { id, name }, launch: id, command: [] };
     workspace.journal.writeOrThrow({
       type: 'began',

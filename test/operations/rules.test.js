@@ -3,9 +3,10 @@ import { selectCluster } from '../../src/clusters/selection';
 import { checkpointedByLog } from '../../src/operations/modes/application/end';
 import { UseInspector } from '../../src/snapshots/in-use';
 import { adoptJob, previousProgram } from '../../src/launch/inheritance';
-import { launchOf, liftRestore } from '../../src/launch/launch';
+import { launchOf } from '../../src/launch/lookup';
+import { liftRestore } from '../../src/launch/restore-options';
 import { planResumption } from '../../src/operations/maintenance/resume';
-import { Runner } from '../../src/operations/core/runner';
+import { createRunner } from '../../src/operations/handlers';
 import { entryClassesIn } from '../../src/launch/local-jar';
 import { expendable } from '../../src/snapshots/prune';
 import { recorded, routeOf, startFakeFlink } from '../support/fake-flink.js';
@@ -138,7 +139,7 @@ test('a job that was not seen to stop is not resumed elsewhere while its cluster
   const old = await own(startFakeFlink());
   await old.stop();
   const workspace = await workspaceOf(user);
-  workspace.launches.write('l', { jar: { name: 'a.jar' }, args: [], configuration: {} });
+  workspace.launches.write('l', { program: { kind: 'jar', name: 'a.jar' }, args: [], configuration: {} });
   const [source, target] = await Promise.all(
     [old, fake].map(({ url }) => selectCluster(workspace.clusters, { address: url })),
   );
@@ -154,7 +155,7 @@ test('applications that share a job id keep their own launches, and their own pa
   const workspace = await workspaceOf(user);
   const ZERO = '0'.repeat(32);
   const at = (name) => ({ name, url: `kubernetes://eu/streams/${name}` });
-  const launchWith = (...args) => ({ jar: { name: 'a.jar' }, args, configuration: {} });
+  const launchWith = (...args) => ({ program: { kind: 'jar', name: 'a.jar' }, args, configuration: {} });
   const nextMillisecond = (now = Date.now()) => expect.poll(Date.now).toBeGreaterThan(now);
   const deploy = async (name, id, restore) => {
     await nextMillisecond();
@@ -194,7 +195,7 @@ test('a disposal leaves no spelling of its path available, whether that is seen 
   const { journal } = workspace;
   journal.recordSnapshot({ path: 'hdfs://ns/sp/before' });
   for (const path of ['hdfs:///sp/before', '/sp/after', 's3://b/same'])
-    await new Runner(workspace).perform({ cluster, request: { kind: 'dispose', path }, force: true });
+    await createRunner(workspace).perform({ cluster, request: { kind: 'dispose', path }, force: true });
   for (const path of ['hdfs://ns/sp/after', 's3://b/same']) journal.recordSnapshot({ path });
   expect(
     ['hdfs://ns/sp/before', 'hdfs://ns/sp/after', 's3://b/same'].map(
@@ -209,7 +210,7 @@ test('a rescale is not called done while the tasks only add up to the same numbe
   const targets = Object.fromEntries(vertices.map(({ id }, index) => [id, [1, 3, 2][index]]));
   fake.intercept = ({ url }, response) => url.endsWith('/resource-requirements') && !reply(response, 200, {});
   const workspace = await workspaceOf(user);
-  const { outcome } = await new Runner(workspace).perform({
+  const { outcome } = await createRunner(workspace).perform({
     cluster: await selectCluster(workspace.clusters, { address: fake.url }),
     request: { kind: 'rescale', job: { id: fake.jobs[0].jid, name: 'orders' }, parallelism: 2, targets, timeout: 0 },
   });

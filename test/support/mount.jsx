@@ -7,7 +7,7 @@ import { ClusterDirectory } from '../../src/clusters/directory';
 import { selectCluster } from '../../src/clusters/selection';
 import { Journal } from '../../src/journal/journal';
 import { Launches } from '../../src/launch/records';
-import { Runner } from '../../src/operations/core/runner';
+import { createRunner } from '../../src/operations/handlers';
 import { Monitor } from '../../src/store/monitor';
 import { App } from '../../src/ui/app';
 import { buildKeymap } from '../../src/ui/commands/keymap';
@@ -39,7 +39,7 @@ export async function workspaceOf(user) {
 export async function mount(user, size = { columns: 100, rows: 30 }) {
   const workspace = await workspaceOf(user);
   const { config } = workspace.clusters;
-  const runner = new Runner(workspace);
+  const runner = createRunner(workspace);
   const monitor = new Monitor(runner, [await selectCluster(workspace.clusters, {})]);
   const keyboard = new Keyboard();
   const copied = [];

@@ -62,7 +62,7 @@ test('a moment is found deep in a log that is written in another time zone', asy
 test("a log does not show what its cluster's jobs were launched with", async ({ user, fake, own }) => {
   user.useCluster(fake.url);
   const workspace = await workspaceOf(user);
-  const launch = { jar: { name: 'a.jar' }, args: ['--password', 'hunter22'], configuration: {} };
+  const launch = { program: { kind: 'jar', name: 'a.jar' }, args: ['--password', 'hunter22'], configuration: {} };
   adoptJob(workspace, { id: fake.jobs[0].jid, name: 'orders' }, await selectCluster(workspace.clusters, {}), launch);
   fake.intercept = ({ url }, response) => url.endsWith('/log') && !reply(response, 200, 'login failed for hunter22\n');
   const app = await own(mount(user));

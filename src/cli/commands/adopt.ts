@@ -1,5 +1,5 @@
 import { PROGRAM_FLAGS } from '../../launch/flags';
-import { launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { defineCommand, EXIT } from '../command';
 import { launchFrom } from '../launch-operands';
 import { checkedJobArguments } from '../stray-flags';
@@ -23,7 +23,7 @@ export const adopt = defineCommand({
     const words = checkedJobArguments(invocation, args, PROGRAM_FLAGS, launchOf(workspace, job.id, cluster)?.args);
     const launch = { ...(await launchFrom(invocation, args, 1)), args: words };
     adoptJob(workspace, job, cluster, launch);
-    await keepJar(launch.jar, workspace);
+    await keepJar(launch.program, workspace);
     invocation.output.line(
       `Recorded how "${job.name}" was launched. It can now be restarted, upgraded, rolled back and resumed.`,
     );

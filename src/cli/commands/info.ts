@@ -1,5 +1,5 @@
 import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from '../../launch/flags';
-import { runArguments } from '../../launch/launch';
+import { runArguments } from '../../launch/run-arguments';
 import { planLaunch } from '../../operations/modes/session/upload';
 import { printableJson } from '../../text/printable';
 import { defineCommand, EXIT } from '../command';

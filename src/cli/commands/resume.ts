@@ -1,5 +1,5 @@
 import { jobOf, kindOf, type Operation } from '../../journal/operation';
-import { parseClaimMode } from '../../launch/launch';
+import { parseClaimMode } from '../../launch/restore-options';
 import { fewAtATime } from '../../operations/core/batch';
 import type { Resumption } from '../../operations/maintenance/resume';
 import { asFailure, Failure } from '../../text/failure';

@@ -14,13 +14,13 @@ import {
   PROGRAM_FLAGS,
   RESTORE_FLAGS,
 } from '../../launch/flags';
-import { masked, restoreWarning, runArguments, submitRequest } from '../../launch/launch';
-import type { Launch } from '../../launch/records';
+import { type Launch, masked } from '../../launch/launch';
+import { runArguments, submitRequest } from '../../launch/run-arguments';
 import { YARN_RUN_FLAGS } from '../../launch/yarn-flags';
 import { flinkProgram } from '../../operations/bin-flink/client';
 import { findDuplicate } from '../../operations/checks/duplicates';
-import type { Execution } from '../../operations/core/execution';
 import { isDeploying } from '../../operations/modes/application/deployment';
+import { restoreWarning } from '../../snapshots/restore-warning';
 import { Failure } from '../../text/failure';
 import { maskArguments } from '../../text/secrets';
 import { Unknown } from '../../text/unknown';
@@ -72,7 +72,7 @@ async function overRest(invocation: Invocation, given: Launch, cluster: Cluster)
     if (!announced) invocation.output.line(`Job has been submitted with JobID ${request.job.id}`);
     announced = true;
   };
-  const onProgress = ({ facts }: Execution): void => {
+  const onProgress = ({ facts }: Operation): void => {
     if (facts.accepted ?? facts.jobId) announce();
   };
   const operation = await perform(invocation, { cluster, request, launch }, { onProgress });

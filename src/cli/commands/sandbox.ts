@@ -9,7 +9,7 @@ import { openConsole, requireTerminal } from './console';
 async function startDemoJobs(invocation: Invocation, { record }: OpenSandbox): Promise<void> {
   const [{ DEMO_JOBS }, { submitRequest }, { inspectJar }, { ClusterDirectory }] = await Promise.all([
     import('../../sandbox/sandbox'),
-    import('../../launch/launch'),
+    import('../../launch/run-arguments'),
     import('../../launch/local-jar'),
     import('../../clusters/directory'),
   ]);
@@ -19,7 +19,7 @@ async function startDemoJobs(invocation: Invocation, { record }: OpenSandbox): P
   const runner = await invocation.runner();
   const { jar } = await inspectJar(record.jar);
   for (const { args, parallelism } of DEMO_JOBS) {
-    const launch = { jar, args, parallelism, configuration: {} };
+    const launch = { program: jar, args, parallelism, configuration: {} };
     const { outcome } = await runner.perform({ cluster, launch, request: submitRequest(launch), confirmed: true });
     if (outcome && outcome.status !== 'succeeded') throw new Failure(`A demo job did not start: ${outcome.message}`);
   }

@@ -1,5 +1,5 @@
 import { CLIENT_ONLY_FLAGS, PROGRAM_FLAGS } from '../../launch/flags';
-import { launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { defineCommand } from '../command';
 import { jarAt } from '../launch-operands';
@@ -37,7 +37,7 @@ export const upgrade = defineCommand({
       const words = checkedJobArguments(invocation, args, flags, launchOf(workspace, job.id, cluster)?.args);
       return propose(workspace, cluster, job.id, {
         ...intent,
-        changes: { ...intent.changes, jar, args: intent.changes.args && words },
+        changes: { ...intent.changes, program: jar, args: intent.changes.args && words },
       });
     });
   },

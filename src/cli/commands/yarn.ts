@@ -1,4 +1,4 @@
-import type { Application } from '../../clusters/platform';
+import type { Application } from '../../clusters/application';
 import { launchOptions } from '../../launch/flags';
 import { YARN_SESSION_FLAGS, yarnSettings } from '../../launch/yarn-flags';
 import { Failure } from '../../text/failure';
@@ -55,7 +55,7 @@ export const yarn = defineCommand<string>({
         output.note('Warning: -n is ignored: Flink starts TaskManagers as it needs them.');
       const { configuration } = launchOptions(args, { ...invocation.properties, ...yarnSettings(args) });
       return (await import('../deploy')).deployLaunch(invocation, {
-        jar: { name: 'a session' },
+        program: { kind: 'none' },
         args: [],
         configuration,
       });

@@ -7,8 +7,10 @@ import type { RequestOf } from '../../journal/entries';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { ifKnown } from '../../text/unknown';
-import { type Execution, steadyFor } from '../core/execution';
-import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
+import type { Execution } from '../core/execution';
+import type { OperationHandler } from '../core/handler';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
+import { steadyFor } from '../core/steady';
 
 type CancelExecution = Execution<RequestOf<'cancel'>>;
 

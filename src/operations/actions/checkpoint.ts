@@ -1,8 +1,8 @@
-import { requireFeature } from '../../flink/features';
 import { pollCheckpoint, triggerCheckpoint } from '../../flink/triggers';
 import type { RequestOf } from '../../journal/entries';
 import type { Execution } from '../core/execution';
-import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
+import type { OperationHandler } from '../core/handler';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
 import { prepareTrigger, readTriggerEvidence, reportProgress, statisticsAreFresh } from './trigger';
 
 type CheckpointRequest = RequestOf<'checkpoint'>;
@@ -14,7 +14,6 @@ async function send(execution: Execution<CheckpointRequest>): Promise<void> {
 
 export const checkpoint: OperationHandler<CheckpointRequest> = {
   async prepare({ job }, cluster, workspace) {
-    requireFeature(await cluster.rest.version(), 'checkpoint', 'Take a savepoint instead.');
     return { ...(await prepareTrigger(cluster, job, workspace)), directory: undefined };
   },
 

@@ -7,7 +7,9 @@ import { isCheckpointPath } from '../../journal/snapshot-path';
 import { UseInspector } from '../../snapshots/in-use';
 import type { Execution } from '../core/execution';
 import { Overridable } from '../core/guards';
-import { failed, type OperationHandler, SUCCEEDED, unknown, type Workspace } from '../core/handler';
+import type { OperationHandler } from '../core/handler';
+import { failed, SUCCEEDED, unknown } from '../core/outcomes';
+import type { Workspace } from '../core/workspace';
 
 type DisposeExecution = Execution<RequestOf<'dispose'>>;
 

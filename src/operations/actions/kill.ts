@@ -1,9 +1,10 @@
-import { isOver } from '../../clusters/platform';
+import { isOver } from '../../clusters/application';
 import type { RequestOf } from '../../journal/entries';
 import { Failure } from '../../text/failure';
-import { steadyFor } from '../core/execution';
-import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
-import { platformOf } from '../modes/application/deploy';
+import { platformOf } from '../core/execution';
+import type { OperationHandler } from '../core/handler';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
+import { steadyFor } from '../core/steady';
 
 export const KILL_EFFECT =
   'YARN ends every container at once: no savepoint is taken, and every job of the application dies.';

@@ -10,7 +10,8 @@ import { mayBeSameSnapshot, snapshotKey } from '../../journal/snapshot-path';
 import { failureSince } from '../checks/job-failure';
 import { chooseFormat } from '../checks/savepoint-format';
 import type { Execution } from '../core/execution';
-import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
+import type { OperationHandler } from '../core/handler';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
 import {
   prepareTrigger,
   readTriggerEvidence,

@@ -8,13 +8,13 @@ import { readJobDetail } from '../../flink/job-detail';
 import { findJob, hasEnded, type Job, type JobRef } from '../../flink/jobs';
 import { newId } from '../../host/ids';
 import type { Facts } from '../../journal/entries';
-import { launchOf } from '../../launch/launch';
+import { fingerprintOf } from '../../launch/fingerprint';
+import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { ifKnown } from '../../text/unknown';
-import { fingerprintOf } from '../checks/duplicates';
 import { BatchJob } from '../checks/savepoint-format';
 import type { Execution } from '../core/execution';
-import type { Workspace } from '../core/handler';
+import type { Workspace } from '../core/workspace';
 
 /** How long after our request a trigger still counts as ours. */
 const WINDOW = 10_000;

@@ -4,16 +4,9 @@ import { isAlive } from '../../host/processes';
 import type { Outcome } from '../../journal/entries';
 import { Failure } from '../../text/failure';
 import type { Execution } from '../core/execution';
-import { failed } from '../core/handler';
-import { clientEnvironment, type Stream, Transcript } from './client';
-
-/** The real command line, which holds secrets and so is not part of the request. */
-export interface ClientCall {
-  args: string[];
-  /** For `-sae`: a hang-up interrupts it, and the client does not stay behind to submit more. */
-  endsWithUs?: boolean;
-  onOutput?: (text: string, stream: Stream) => void;
-}
+import type { Stream } from '../core/input';
+import { failed } from '../core/outcomes';
+import { clientEnvironment, Transcript } from './client';
 
 export interface ClientResult extends Record<Stream, string> {
   /** Undefined when another process started it. */

@@ -8,6 +8,7 @@ import { type Environment, expandPath } from '../../host/directories';
 import { makePrivateDirectory } from '../../host/private-files';
 import { identify, type ProcessIdentity } from '../../host/processes';
 import { Failure, fileProblem } from '../../text/failure';
+import type { Stream } from '../core/input';
 
 /** `why` completes "… needs Flink's own client". */
 export function flinkProgram(env: Environment, why: string): string {
@@ -39,8 +40,6 @@ export function addressOptions(cluster: Cluster): string[] {
 export function clientEnvironment(env: Environment, { flinkConf }: Cluster): Environment {
   return flinkConf === undefined ? env : { ...env, FLINK_CONF_DIR: flinkConf };
 }
-
-export type Stream = 'stdout' | 'stderr';
 
 /** The client's output goes to private files, so that it survives us and a path in it is never lost. */
 export class Transcript {

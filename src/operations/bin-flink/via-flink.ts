@@ -5,7 +5,8 @@ import { UseInspector } from '../../snapshots/in-use';
 import { markInDoubt, requireDisposable } from '../actions/dispose';
 import { checkRestore } from '../checks/restore';
 import type { Execution } from '../core/execution';
-import { NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core/handler';
+import type { OperationHandler } from '../core/handler';
+import { NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
 import { flinkProgram } from './client';
 import { awaitClient, clientFailure, type ClientResult, startClient, submittedJobIn } from './client-steps';
 

@@ -1,16 +1,14 @@
 // The one answer to "is another copy of this job running?"
-import { createHash } from 'node:crypto';
 import type { ClusterJob } from '../../clusters/all-jobs';
 import { type JobKey, sameJob, sameName } from '../../clusters/job-key';
 import { readJobDetail } from '../../flink/job-detail';
 import { hasEnded, type JobName } from '../../flink/jobs';
 import { Ledger } from '../../journal/ledger';
 import { jobPrefixIn } from '../../journal/snapshot-path';
-import { launchOf, masked } from '../../launch/launch';
-import { vertexName } from '../../launch/profile';
-import type { Launch } from '../../launch/records';
+import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../../launch/fingerprint';
+import { launchOf } from '../../launch/lookup';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import type { Workspace } from '../core/handler';
+import type { Workspace } from '../core/workspace';
 
 export interface Identity {
   /** The names that a copy could have. */
@@ -35,28 +33,6 @@ export function findDuplicate(
       !except.some((other) => sameJob(other, { cluster, job })) &&
       (all.some((name) => sameName(name, job.name)) || (writer !== undefined && job.id.startsWith(writer))),
   );
-}
-
-export interface Fingerprint {
-  graph?: string;
-  program?: string;
-}
-
-const hash = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
-
-/** What tells programs apart. A new build of a jar is the same program. It is journalled, so no secret goes into it. */
-export function fingerprintOf(
-  vertices: readonly { id: string; name: string }[],
-  launch: Launch | undefined,
-): Fingerprint {
-  return {
-    graph: vertices.length > 0 ? hash(vertices.map(({ id, name }) => `${id} ${vertexName(name)}`).sort()) : undefined,
-    program: launch && hash([launch.jar.name, launch.entryClass, masked(launch).args]),
-  };
-}
-
-export function areOtherPrograms(a: Fingerprint, b: Fingerprint): boolean {
-  return (['graph', 'program'] as const).some((part) => a[part] && b[part] && a[part] !== b[part]);
 }
 
 /** The live jobs that have this name and are known to be another program. */

@@ -7,7 +7,7 @@ import type { Expectation, Outcome } from '../../journal/entries';
 import { type Difference, differencesFrom, profileOf } from '../../launch/profile';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import { Execution } from '../core/execution';
-import { SUCCEEDED, unknown } from '../core/handler';
+import { SUCCEEDED, unknown } from '../core/outcomes';
 
 async function readDifferences({ rest }: Execution, jobId: JobId, expected: Expectation): Promise<Difference[]> {
   const [detail, checkpointing, checkpoints] = await Promise.all([

@@ -1,24 +1,15 @@
 // Operations in words, the same in the console and on the command line.
 import type { Request } from '../../journal/entries';
 import { jobOf, kindOf, type Operation } from '../../journal/operation';
+import { referencesOf, restoreOf } from '../../journal/references';
 import { duration } from '../../text/quantities';
-import type { Progress } from './handler';
+import type { Progress } from './execution';
 
 /** `Savepoint of "orders"` */
 export function titleOf(operation: Operation): string {
   const kind = kindOf(operation);
-  const { request } = operation;
   const { name } = jobOf(operation);
-  const subject =
-    name === undefined
-      ? 'path' in request
-        ? request.path
-        : 'application' in request
-          ? request.application
-          : 'target' in request
-            ? `a ${request.target} cluster`
-            : undefined
-      : `"${name}"`;
+  const subject = name === undefined ? referencesOf(operation.request).subject : `"${name}"`;
   const noun = kind === 'dispose' ? 'Disposal' : kind.charAt(0).toUpperCase() + kind.slice(1);
   return subject === undefined ? noun : `${noun} of ${subject}`;
 }
@@ -53,7 +44,7 @@ export function verdictOf(operation: Operation): { message: string; next?: strin
     return { message: `${title}: the outcome is unknown. ${outcome.message}`, next: outcome.next };
   const restored =
     // A step leaves the check to its sequence, and a warning may say that there was none.
-    'restore' in request && request.restore && !operation.parent && !outcome.warning
+    restoreOf(operation) && !operation.parent && !outcome.warning
       ? `state restored${facts.verified ? ' and verified by a checkpoint' : ''}`
       : undefined;
   const checkpoint = facts.checkpointId === undefined ? undefined : `checkpoint ${facts.checkpointId}`;

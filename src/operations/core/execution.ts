@@ -1,16 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Cluster, refOf } from '../../clusters/cluster';
+import { type Cluster, type Platform, refOf } from '../../clusters/cluster';
 import { Gone, Unreachable } from '../../flink/errors';
 import { findJob, type Job } from '../../flink/jobs';
 import type { Rest } from '../../flink/rest';
 import type { Facts, Request, SnapshotReport } from '../../journal/entries';
 import type { Operation } from '../../journal/operation';
-import { launchOf, secretsOf } from '../../launch/launch';
+import { referencesOf } from '../../journal/references';
+import { secretsOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { maskText } from '../../text/secrets';
-import type { ClientCall } from '../bin-flink/client-steps';
-import type { Progress, Workspace } from './handler';
-import type { OperationInput, Runner } from './runner';
+import type { ClientCall, OperationInput } from './input';
+import type { Workspace } from './workspace';
 
 const RECOVERY_WINDOW = 5 * 60_000;
 
@@ -30,6 +31,19 @@ export class Pause extends Error {
   ) {
     super(message);
   }
+}
+
+export interface Progress {
+  step: string;
+  done?: number;
+  total?: number;
+}
+
+/** What an operation with steps needs of the runner. */
+export interface StepRunner {
+  workspace: Workspace;
+  begin(input: OperationInput): Promise<Operation>;
+  finish(operation: Operation, policy: RecoveryPolicy): Promise<Operation>;
 }
 
 /** One operation while this process drives it. */
@@ -55,7 +69,7 @@ export class Execution<R extends Request = Request> {
   constructor(
     readonly id: string,
     readonly firstCluster: Cluster,
-    private readonly runner: Runner,
+    private readonly runner: StepRunner,
     /** Missing for an operation that begins here. */
     policy: RecoveryPolicy | undefined,
     private readonly onProgress: () => void,
@@ -99,16 +113,9 @@ export class Execution<R extends Request = Request> {
   /** Without the secrets of any launch that this operation has to do with. */
   mask(text: string): string {
     const { workspace } = this;
-    const request: Request = this.request;
-    const ids = [
-      'launch' in request ? request.launch : undefined,
-      'previous' in request ? request.previous : undefined,
-    ];
-    const launches = [
-      ...ids.map((id) => (id === undefined ? undefined : workspace.launches.read(id))),
-      launchOf(workspace, 'job' in request ? request.job?.id : undefined, this.firstCluster),
-    ];
-    return maskText(text, launches.flatMap(secretsOf));
+    const { job, launches } = referencesOf(this.request);
+    const all = [...launches.map((id) => workspace.launches.read(id)), launchOf(workspace, job?.id, this.firstCluster)];
+    return maskText(text, all.flatMap(secretsOf));
   }
 
   /** Call before a change that recovery would make: says how things stand, and what comes next. */
@@ -122,13 +129,16 @@ export class Execution<R extends Request = Request> {
   }
 
   /** Carries out a step of this sequence once, however often the sequence is taken up. */
-  step(name: string, input: Pick<OperationInput, 'request' | 'launch' | 'call'>): Promise<Operation> {
+  step(
+    name: string,
+    input: Pick<OperationInput, 'request' | 'launch' | 'call'> & { cluster?: Cluster },
+  ): Promise<Operation> {
     const earlier = this.stepNamed(name);
     if (earlier) return this.runner.finish(earlier, 'none');
     // With a job down, a full disk is no reason to stop.
     return this.runner.begin({
       ...input,
-      cluster: (input.request.kind === 'deploy' && this.firstCluster.platform?.home) || this.cluster,
+      cluster: input.cluster ?? this.cluster,
       parent: { id: this.id, step: name },
       confirmed: true,
       unrecorded: true,
@@ -157,8 +167,7 @@ export class Execution<R extends Request = Request> {
   }
 
   /**
-   * Looks until there is an answer, for as long as it takes. Errors are sat out; only when the cluster has given
-   * nothing else for the whole of our patience is the last one thrown.
+   * Looks until there is an answer. Retries on errors, and throws the last one after `patience` without a good reply.
    */
   async until<T>(look: () => Promise<T | undefined>, slowest = this.operation.parent ? 250 : 500): Promise<T> {
     let answeredAt = Date.now();
@@ -181,17 +190,13 @@ export class Execution<R extends Request = Request> {
     }
   }
 
-  /** One answer from the cluster, sitting out errors. */
+  /** One answer from the cluster, with retries on errors. */
   async ask<T>(question: () => Promise<T>): Promise<T> {
     return (await this.until(async () => ({ answer: await question() }))).answer;
   }
 }
 
-/** Tells whether a condition has held, without a break, for some time. */
-export function steadyFor(ms: number): (holds: boolean) => boolean {
-  let since: number | undefined;
-  return (holds) => {
-    since = holds ? (since ?? Date.now()) : undefined;
-    return since !== undefined && Date.now() - since >= ms;
-  };
+export function platformOf({ firstCluster }: Execution): Platform {
+  if (!firstCluster.platform) throw new Failure(`${firstCluster.name} is no longer a YARN or Kubernetes context.`);
+  return firstCluster.platform;
 }

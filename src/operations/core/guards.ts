@@ -1,6 +1,6 @@
 import type { Cluster } from '../../clusters/cluster';
 import { Failure } from '../../text/failure';
-import type { Overrides } from './handler';
+import type { Overrides } from './input';
 
 /** A refusal that --force overrides. */
 export class Overridable extends Failure {}

@@ -1,36 +1,8 @@
 import type { Cluster } from '../../clusters/cluster';
-import type { ClusterDirectory } from '../../clusters/directory';
-import type { Directories, Environment } from '../../host/directories';
 import type { Facts, Outcome, Request } from '../../journal/entries';
-import type { Journal } from '../../journal/journal';
-import type { Launches } from '../../launch/records';
 import type { Execution } from './execution';
-
-/** What operations work with. */
-export interface Workspace {
-  journal: Journal;
-  launches: Launches;
-  clusters: ClusterDirectory;
-  directories: Directories;
-  env: Environment;
-  /** How long a cluster may stay silent before an outcome is called unknown. */
-  patience: number;
-}
-
-export interface Overrides {
-  /** The user has seen the plan and said yes, which a protected cluster requires. */
-  confirmed?: boolean;
-  /** Overrides the in-use guard and an unwritable journal, but never read-only. */
-  force?: boolean;
-  /** Overrides an unwritable journal alone. */
-  unrecorded?: boolean;
-}
-
-export interface Progress {
-  step: string;
-  done?: number;
-  total?: number;
-}
+import type { Overrides } from './input';
+import type { Workspace } from './workspace';
 
 /** A verb's own steps. The runner does the rest: guards, records, retries and recovery. */
 export interface OperationHandler<R extends Request = Request> {
@@ -47,18 +19,3 @@ export interface OperationHandler<R extends Request = Request> {
   /** Where the truth can be found when the cluster cannot be asked. */
   whereToLook(execution: Execution<R>): string;
 }
-
-export const SUCCEEDED: Outcome = { status: 'succeeded' };
-
-export function failed({ message, next }: { message: string; next?: string }): Outcome {
-  return { status: 'failed', message, next };
-}
-
-export function unknown(message: string, next: string): Outcome {
-  return { status: 'unknown', message, next };
-}
-
-export const NEVER_ARRIVED = failed({
-  message: 'The request never reached Flink, and nothing has changed.',
-  next: 'Run it again.',
-});

@@ -4,28 +4,16 @@ import { Unreachable } from '../../flink/errors';
 import { newId } from '../../host/ids';
 import type { Entry, Outcome, Request } from '../../journal/entries';
 import { isUnsettled, type Operation } from '../../journal/operation';
-import type { Launch } from '../../launch/records';
+import { referencesOf } from '../../journal/references';
 import { asFailure, Failure } from '../../text/failure';
 import { orUnknown } from '../../text/unknown';
-import type { ClientCall } from '../bin-flink/client-steps';
-import { handlerFor } from '../handlers';
 import { Execution, Pause, type RecoveryPolicy } from './execution';
 import { Overridable, requirePermission } from './guards';
-import { failed, type OperationHandler, type Overrides, type Workspace } from './handler';
+import type { OperationHandler } from './handler';
+import type { OperationInput } from './input';
+import { failed } from './outcomes';
 import { currentUser, isDrivenElsewhere, release, takeOver, thisProcess } from './ownership';
-
-export interface OperationInput extends Overrides {
-  cluster: Cluster;
-  request: Request;
-  /** The real values behind the request's `launch`, and behind its `previous`. */
-  launch?: Launch;
-  previous?: Launch;
-  call?: ClientCall;
-  parent?: Operation['parent'];
-  /** Leaves the operation pending once Flink has accepted it. */
-  detach?: boolean;
-  onProgress?: (execution: Execution) => void;
-}
+import type { Workspace } from './workspace';
 
 export interface ExecutionEvent {
   type: 'progress' | 'ended' | 'paused';
@@ -39,7 +27,10 @@ export class Runner {
   private readonly traces = new Map<string, string>();
   private readonly listeners = new Set<(event: ExecutionEvent) => void>();
 
-  constructor(readonly workspace: Workspace) {}
+  constructor(
+    readonly workspace: Workspace,
+    private readonly handlerFor: (request: Request) => OperationHandler,
+  ) {}
 
   /** The operations that this process is driving. */
   get executions(): Execution[] {
@@ -148,7 +139,7 @@ export class Runner {
       );
     }
     journal.refresh();
-    const facts = await handlerFor(request).prepare(request, cluster, this.workspace, overrides);
+    const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace, overrides);
 
     const id = newId().slice(0, 12);
     const forced = overrides.force === true ? true : undefined;
@@ -163,9 +154,10 @@ export class Runner {
       forced,
       parent,
     };
+    const ids = referencesOf(request);
     const records = [
-      () => launch && 'launch' in request && request.launch && launches.write(request.launch, launch),
-      () => previous && 'previous' in request && request.previous && launches.write(request.previous, previous),
+      () => launch && ids.launch && launches.write(ids.launch, launch),
+      () => previous && ids.previous && launches.write(ids.previous, previous),
       () => journal.writeOrThrow(began),
     ];
     for (const record of records) {
@@ -178,7 +170,7 @@ export class Runner {
     }
     if (!journal.ledger.operation(id)) journal.writeOrBuffer(began);
 
-    const unsubscribe = this.subscribe(({ execution }) => execution.id === id && onProgress?.(execution));
+    const unsubscribe = this.subscribe(({ execution }) => execution.id === id && onProgress?.(execution.operation));
     return this.drive(id, cluster, undefined, async (handler, execution) => {
       try {
         execution.call = call;
@@ -202,7 +194,7 @@ export class Runner {
     const execution: Execution = new Execution(id, cluster, this, policy, () =>
       this.emit({ type: 'progress', execution }),
     );
-    const handler = handlerFor(execution.request);
+    const handler = this.handlerFor(execution.request);
     if (execution.facts.paused) execution.recordFacts({ paused: null });
     const done = Promise.resolve()
       .then(() => steps(handler, execution))

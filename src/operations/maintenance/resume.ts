@@ -8,17 +8,20 @@ import type { ClaimMode } from '../../flink/jars';
 import { findJob, hasEnded } from '../../flink/jobs';
 import type { Profile } from '../../journal/entries';
 import { jobOf, type Operation } from '../../journal/operation';
+import { referencesOf } from '../../journal/references';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
-import { launchOf, submitRequest, wasSubmittedHere } from '../../launch/launch';
-import type { Launch } from '../../launch/records';
+import type { Launch } from '../../launch/launch';
+import { launchOf, wasSubmittedHere } from '../../launch/lookup';
+import { submitRequest } from '../../launch/run-arguments';
 import { newerSnapshot } from '../../snapshots/same-job';
 import { surveyJob } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { findDuplicate, unrelatedJobs } from '../checks/duplicates';
 import { Overridable } from '../core/guards';
-import type { Workspace } from '../core/handler';
-import type { OperationInput } from '../core/runner';
+import type { OperationInput } from '../core/input';
+import type { Workspace } from '../core/workspace';
+import { modeOf } from '../modes/choose';
 import { type NewJobPlan, planNewJob } from '../upgrade/plan-new-job';
 import { requireRestorable } from '../upgrade/restorable';
 
@@ -49,6 +52,7 @@ export async function planResumedJob(
   { launch, before, source, target }: ResumedJob,
 ): Promise<NewJobPlan> {
   return planNewJob(workspace, {
+    mode: modeOf({ launch }),
     cluster: target,
     settings: ifKnown(await tryClusterSettings(target.rest))?.all,
     before,
@@ -61,15 +65,20 @@ export async function planResumedJob(
 function launchToResume(workspace: Workspace, suspension: Operation, source: Cluster): Launch {
   const { request, facts } = suspension;
   const { id, name = '' } = jobOf(suspension);
-  const recorded = 'launch' in request && request.launch ? workspace.launches.read(request.launch) : undefined;
+  const recorded = workspace.launches.read(referencesOf(request).launch ?? '');
   const launch = recorded ?? launchOf(workspace, id, source);
-  const restore = `-s ${facts.path ?? ''} JAR [ARGUMENTS…]`;
+
   if (!launch)
-    throw new Failure(`How "${name}" was started is not known.`, `Give its jar: flinkdeck run -d ${restore}`);
-  if (launch.target)
     throw new Failure(
-      `"${name}" had a cluster of its own.`,
-      `Deploy it: flinkdeck run-application -t ${launch.target} ${restore}`,
+      `How "${name}" was started is not known.`,
+      `Give its jar: flinkdeck run -d -s ${facts.path ?? ''} JAR [ARGUMENTS…]`,
+    );
+  const mode = modeOf({ launch });
+  const refusal = mode.unsupported('resume', source);
+  if (refusal)
+    throw new Failure(
+      `"${name}" cannot be resumed: ${refusal.message}.`,
+      `Start it: ${mode.commandToStart(launch, id ?? '', facts.path ?? '')}`,
     );
   return launch;
 }
@@ -91,7 +100,7 @@ async function requireNoCopy(workspace: Workspace, suspension: Operation, rows: 
   // Two suspended jobs may share a name.
   const siblings = rows.filter(({ job, cluster }) => {
     const { request, startedAt = 0 } = ledger.launcherOf(job.id, cluster) ?? {};
-    const resumes = request?.kind === 'submit' ? request.resumes : undefined;
+    const resumes = request && referencesOf(request).resumes;
     return resumes !== undefined && resumes !== suspension.id && startedAt > suspension.startedAt;
   });
   // One that started later may be a new version of the job, whatever it looks like.

@@ -6,13 +6,14 @@ import type { SavepointFormat } from '../../flink/triggers';
 import { newId } from '../../host/ids';
 import { inheritedLaunch } from '../../launch/inheritance';
 import { findJar, keepJar } from '../../launch/jar-store';
-import type { Launch } from '../../launch/records';
+import { type Launch, nameOf } from '../../launch/launch';
 import { asFailure, Failure } from '../../text/failure';
 import { checkSavepoint, requireChangeable, type StopOptions } from '../checks/before-stop';
 import { slotsFor } from '../checks/fit';
 import { readRunningJob, type RunningJob } from '../checks/running-job';
-import type { Workspace } from '../core/handler';
-import type { OperationInput } from '../core/runner';
+import type { OperationInput } from '../core/input';
+import type { Workspace } from '../core/workspace';
+import { modeOf } from '../modes/choose';
 import { needsClaim, requireRestorable } from '../upgrade/restorable';
 import { planResumedJob } from './resume';
 
@@ -29,10 +30,11 @@ export interface Suspension {
 async function resumableLaunch(workspace: Workspace, { cluster, job, parallelism }: RunningJob): Promise<Launch> {
   const launch = inheritedLaunch(workspace, job.id, cluster, parallelism);
   if (!launch) throw new Failure('it was not started from here; "flinkdeck adopt" records its jar and arguments');
-  if (launch.target) throw new Failure('it has a cluster of its own, which only "run-application -s" creates again');
-  await keepJar(launch.jar, workspace);
-  if (!(await findJar(launch.jar, workspace)))
-    throw new Failure(`its jar ${launch.jar.name} is not on this host; "flinkdeck adopt" takes a copy`);
+  const refusal = modeOf({ launch }).unsupported('resume', cluster);
+  if (refusal) throw refusal;
+  await keepJar(launch.program, workspace);
+  if (!(await findJar(launch.program, workspace)))
+    throw new Failure(`its jar ${nameOf(launch.program)} is not on this host; "flinkdeck adopt" takes a copy`);
   return launch;
 }
 

@@ -4,7 +4,8 @@ import type { JobId } from '../../flink/jobs';
 import type { SavepointFormat } from '../../flink/triggers';
 import type { RequestOf } from '../../journal/entries';
 import type { Changes } from '../../launch/inheritance';
-import { splitRestoreOptions } from '../../launch/launch';
+import { jarOf } from '../../launch/launch';
+import { splitRestoreOptions } from '../../launch/restore-options';
 import { Failure } from '../../text/failure';
 import { maskArguments, maskSettings } from '../../text/secrets';
 
@@ -34,7 +35,8 @@ const SOURCE_FLAGS = { checkpoint: '--from-checkpoint', 'old savepoint': '--old-
 /** The words after the command's name, secrets masked. */
 export function wordsOf(intent: Intent, jobId: JobId): string[] {
   const { from, changes, timeout } = intent;
-  const { jar, args, entryClass, parallelism, configuration = {} } = changes;
+  const { program, args, entryClass, parallelism, configuration = {} } = changes;
+  const jar = jarOf(program);
   const flag = (name: string, on: unknown): string[] => (on ? [name] : []);
   const option = (name: string, value: string | number | undefined): string[] => (value ? [name, String(value)] : []);
   return [

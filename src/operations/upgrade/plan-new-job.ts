@@ -1,38 +1,29 @@
 // The second half of the check before any stop: what will the new job be, and can it start from that state?
-import type { Cluster } from '../../clusters/cluster';
-import { isAtLeast, supports, takesVertexParallelism } from '../../flink/features';
+import { isAtLeast, takesVertexParallelism } from '../../flink/features';
 import type { Plan } from '../../flink/jars';
 import type { Expectation, Profile } from '../../journal/entries';
-import { isSameProgram } from '../../launch/launch';
-import { planSettings, type SettingsPlan, vertexName } from '../../launch/profile';
-import type { Launch } from '../../launch/records';
-import { Failure } from '../../text/failure';
+import { isSameProgram, type Launch } from '../../launch/launch';
+import { planSettings, type SettingsPlan } from '../../launch/profile';
 import { widthChanges } from '../checks/fit';
-import type { Workspace } from '../core/handler';
-import { deploymentWarnings, requireClient } from '../modes/application/deployment';
-import { planLocally } from '../modes/application/launch';
-import { planLaunch, type UploadProgress } from '../modes/session/upload';
+import type { Workspace } from '../core/workspace';
+import type { JobMode, PlanRequest } from '../modes/job-mode';
 
 type Vertices = Profile['vertices'];
 
 const VERTEX_PARALLELISM = 'pipeline.jobvertex-parallelism-overrides';
 
-export interface NewJobInput {
-  cluster: Cluster;
+export interface NewJobInput extends PlanRequest {
+  mode: JobMode;
   /** What the cluster gives a job that sets nothing, where that can be read. */
   settings: Record<string, string> | undefined;
-  before: Profile;
   /** For a rollback: how the earlier program ran. */
   wanted?: Profile;
-  launch: Launch;
-  /** The old job's launch, and the keys of its configuration that the user has set or removed. */
-  previous: Launch | undefined;
+  /** The keys of the configuration that the user has set or removed. */
   touched?: readonly string[];
   /** The user has named a parallelism, so the widths of a rescale in place are not kept. */
   rescales?: boolean;
   /** The old job was started by the same call on the same cluster, so whatever it runs with, it gets again. */
   repeatable?: boolean;
-  onUpload?: UploadProgress;
 }
 
 export interface NewJobPlan {
@@ -47,39 +38,6 @@ export interface NewJobPlan {
   warnings: string[];
   /** A warning needs an answer, where there is someone to ask. */
   asks: boolean;
-}
-
-/** A plan from `bin/flink info` has widths and no ids, so only the vertices whose width is beyond doubt are given. */
-function predictVertices({ before, launch, previous }: NewJobInput, widths: number[] | undefined): Vertices {
-  if (!previous || !isSameProgram(previous, launch)) return [];
-  const { parallelism } = launch;
-  return before.vertices.flatMap((vertex) => {
-    const isPlanned = widths?.includes(vertex.parallelism) ?? true;
-    if (vertex.maxParallelism === 1 || parallelism === undefined) return vertex;
-    if (!isPlanned) return { ...vertex, parallelism };
-    return vertex.parallelism === previous.parallelism && parallelism !== previous.parallelism ? [] : vertex;
-  });
-}
-
-async function planVertices(workspace: Workspace, input: NewJobInput, launch: Launch) {
-  if (!launch.target) {
-    const plan = await planLaunch(launch, input.cluster, workspace, input.onUpload);
-    const vertices = plan.nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism }));
-    return { plan, vertices, warnings: [] };
-  }
-  const widths = await planLocally(launch, workspace);
-  const limit = Math.max(...input.before.vertices.map(({ maxParallelism = Infinity }) => maxParallelism));
-  const widest = Math.max(0, ...(widths ?? []));
-  if (input.before.vertices.length > 0 && widest > limit)
-    throw new Failure(
-      `It would have parallelism ${widest}, and its state allows at most ${limit}.`,
-      'Choose a lower parallelism.',
-    );
-  const warnings = [
-    ...(widths ? [] : ['The jar is not on this host, so it could not be checked.']),
-    ...deploymentWarnings(launch, requireClient(launch.target, workspace.env)),
-  ];
-  return { plan: undefined, vertices: predictVertices(input, widths), warnings };
 }
 
 /** The widths that the job has now, where the same launch would give it others: it was rescaled in place. */
@@ -101,7 +59,7 @@ async function planSettingsOf(input: NewJobInput, launch: Launch): Promise<Setti
     touched,
     clusterSettings: input.settings,
     version,
-    canSend: launch.target !== undefined || supports(version, 'configuration'),
+    canSend: input.mode.canSendSettings(version),
   });
   // A job that waits for slots shows nothing, and then what it was started with is all that is known.
   return Object.keys(wanted.settings).length > 0 ? plan : { ...plan, carried: { ...previous?.carried } };
@@ -140,7 +98,7 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
     plan,
     vertices: planned,
     warnings,
-  } = await planVertices(workspace, input, { ...input.launch, carried: settings.carried });
+  } = await input.mode.plan(workspace, { ...input, launch: { ...input.launch, carried: settings.carried } });
 
   const configured = configuredWidths(input, version);
   const widths =

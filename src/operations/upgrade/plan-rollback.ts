@@ -1,11 +1,12 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { JobRef } from '../../flink/jobs';
 import { previousProgram, touchedKeys } from '../../launch/inheritance';
-import { launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
-import type { Workspace } from '../core/handler';
+import type { Workspace } from '../core/workspace';
 import { type Intent, wordsOf } from './intent';
-import { type Proposal, propose } from './plan';
+import { propose } from './plan';
+import type { Proposal } from './proposal';
 
 /** An upgrade to the previous launch, which is to run as it did then. */
 export async function proposeRollback(
@@ -22,14 +23,14 @@ export async function proposeRollback(
     if (path === undefined) throw new Failure('The earlier launch left no savepoint.', 'Leave out --old-savepoint.');
     from = { path };
   }
-  const { jar, entryClass = '', args } = launch;
+  const { program, entryClass = '', args } = launch;
   const unset = Object.keys(launchOf(workspace, job.id, cluster)?.configuration ?? {}).map((key) => [key, ''] as const);
   const configuration = { ...Object.fromEntries(unset), ...launch.configuration, ...intent.changes.configuration };
   return propose(
     workspace,
     cluster,
     job.id,
-    { ...intent, from, changes: { jar, entryClass, args, configuration } },
+    { ...intent, from, changes: { program, entryClass, args, configuration } },
     { words: wordsOf(intent, job.id), wanted: profile && { profile, touched: touchedKeys(launch, intent.changes) } },
   );
 }

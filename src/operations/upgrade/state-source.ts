@@ -1,12 +1,6 @@
 // Where a successor's state comes from.
 import type { Cluster } from '../../clusters/cluster';
-import {
-  readCheckpoints,
-  readCheckpointSettings,
-  readTrustedCheckpoints,
-  retainedByCancel,
-  retainedCheckpoint,
-} from '../../flink/checkpoints';
+import { readCheckpoints } from '../../flink/checkpoints';
 import { allTasksRun, hasEnded, type Job } from '../../flink/jobs';
 import type { SavepointFormat } from '../../flink/triggers';
 import type { RequestOf } from '../../journal/entries';
@@ -15,25 +9,10 @@ import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { orUnknown, Unknown } from '../../text/unknown';
 import { checkSavepoint, savepointBlocker } from '../checks/before-stop';
+import { readRetained } from '../checks/retained';
 import type { RunningJob } from '../checks/running-job';
 import { BatchJob } from '../checks/savepoint-format';
 import type { Intent } from './intent';
-
-/** The checkpoint that is left, or would be left by a cancel. */
-export async function readRetained(
-  { rest }: Cluster,
-  job: Job,
-): Promise<{ path: string; at: number } | undefined | Unknown> {
-  const [checkpoints, settings] = await Promise.all([
-    readTrustedCheckpoints(rest, job),
-    readCheckpointSettings(rest, job.id),
-  ]);
-  if (checkpoints instanceof Unknown) return checkpoints;
-  const { path, triggeredAt = 0 } =
-    (hasEnded(job) ? retainedCheckpoint(job.state, checkpoints, settings) : retainedByCancel(checkpoints, settings)) ??
-    {};
-  return path === undefined ? undefined : { path, at: triggeredAt };
-}
 
 const FROM_A_PATH =
   '--no-savepoint --from PATH cancels it, and starts from one of "flinkdeck savepoints"; --no-state starts it empty.';

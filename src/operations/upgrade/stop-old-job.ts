@@ -3,15 +3,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded, type JobRef } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import type { Operation } from '../../journal/operation';
-import { commandToStart, launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { Pause, steadyFor } from '../core/execution';
-import { failed, NEVER_ARRIVED, unknown } from '../core/handler';
-import { retainedByLog } from '../modes/application/end';
-import { offerCheckpoint, readRetained } from './state-source';
-import type { UpgradeExecution } from './verify';
+import { Pause } from '../core/execution';
+import { failed, NEVER_ARRIVED, unknown } from '../core/outcomes';
+import { steadyFor } from '../core/steady';
+import type { UpgradeExecution } from '../modes/new-job';
+import { modeOfUpgrade } from './start-new-job';
+import { offerCheckpoint } from './state-source';
 
 const problemOf = ({ outcome }: Operation): string =>
   outcome && outcome.status !== 'succeeded' ? outcome.message : '';
@@ -92,7 +93,7 @@ async function stopOldJob(execution: UpgradeExecution): Promise<string | Outcome
     const what = stop
       ? problemOf(stop)
       : `The savepoint was written, but the job has not ended in ${age(execution.workspace.patience)}.`;
-    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${execution.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${commandToStart(launchOf(execution.workspace, job.id, execution.firstCluster), job.id, path)}`;
+    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${execution.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${modeOfUpgrade(execution).commandToStart(launchOf(execution.workspace, job.id, execution.firstCluster), job.id, path)}`;
     if (!execution.chosen) throw new Pause(what, next, true);
     execution.recordFacts({ chosen: true });
   }
@@ -119,12 +120,7 @@ export async function endOldJob(execution: UpgradeExecution): Promise<string | u
       ? await cancelJob(execution, 'cancel', job, `"${job.name}" has not been cancelled yet.`)
       : undefined;
   if (execution.request.noState) return undefined;
-  const retained = async (): Promise<string | undefined> => {
-    if (execution.workspace.launches.read(execution.request.launch)?.target) return retainedByLog(execution);
-    await sleep(await execution.rest.cacheAge());
-    const ended = await execution.lookFor(job.id);
-    return ended && ifKnown(await readRetained(execution.cluster, ended))?.path;
-  };
+  const retained = (): Promise<string | undefined> => modeOfUpgrade(execution).retainedCheckpoint(execution);
   const path = from ?? execution.facts.path ?? cancel?.facts.path ?? (await execution.ask(retained));
   if (path !== undefined && from === undefined)
     execution.recordSnapshot({ path, jobId: job.id, jobName: job.name, origin: 'retained', status: 'available' });

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
+import { type Application, isOver } from '../../clusters/application';
 import type { Cluster } from '../../clusters/cluster';
-import { type Application, isOver, standsForMany } from '../../clusters/platform';
+import { standsForMany } from '../../clusters/platform';
 import { KILL_EFFECT } from '../../operations/actions/kill';
 import { readOnlyReason } from '../../operations/core/guards';
 import { matcher } from '../../store/job-order';

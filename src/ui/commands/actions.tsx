@@ -1,14 +1,14 @@
 // The commands that act on a job, a snapshot or an application.
-import { missingFeature } from '../../flink/features';
 import { hasEnded } from '../../flink/jobs';
 import { readOnlyReason } from '../../operations/core/guards';
-import { overviewQuery, settingsQuery } from '../../store/queries';
+import { overviewQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
+import type { CommandContext, ConsoleCommand } from '../console-app';
 import { DisposeDialog } from '../dialogs/dispose-dialog';
 import { type JobAction, JobDialog } from '../dialogs/job-dialog';
 import { draftForSnapshot, EMPTY_DRAFT } from '../wizard/draft';
 import { Wizard } from '../wizard/wizard';
-import type { CommandContext, ConsoleCommand } from './command';
+import { unsupportedHere } from './unsupported';
 import { UPGRADE_COMMANDS } from './upgrades';
 
 function jobAction(action: JobAction): Pick<ConsoleCommand, 'group' | 'unavailable' | 'run'> {
@@ -17,15 +17,10 @@ function jobAction(action: JobAction): Pick<ConsoleCommand, 'group' | 'unavailab
     unavailable({ app, jobs = [] }) {
       if (jobs.length === 0) return 'No job is selected.';
       const reasons = jobs.map(({ cluster, job }) => {
-        const version = readingOf(app.parts.monitor.store.getState(), overviewQuery(cluster)).value?.version;
-        const limitation = action === 'cancel' ? undefined : cluster.limitation?.();
-        const tooOld =
-          action === 'checkpoint' && version !== undefined ? missingFeature(version, 'checkpoint') : undefined;
         const able = action === 'cancel' ? !hasEnded(job) : job.state === 'RUNNING';
         return (
           readOnlyReason(cluster) ??
-          limitation ??
-          tooOld ??
+          unsupportedHere(app, action, cluster) ??
           (able ? undefined : `"${job.name}" is ${job.state}${action === 'cancel' ? '' : ', not RUNNING'}.`)
         );
       });
@@ -41,13 +36,7 @@ function cannotSubmit({ app, cluster }: CommandContext): string | undefined {
   if (cluster.platform) return readOnlyReason(cluster);
   if (readingOf(app.parts.monitor.store.getState(), overviewQuery(cluster)).value?.history)
     return 'A History Server is read-only.';
-  const { isApplication: application, all } =
-    readingOf(app.parts.monitor.store.getState(), settingsQuery(cluster)).value ?? {};
-  if (application) return `${cluster.name} is an application cluster, which takes no other job.`;
-  return (
-    readOnlyReason(cluster) ??
-    (all?.['web.submit.enable'] === 'false' ? `${cluster.name} has web.submit.enable off.` : undefined)
-  );
+  return readOnlyReason(cluster) ?? unsupportedHere(app, 'submit', cluster);
 }
 
 const NO_SNAPSHOT = 'No snapshot is selected; pane 3 lists them.';

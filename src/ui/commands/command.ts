@@ -1,7 +1,6 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { Snapshot } from '../../journal/catalogue';
 import type { JobRow } from '../../store/queries';
-import type { ConsoleApp } from '../console-app';
 
 /** What a view offers the commands to act on. */
 export interface Subject {
@@ -13,17 +12,17 @@ export interface Subject {
   unmark?: () => void;
 }
 
-export interface CommandContext extends Subject {
-  app: ConsoleApp;
-}
-
-export interface ConsoleCommand {
+/** A command's keys and names, which is all that the key map, the footer and the help need of it. */
+export interface CommandInfo {
   group: 'Move' | 'View' | 'Act' | 'Read' | 'Console';
   keys: readonly string[];
   label: string;
   /** Its word in the footer. */
   hint?: string;
-  unavailable?: (context: CommandContext) => string | undefined;
+}
+
+export interface CommandOf<App> extends CommandInfo {
+  unavailable?: (context: Subject & { app: App }) => string | undefined;
   /** Missing for a command whose meaning each view supplies, such as `down`. */
-  run?: (context: CommandContext) => void;
+  run?: (context: Subject & { app: App }) => void;
 }

@@ -1,10 +1,10 @@
 import type { Config } from '../../clusters/config';
 import { suggest } from '../../text/nearest';
-import type { ConsoleCommand } from './command';
-import type { CommandId } from './table';
+import type { CommandInfo } from './command';
+import type { CommandId } from './command-id';
 
 /** The command table with the user's keys in it. */
-export type Keymap = ReadonlyMap<CommandId, ConsoleCommand>;
+export type Keymap<Command extends CommandInfo = CommandInfo> = ReadonlyMap<CommandId, Command>;
 
 const NAMED = [
   'enter',
@@ -36,18 +36,18 @@ export function keyLabel(key: string): string {
   );
 }
 
-export function keysLabel({ keys }: ConsoleCommand): string {
+export function keysLabel({ keys }: CommandInfo): string {
   return keys.join('') === '123456789' ? '1-9' : keys.map(keyLabel).join(' ');
 }
 
 /** The pager's keys are live only there, where no action is. */
-const canShareKey = (a: ConsoleCommand, b: ConsoleCommand): boolean => [a.group, b.group].sort().join() === 'Act,Read';
+const canShareKey = (a: CommandInfo, b: CommandInfo): boolean => [a.group, b.group].sort().join() === 'Act,Read';
 
-export function buildKeymap(
-  table: Record<CommandId, ConsoleCommand>,
+export function buildKeymap<Command extends CommandInfo>(
+  table: Record<CommandId, Command>,
   { keys, mistake }: Pick<Config, 'keys' | 'mistake'>,
-): Keymap {
-  const keymap = new Map(Object.entries(table) as [CommandId, ConsoleCommand][]);
+): Keymap<Command> {
+  const keymap = new Map(Object.entries(table) as [CommandId, Command][]);
   const rebound = Object.entries(keys).map(([name, setting]) => {
     const id = name as CommandId;
     const command = keymap.get(id);

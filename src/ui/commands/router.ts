@@ -1,8 +1,9 @@
-import type { ConsoleApp } from '../console-app';
 import type { Key } from '../terminal/keyboard';
-import { fitsWindow } from '../ui-state';
-import type { CommandContext, ConsoleCommand, Subject } from './command';
-import type { CommandId } from './table';
+import type { TerminalControls } from '../terminal/terminal';
+import { fitsWindow, type Notice, type UiStore } from '../ui-state';
+import type { CommandInfo, CommandOf, Subject } from './command';
+import type { CommandId } from './command-id';
+import type { Keymap } from './keymap';
 
 /** The handler is told which of its command's keys was pressed. */
 export type Handlers = Partial<Record<CommandId, (keyIndex: number) => void>>;
@@ -21,7 +22,7 @@ export interface Binding {
 /** A command as things stand: what it would do, or why it cannot. */
 export interface Offer {
   id: CommandId;
-  command: ConsoleCommand;
+  command: CommandInfo;
   unavailable?: string;
   run?: (keyIndex: number) => void;
   /** The view handles it, which goes before the table's own handler of the same key. */
@@ -30,11 +31,17 @@ export interface Offer {
 
 const turnOf = ({ first, fallback }: Binding): number => (first ? -1 : fallback ? 1 : 0);
 
+/** What the router needs of the console. */
+interface Routed<App> {
+  parts: { ui: UiStore; keymap: Keymap<CommandOf<App>>; terminal: TerminalControls; quit: () => void };
+  notify(notice: Notice): void;
+}
+
 /** Hands each key to the top layer alone. */
-export class KeyRouter {
+export class KeyRouter<App extends Routed<App>> {
   private readonly bindings = new Set<{ layer: number; current: () => Binding }>();
 
-  constructor(private readonly app: ConsoleApp) {}
+  constructor(private readonly app: App) {}
 
   bind(layer: number, binding: { current: Binding }): () => void {
     const entry = { layer, current: () => binding.current };
@@ -46,7 +53,9 @@ export class KeyRouter {
   offers(key?: string): Offer[] {
     const { app } = this;
     const bindings = this.topBindings();
-    const context: CommandContext = bindings.reduce((merged, { subject }) => ({ ...subject, ...merged }), { app });
+    const context = bindings.reduce<Subject & { app: App }>((merged, { subject }) => ({ ...subject, ...merged }), {
+      app,
+    });
     const modal = app.parts.ui.getState().layers.at(-1)?.kind === 'dialog';
     const wanted = [...app.parts.keymap].filter(([, { keys }]) => key === undefined || keys.includes(key));
     return wanted.map(([id, command]) => {

@@ -2,6 +2,7 @@
 import { standsForMany } from '../../clusters/platform';
 import { ClusterPage } from '../cluster/cluster-page';
 import { FleetPage } from '../cluster/fleet-page';
+import type { CommandContext, ConsoleCommand } from '../console-app';
 import { ContextDialog } from '../dialogs/context-dialog';
 import { Palette } from '../dialogs/palette';
 import { ThemeDialog } from '../dialogs/theme-dialog';
@@ -9,12 +10,12 @@ import { HelpPage } from '../pages/help-page';
 import { HistoryPage } from '../pages/history-page';
 import { NoticesPage } from '../pages/notices-page';
 import { ACTIONS } from './actions';
-import type { CommandContext, ConsoleCommand } from './command';
+import type { CommandId } from './command-id';
 
 const noCluster = ({ cluster }: CommandContext): string | undefined =>
   cluster && !standsForMany(cluster) ? undefined : 'Select a job first.';
 
-const TABLE = {
+export const COMMANDS: Record<CommandId, ConsoleCommand> = {
   up: { group: 'Move', keys: ['up', 'k'], label: 'Up' },
   down: { group: 'Move', keys: ['down', 'j'], label: 'Down' },
   pageUp: { group: 'Move', keys: ['pageup', 'ctrl+b'], label: 'A page up' },
@@ -141,8 +142,4 @@ const TABLE = {
     hint: 'quit',
     run: ({ app }) => app.parts.quit(),
   },
-} satisfies Record<string, ConsoleCommand>;
-
-export type CommandId = keyof typeof TABLE;
-
-export const COMMANDS: Record<CommandId, ConsoleCommand> = TABLE;
+};

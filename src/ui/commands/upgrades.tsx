@@ -1,18 +1,26 @@
 // The commands that change a job and keep its state.
 import { hasEnded } from '../../flink/jobs';
 import { previousProgram } from '../../launch/inheritance';
-import { launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { readOnlyReason } from '../../operations/core/guards';
+import type { CommandContext, ConsoleCommand } from '../console-app';
 import { PausedDialog } from '../dialogs/paused-dialog';
 import { RescaleDialog } from '../dialogs/rescale-dialog';
 import { UpgradeDialog } from '../dialogs/upgrade-dialog';
 import { openAdoption, openUpgrade } from '../wizard/purposes';
-import type { CommandContext, ConsoleCommand } from './command';
+import { unsupportedHere } from './unsupported';
 
 function obstacle({ jobs = [] }: CommandContext, several = false): string | undefined {
   if (jobs.length === 0) return 'No job is selected.';
   if (jobs.length > 1 && !several) return 'Several jobs are marked.';
   return jobs.map(({ cluster }) => readOnlyReason(cluster)).find(Boolean);
+}
+
+/** A rescale may be done in place, so only these need a mode that can start the job again. */
+function upgradeObstacle(context: CommandContext, several = false): string | undefined {
+  const reasons = (context.jobs ?? []).map(({ cluster }) => unsupportedHere(context.app, 'upgrade', cluster));
+  // Of several jobs, the dialog leaves out those that it cannot do.
+  return obstacle(context, several) ?? (reasons.every(Boolean) ? reasons[0] : undefined);
 }
 
 export const UPGRADE_COMMANDS = {
@@ -21,7 +29,7 @@ export const UPGRADE_COMMANDS = {
     keys: ['R'],
     label: 'Restart from a fresh savepoint',
     hint: 'restart',
-    unavailable: (context) => obstacle(context, true),
+    unavailable: (context) => upgradeObstacle(context, true),
     run({ app, jobs = [], unmark }) {
       const dialog = (): void =>
         app.open('dialog', <UpgradeDialog purpose="restart" rows={jobs} onConfirmed={unmark} />);
@@ -36,7 +44,7 @@ export const UPGRADE_COMMANDS = {
     keys: ['U'],
     label: 'Upgrade: another jar, arguments or settings',
     hint: 'upgrade',
-    unavailable: obstacle,
+    unavailable: upgradeObstacle,
     run: ({ app, jobs: [row] = [] }) => row && openUpgrade(app, row),
   },
   rollback: {
@@ -44,7 +52,7 @@ export const UPGRADE_COMMANDS = {
     keys: [],
     label: 'Roll back to the previous launch',
     unavailable: (context) =>
-      obstacle(context) ??
+      upgradeObstacle(context) ??
       (context.jobs?.some(({ job, cluster }) => previousProgram(context.app.parts.runner.workspace, job.id, cluster))
         ? undefined
         : 'No earlier launch of it is recorded.'),

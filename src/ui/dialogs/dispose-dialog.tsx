@@ -3,7 +3,7 @@ import { type Cluster, isNear } from '../../clusters/cluster';
 import { standsForMany } from '../../clusters/platform';
 import { type Snapshot, snapshotAge } from '../../journal/catalogue';
 import { requireDisposable } from '../../operations/actions/dispose';
-import type { OperationInput } from '../../operations/core/runner';
+import type { OperationInput } from '../../operations/core/input';
 import { UseInspector } from '../../snapshots/in-use';
 import { groupByJob, snapshotsOfSameJob } from '../../snapshots/same-job';
 import { age, plural } from '../../text/quantities';

@@ -3,10 +3,11 @@ import { missingFeature, supports } from '../../flink/features';
 import type { SavepointFormat } from '../../flink/triggers';
 import type { Request } from '../../journal/entries';
 import { BEAM_DRAIN_WARNING, isBeamJob } from '../../launch/beam';
-import { launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { applicationWarning } from '../../operations/checks/before-stop';
 import { operatorWarning } from '../../operations/checks/operator';
 import { chooseFormat } from '../../operations/checks/savepoint-format';
+import { modeOf } from '../../operations/modes/choose';
 import { snapshotsOfSameJob } from '../../snapshots/same-job';
 import { type JobRow, overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
@@ -85,12 +86,13 @@ export function JobDialog({
   const cluster = rows[0]?.cluster;
   const settings = useReading(cluster && settingsQuery(cluster)).value;
   const version = useReading(cluster && overviewQuery(cluster)).value?.version;
+  const { endNotice } = modeOf({ settings });
   const ends = DIALOGS[action].confirmBy !== 'enter';
   const doubts = useAsync(useCallback(async () => (ends ? doubtsAbout(rows, action) : []), [ends, rows, action]));
   // Only these can have a warning that has to be read first.
   const mayHaveDoubts =
     rows.some((row) => row.cluster.hasOperator) ||
-    (action === 'cancel' && (settings?.isApplication !== false || supports(version ?? '', 'applications')));
+    (action === 'cancel' && (!settings || endNotice !== undefined || supports(version ?? '', 'applications')));
   const asking = ends && !doubts.value && !doubts.error && mayHaveDoubts;
   const [typed, setTyped] = useState('');
   const [format, setFormat] = useState<SavepointFormat>();
@@ -146,7 +148,7 @@ export function JobDialog({
       ? warningLines(BEAM_DRAIN_WARNING, width)
       : []),
     ...cancelLines,
-    ...(settings?.isApplication && ends ? wrap('This application cluster ends with its job.', width) : []),
+    ...(endNotice && ends ? wrap(endNotice, width) : []),
     ...(lacksDirectory
       ? warningLines('The cluster has no default savepoint directory. Press Tab and give one.', width)
       : []),

@@ -1,6 +1,6 @@
 // Stands in for Ink's private Output class in the build. Ink's parses the styles of the whole screen for each frame, which
 // is most of the time from key to paint; this composes only the rows that changed. A test compares the two.
-import type StockOutput from '../../../node_modules/ink/build/output.js';
+import StockOutput from '../../../node_modules/ink/build/output.js';
 import { BLANK, type Cell, cellsOf, lineOf } from '../terminal/cells';
 
 type Clip = Parameters<StockOutput['clip']>[0];

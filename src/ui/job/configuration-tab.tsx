@@ -1,8 +1,8 @@
 import { type ReactNode, useMemo } from 'react';
 import type { CheckpointSettings } from '../../flink/checkpoints';
 import { isBeamJob } from '../../launch/beam';
-import { launchOf, masked } from '../../launch/launch';
-import type { Launch } from '../../launch/records';
+import { type Launch, masked, nameOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { duration, timestamp } from '../../text/quantities';
 import { joinWords } from '../../text/shell-words';
@@ -31,14 +31,14 @@ function checkpointFacts(settings: CheckpointSettings): Facts {
 }
 
 export function launchFacts(launch: Launch): Facts {
-  const { jar, entryClass, args, parallelism, configuration, carried = {}, restore } = masked(launch);
+  const { program, entryClass, args, parallelism, configuration, carried = {}, restore } = masked(launch);
   const pairs = (settings: Record<string, string>): string | undefined =>
     joinWords(Object.entries(settings).map(([key, value]) => `${key}=${value}`)) || undefined;
   const options =
     restore &&
     [restore.claimMode, restore.allowNonRestoredState && 'non-restored state is dropped'].filter(Boolean).join(', ');
   return [
-    ['Jar', jar.path ?? `${jar.name}, on the cluster`],
+    program.kind === 'jar' ? ['Jar', program.path ?? `${program.name}, on the cluster`] : ['Program', nameOf(program)],
     ['Entry class', entryClass ?? "the manifest's"],
     ['Arguments', args.length > 0 ? joinWords(args) : undefined],
     ['Parallelism', parallelism === undefined ? "the cluster's default" : String(parallelism)],

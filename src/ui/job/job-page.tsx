@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { metricsOf } from '../../flink/metrics';
 import { isBeamJob } from '../../launch/beam';
-import { launchOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { useApp, useReading } from '../hooks';
 import { CheckpointList } from '../main/checkpoints-pane';

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
-import { Unreachable } from '../../flink/errors';
 import { standsForMany } from '../../clusters/platform';
+import { Unreachable } from '../../flink/errors';
 import { applicationsQuery, jobsQuery, overviewQuery } from '../../store/queries';
 import type { Query, Reading } from '../../store/query';
 import { readingOf } from '../../store/store';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Subject } from '../commands/command';
+import type { CommandId } from '../commands/command-id';
 import { keyLabel } from '../commands/keymap';
-import type { CommandId } from '../commands/table';
 import { useApp, useLayer } from '../hooks';
 import { type Spans, widthOf } from '../spans';
 import { Line } from './lines';

@@ -1,9 +1,10 @@
 import type { ClaimMode } from '../../flink/jars';
 import type { Snapshot } from '../../journal/catalogue';
 import { remoteJar } from '../../launch/flags';
-import { launchOf, liftRestore } from '../../launch/launch';
-import type { Launch } from '../../launch/records';
-import type { Workspace } from '../../operations/core/handler';
+import { type Jar, jarOf, type Launch } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
+import { liftRestore } from '../../launch/restore-options';
+import type { Workspace } from '../../operations/core/workspace';
 import { Failure } from '../../text/failure';
 import { parseCount } from '../../text/quantities';
 import { maskText } from '../../text/secrets';
@@ -12,7 +13,7 @@ import { joinWords, splitWords } from '../../text/shell-words';
 /** The wizard's fields, as they were typed. */
 export interface Draft {
   jarText: string;
-  jar?: Launch['jar'];
+  jar?: Jar;
   /** It was filled in from a launch record, so its jar's manifest has not been read. */
   inherited?: boolean;
   entryClasses: string[];
@@ -40,13 +41,14 @@ export const EMPTY_DRAFT: Draft = {
 };
 
 /** A successor inherits the program, and never the restore options. */
-export function draftOf({ jar, entryClass = '', args, parallelism, configuration, target }: Launch): Draft {
+export function draftOf({ program, entryClass = '', args, parallelism, configuration, target }: Launch): Draft {
+  const jar = jarOf(program);
   return {
     ...EMPTY_DRAFT,
-    jar: jar.python ? undefined : jar,
-    inherited: !jar.python,
+    jar,
+    inherited: jar !== undefined,
     target,
-    jarText: jar.path ?? remoteJar(jar.name)?.name ?? '',
+    jarText: jar?.path ?? remoteJar(jar?.name ?? '')?.name ?? '',
     entryClass,
     args: joinWords(args),
     parallelism: parallelism === undefined ? '' : String(parallelism),
@@ -81,7 +83,7 @@ export function programFromDraft(draft: Draft): Launch {
   if (!jar) throw new Failure('No jar is chosen.');
   return {
     target: draft.target,
-    jar,
+    program: jar,
     entryClass: draft.entryClass.trim() || undefined,
     args: splitWords(draft.args),
     parallelism: parseParallelism(draft.parallelism),

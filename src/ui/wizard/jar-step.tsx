@@ -1,8 +1,9 @@
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { UploadedJar } from '../../flink/jars';
 import { remoteJar } from '../../launch/flags';
-import { masked, recentLaunches } from '../../launch/launch';
+import { masked, nameOf } from '../../launch/launch';
 import { inspectJar } from '../../launch/local-jar';
+import { recentLaunches } from '../../launch/lookup';
 import { jarsQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
@@ -15,14 +16,14 @@ import { draftOf } from './draft';
 import { commonPrefix, completePath, nearbyJars } from './path-completion';
 import type { StepProps } from './step';
 
-export function JarStep({ cluster, draft, change, next, fillIn, submitting, ...size }: StepProps): ReactNode {
+export function JarStep({ cluster, host, draft, change, next, fillIn, submitting, ...size }: StepProps): ReactNode {
   const { workspace } = useApp().parts.runner;
   const { ledger } = workspace.journal;
   const launches = useMemo(() => (submitting ? recentLaunches(workspace, 5) : []), [workspace, submitting]);
   const now = useNow(cluster);
   const [edit, setEdit] = useState(editOf(draft.jarText));
   const typed = edit.text.trim();
-  const uploaded = useReading(draft.target ? undefined : jarsQuery(cluster)).value ?? [];
+  const uploaded = useReading(host && jarsQuery(host)).value ?? [];
   const paths = useAsync(useCallback(() => (typed === '' ? nearbyJars() : completePath(typed)), [typed])).value ?? [];
 
   const chooseFile = (path: string): void =>
@@ -33,7 +34,7 @@ export function JarStep({ cluster, draft, change, next, fillIn, submitting, ...s
       change(remote ? { jar: remote, entryClasses: [], inherited: true } : await inspectJar(path));
     });
   const chooseUploaded = ({ id, name, entryClasses }: UploadedJar): void =>
-    next(() => change({ jar: { ...ledger.uploadOf(id), id, name }, entryClasses, jarText: '' }));
+    next(() => change({ jar: { kind: 'jar', ...ledger.uploadOf(id), id, name }, entryClasses, jarText: '' }));
 
   const onCluster = uploaded
     .filter(({ name }) => !typed.includes('/') && name.includes(typed))
@@ -49,7 +50,7 @@ export function JarStep({ cluster, draft, change, next, fillIn, submitting, ...s
   const recent = (typed === '' ? launches : []).map(({ name, at, launch }): Choice => ({
     spans: [
       name,
-      ['muted', `  as launched ${age(now - at)} ago: ${launch.jar.name} ${joinWords(masked(launch).args)}`],
+      ['muted', `  as launched ${age(now - at)} ago: ${nameOf(launch.program)} ${joinWords(masked(launch).args)}`],
     ],
     pick: () => next(() => change({ ...draftOf(launch), restorePath: draft.restorePath })),
   }));

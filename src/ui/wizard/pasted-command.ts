@@ -60,7 +60,7 @@ export function draftFromCommand(pasted: string, platform?: string): { draft: Dr
   const variables = [...new Set(words.flatMap((word) => word.match(/\$\{?\w+\}?|\$\([^)]*\)/g) ?? []))];
   return {
     draft: {
-      ...draftOf({ ...options, target, jar: { name: path, path } }),
+      ...draftOf({ ...options, target, program: { kind: 'jar', name: path, path } }),
       jar: undefined,
       inherited: false,
       restorePath: restore?.path,

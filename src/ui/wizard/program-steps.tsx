@@ -93,9 +93,9 @@ export function ArgumentsStep({ draft, change, ...rest }: StepProps): ReactNode 
   return <FormStep fields={[field]} preview={preview} {...rest} />;
 }
 
-export function SettingsStep({ cluster, draft, change, ...rest }: StepProps): ReactNode {
-  const version = useReading(draft.target ? undefined : overviewQuery(cluster)).value?.version;
-  const fallback = useReading(draft.target ? undefined : settingsQuery(cluster)).value?.defaultParallelism;
+export function SettingsStep({ host, draft, change, ...rest }: StepProps): ReactNode {
+  const version = useReading(host && overviewQuery(host)).value?.version;
+  const fallback = useReading(host && settingsQuery(host)).value?.defaultParallelism;
   const fields: Field[] = [
     {
       label: 'Parallelism',

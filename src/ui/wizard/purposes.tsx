@@ -1,8 +1,8 @@
 // The wizard's steps also gather what an upgrade changes, and how a job from elsewhere was launched.
 import { adoptJob, type Changes } from '../../launch/inheritance';
 import { keepJar } from '../../launch/jar-store';
-import { launchOf } from '../../launch/launch';
-import type { Launch } from '../../launch/records';
+import type { Launch } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
 import type { JobRow } from '../../store/queries';
 import type { ConsoleApp } from '../console-app';
 import { UpgradeDialog } from '../dialogs/upgrade-dialog';
@@ -12,12 +12,12 @@ import { Wizard, type WizardPurpose } from './wizard';
 /** The fields are the whole launch, so what was deleted from them is to go. */
 function changesBetween(
   current: Launch | undefined,
-  { jar, entryClass, args, parallelism, configuration }: Launch,
+  { program, entryClass, args, parallelism, configuration }: Launch,
 ): Changes {
   const removed = Object.keys(current?.configuration ?? {}).filter((key) => !(key in configuration));
   const set = Object.entries(configuration).filter(([key, value]) => value !== current?.configuration[key]);
   return {
-    jar,
+    program,
     entryClass: entryClass === current?.entryClass ? undefined : (entryClass ?? ''),
     args,
     parallelism,
@@ -50,7 +50,7 @@ export function openAdoption(app: ConsoleApp, row: JobRow, then?: () => void): v
     title: `How was ${row.job.name} started? Flink does not keep that, so it is asked once`,
     finish(launch, close) {
       adoptJob(workspace, row.job, row.cluster, launch);
-      void keepJar(launch.jar, workspace);
+      void keepJar(launch.program, workspace);
       close();
       if (then) then();
       else app.notify({ tone: 'ok', message: `Recorded how "${row.job.name}" was launched.` });

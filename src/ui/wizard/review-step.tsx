@@ -1,11 +1,12 @@
 import { Box } from 'ink';
-import { type ReactNode, useCallback, useEffect, useMemo, useState } from 'react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import { guardLabel } from '../../clusters/cluster';
+import type { Operation } from '../../journal/operation';
 import { beamWarnings } from '../../launch/beam';
-import { withClientSettings } from '../../launch/client-settings';
-import { restoreWarning, submitRequest } from '../../launch/launch';
 import { findDuplicate } from '../../operations/checks/duplicates';
-import { planLaunch } from '../../operations/modes/session/upload';
+import type { OperationInput } from '../../operations/core/input';
+import { modeOf } from '../../operations/modes/choose';
+import { restoreWarning } from '../../snapshots/restore-warning';
 import { jobsQuery, overviewQuery } from '../../store/queries';
 import { bytes, plural } from '../../text/quantities';
 import { meter } from '../charts';
@@ -20,99 +21,91 @@ import { launchFromDraft } from './draft';
 import { PlanView } from './plan-view';
 import type { StepProps } from './step';
 
-export function ReviewStep({ cluster, draft, width, height }: StepProps): ReactNode {
+interface Upload {
+  percent: number;
+  size: number;
+}
+
+function waitingLine(upload: Upload | undefined, planning: boolean): Spans {
+  if (upload && upload.percent < 100)
+    return [['accent', meter(upload.percent / 100, 20)], ` uploading ${upload.percent}% of ${bytes(upload.size)}`];
+  return planning ? [['muted', 'Flink is planning the job…']] : [];
+}
+
+/** The last step: shows what will start, and starts it. A new cluster has no JobManager yet, and so no plan to show. */
+export function ReviewStep({ cluster, host, draft, width, height }: StepProps): ReactNode {
   const app = useApp();
-  const { runner, ui } = app.parts;
+  const { runner, monitor, ui } = app.parts;
+  const { ledger } = app.journal;
   const layer = useLayer();
   const given = useMemo(() => launchFromDraft(draft), [draft]);
-  const [upload, setUpload] = useState<{ percent: number; size: number }>();
-  const { value: checked, error } = useAsync(
-    useCallback(async () => {
-      const onProgress = (sent: number, size: number): void => {
-        const percent = Math.floor((100 * sent) / size);
-        setUpload((shown) => (shown?.percent === percent ? shown : { percent, size }));
-      };
-      const client = await withClientSettings(given, cluster, runner.workspace.env);
-      // The wizard's own choice of state goes before a path in that configuration.
-      const whole = { ...client.launch, restore: given.restore };
-      return {
-        launch: whole,
-        doubts: client.warnings,
-        plan: await planLaunch(whole, cluster, runner.workspace, onProgress),
-      };
-    }, [given, cluster, runner]),
+  const mode = modeOf({ launch: given });
+  const [upload, setUpload] = useState<Upload>();
+  const { value: submission, error } = useAsync(
+    useCallback(
+      () =>
+        mode.prepareSubmission(runner.workspace, cluster, given, (sent, size) => {
+          const percent = Math.floor((100 * sent) / size);
+          setUpload((shown) => (shown?.percent === percent ? shown : { percent, size }));
+        }),
+      [mode, given, cluster, runner],
+    ),
   );
-  const { launch = given, plan, doubts = [] } = checked ?? {};
-  const freeSlots = useReading(overviewQuery(cluster)).value?.freeSlots;
-  const { value: jobs = [], error: unlisted } = useReading(jobsQuery(cluster));
-  const [submitting, setSubmitting] = useState<string>();
+  const { launch = given, plan } = submission ?? {};
+  const freeSlots = useReading(host && overviewQuery(host)).value?.freeSlots;
+  const { value: jobs = [], error: unlisted } = useReading(host && jobsQuery(host));
+  const [submitting, setSubmitting] = useState(false);
 
-  // Once Flink has the job the rest goes on in the background; a refusal leaves the wizard as it is.
-  useEffect(
-    () =>
-      runner.subscribe(({ execution }) => {
-        if (execution.facts.accepted && 'launch' in execution.request && execution.request.launch === submitting)
-          app.close(layer.id);
-      }),
-    [runner, app, layer.id, submitting],
-  );
-
-  const snapshot = launch.restore && { path: launch.restore.path, ledger: app.journal.ledger };
-  const duplicate = findDuplicate(
-    jobs.map((job) => ({ cluster, job })),
-    { names: [plan?.name], snapshot },
-  )?.job;
+  const submit = (input: OperationInput): void => {
+    setSubmitting(true);
+    app.dismissErrors();
+    // Once Flink has the job the rest goes on in the background; a refusal leaves the wizard as it is. A new cluster
+    // takes too long to wait for.
+    if (!host) layer.close();
+    const onProgress = ({ facts }: Operation): unknown => facts.accepted && layer.close();
+    void app.perform({ ...input, confirmed: true, onProgress }).then((operation) => {
+      setSubmitting(false);
+      if (operation?.outcome?.status !== 'succeeded') return;
+      layer.close();
+      if (ui.getState().draft === draft) ui.setState({ draft: undefined });
+    });
+  };
+  const snapshot = launch.restore && { path: launch.restore.path, ledger };
+  const nearby = host ? jobs.map((job) => ({ cluster: host, job })) : monitor.rows;
+  const duplicate = findDuplicate(nearby, { names: [plan?.name], snapshot })?.job;
   const confirmation = useConfirmation(
     confirmationToStart(cluster, duplicate !== undefined && snapshot !== undefined),
-    'submit',
-    plan !== undefined && submitting === undefined,
+    mode.verb,
+    submission !== undefined && !submitting,
     true,
-    () => {
-      const request = submitRequest(launch, plan?.name);
-      setSubmitting(request.launch);
-      app.dismissErrors();
-      void app.perform({ cluster, request, launch, confirmed: true }).then((operation) => {
-        setSubmitting(undefined);
-        if (operation?.outcome?.status !== 'succeeded') return;
-        app.close(layer.id);
-        if (ui.getState().draft === draft) ui.setState({ draft: undefined });
-      });
-    },
+    () => submission && submit(submission.input()),
   );
   useKeys({ onKey: confirmation.onKey });
 
   const needed = Math.max(0, ...(plan?.nodes ?? []).map(({ parallelism }) => parallelism));
-  const namesake = submitting === undefined ? duplicate : undefined;
   const warnings = [
-    namesake && `"${namesake.name}" is still ${namesake.state}: two copies would run.`,
-    submitting === undefined &&
-      freeSlots !== undefined &&
-      needed > freeSlots &&
-      'There are too few free slots, so the job would wait or fail.',
+    !submitting && duplicate && `"${duplicate.name}" is still ${duplicate.state}: two copies would run.`,
+    !submitting && needed > (freeSlots ?? Infinity) && 'There are too few free slots, so the job would wait or fail.',
     unlisted && `Whether another copy runs is not known. ${unlisted.message}`,
-    launch.restore && restoreWarning(launch.restore.path, app.journal.ledger),
-    ...doubts,
+    launch.restore && restoreWarning(launch.restore.path, ledger),
+    ...(submission?.warnings ?? []),
     ...beamWarnings(launch),
   ].flatMap((warning) => (warning ? warningLines(warning, width) : []));
   const slots = plan && `needs at least ${plural(needed, 'slot')}; ${freeSlots ?? '-'} free`;
-  const facts = factLines(
-    [
-      ['Job', plan && ['title', plan.name]],
-      ['Cluster', [cluster.name, guardLabel(cluster), slots].filter(Boolean).join('  ')],
-      ...launchFacts(launch),
-    ],
-    width,
-  );
+  const destination = host
+    ? (['Cluster', [host.name, guardLabel(host), slots].filter(Boolean).join('  ')] as const)
+    : ([
+        'Target',
+        [launch.target, 'on', cluster.platform?.home.name, guardLabel(cluster)].filter(Boolean).join(' '),
+      ] as const);
+  const facts = factLines([['Job', plan && ['title', plan.name]], destination, ...launchFacts(launch)], width);
 
-  const uploading = upload && upload.percent < 100;
-  const waiting: Spans = uploading
-    ? [['accent', meter(upload.percent / 100, 20)], ` uploading ${upload.percent}% of ${bytes(upload.size)}`]
-    : [['muted', 'Flink is planning the job…']];
+  const prompt: Spans = submitting ? [['muted', 'Submitting…']] : confirmation.spans;
   const verdict = error
     ? problemLines(error, width)
-    : [...warnings, plan ? (submitting ? [['muted', 'Submitting…'] as const] : confirmation.spans) : waiting];
+    : [...warnings, submission ? prompt : waitingLine(upload, host !== undefined)];
   const top = facts.slice(0, Math.max(0, height - verdict.length));
-  const command = wrap(['muted', commandLine({ cluster, request: submitRequest(launch) })], width, ['muted', '$ ']);
+  const command = submission ? wrap(['muted', commandLine(submission.input())], width, ['muted', '$ ']) : [];
   const spare = height - top.length - verdict.length;
   const shownCommand = spare - command.length - 1 > (plan?.nodes.length ?? 0) ? command : [];
   return (

@@ -2,7 +2,8 @@
 import { type ReactNode, useState } from 'react';
 import { missingFeature } from '../../flink/features';
 import { snapshotAge } from '../../journal/catalogue';
-import { parseClaimMode, restoreWarning } from '../../launch/launch';
+import { parseClaimMode } from '../../launch/restore-options';
+import { restoreWarning } from '../../snapshots/restore-warning';
 import { matcher } from '../../store/job-order';
 import { overviewQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';
@@ -71,9 +72,9 @@ const CLAIM_MODES = {
   LEGACY: 'Flink may go on using its files, and never says when it has stopped.',
 };
 
-export function RestoreStep({ cluster, draft, change, ...rest }: StepProps): ReactNode {
+export function RestoreStep({ host, draft, change, ...rest }: StepProps): ReactNode {
   const [ledger] = useLedger();
-  const version = useReading(draft.target ? undefined : overviewQuery(cluster)).value?.version;
+  const version = useReading(host && overviewQuery(host)).value?.version;
   const { restorePath, allowNonRestoredState, claimMode } = draft;
   const locked = version === undefined ? undefined : missingFeature(version, 'claimMode');
   const fields: Field[] = [

@@ -4,6 +4,8 @@ import type { Draft } from './draft';
 
 export interface StepProps extends Size {
   cluster: Cluster;
+  /** The cluster that will run the job, unless it gets one of its own. */
+  host: Cluster | undefined;
   draft: Draft;
   /** False when the steps describe a job that runs already. */
   submitting: boolean;

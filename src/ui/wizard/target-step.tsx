@@ -8,6 +8,7 @@ import {
   isDeploying,
   requireClient,
 } from '../../operations/modes/application/deployment';
+import { modeOf } from '../../operations/modes/choose';
 import { settingsQuery } from '../../store/queries';
 import { joinWords } from '../../text/shell-words';
 import { useApp, useReading } from '../hooks';
@@ -59,8 +60,8 @@ function keyFor(key: string, version: string | undefined): string {
 export function TargetStep({ cluster, draft, change, next, ...rest }: StepProps): ReactNode {
   const { env } = useApp().parts.runner.workspace;
   const kind = cluster.platform?.kind ?? 'yarn';
-  const isSession =
-    useReading(standsForMany(cluster) ? undefined : settingsQuery(cluster)).value?.isApplication === false;
+  const settings = useReading(standsForMany(cluster) ? undefined : settingsQuery(cluster)).value;
+  const isSession = settings !== undefined && !modeOf({ settings }).unsupported('submit', cluster);
   const options = [...(isSession ? [SESSION] : []), ...DEPLOYING_TARGETS.filter((each) => each.startsWith(kind))];
   const chosen = draft.target ?? options[0] ?? '';
   const target = isDeploying(chosen) ? chosen : undefined;
@@ -89,7 +90,7 @@ export function TargetStep({ cluster, draft, change, next, ...rest }: StepProps)
   ];
   const preview = (): Spans[] => {
     if (!target) return wrap(['muted', `The job goes to ${cluster.name}.`], rest.width);
-    const launch = { jar: { name: 'local://' }, args: [], configuration: configuration ?? {}, target };
+    const launch = { program: { kind: 'none' } as const, args: [], configuration: configuration ?? {}, target };
     const place =
       kind === 'kubernetes' ? `The namespace is that of the context: ${cluster.platform?.home.url ?? ''}` : undefined;
     return [

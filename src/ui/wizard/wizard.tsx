@@ -1,6 +1,7 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
-import type { Launch } from '../../launch/records';
+import type { Launch } from '../../launch/launch';
+import { modeOf } from '../../operations/modes/choose';
 import { asFailure, type Failure } from '../../text/failure';
 import { useApp, useKeys, useLayer } from '../hooks';
 import { problemLines, type Span, type Spans, warningLines, widthOf } from '../spans';
@@ -10,7 +11,6 @@ import { Lines } from '../widgets/lines';
 import { usePageSize } from '../widgets/page';
 import { Panel } from '../widgets/panel';
 import { BeamStep } from './beam-step';
-import { DeployStep } from './deploy-step';
 import { type Draft, programFromDraft } from './draft';
 import { JarStep } from './jar-step';
 import { draftFromCommand } from './pasted-command';
@@ -54,8 +54,7 @@ const SUBMIT_STEPS: Step[] = [
     hints: [NEXT, FIELD, { key: '←/→', word: 'change' }],
     applies: ({ restorePath }) => Boolean(restorePath),
   },
-  { name: 'Review', View: ReviewStep, hints: [], applies: ({ target }) => !target },
-  { name: 'Review', View: DeployStep, hints: [], applies: ({ target }) => Boolean(target) },
+  { name: 'Review', View: ReviewStep, hints: [] },
 ];
 
 const TARGET_STEP: Step = { name: 'Target', View: TargetStep, hints: [NEXT, FIELD, { key: '←/→', word: 'change' }] };
@@ -75,9 +74,9 @@ export function Wizard({
   const { width, height } = usePageSize();
   const steps = purpose ? PROGRAM_STEPS : cluster.platform ? [TARGET_STEP, ...SUBMIT_STEPS] : SUBMIT_STEPS;
   const [draft, setDraft] = useState(cluster.platform ? initial : { ...initial, target: undefined });
-  const [place, setPlace] = useState(
+  const [position, setPosition] = useState(
     initial.inherited && initial.restorePath && initial !== ui.getState().draft && (!cluster.platform || initial.target)
-      ? steps.length - 2
+      ? steps.length - 1
       : 0,
   );
   const [notes, setNotes] = useState<{ problem?: Failure; remarks?: string[]; busy?: boolean }>({});
@@ -87,11 +86,11 @@ export function Wizard({
   useEffect(() => (purpose ? undefined : ui.setState({ draft })), [ui, draft, purpose]);
 
   const applies = (step: Step): boolean => step.applies?.(draft) ?? true;
-  const index = steps.findIndex((step, at) => at >= place && applies(step));
+  const index = steps.findIndex((step, at) => at >= position && applies(step));
   const goTo = (to: number, remarks?: string[]): void => {
     attempt.current++;
     setNotes({ remarks });
-    setPlace(to);
+    setPosition(to);
   };
   const next = (check?: () => unknown): void => {
     const mine = ++attempt.current;
@@ -157,6 +156,7 @@ export function Wizard({
         <step.View
           key={fills}
           cluster={cluster}
+          host={modeOf({ launch: draft }).hostOf(cluster)}
           draft={draft}
           change={change}
           next={next}

@@ -1,7 +1,7 @@
 // bin/flink exits with 0 as soon as the cluster is up, though the job may die a moment later. This follows it further.
 import { dirname, join } from 'node:path';
-import { refOf } from '../../../clusters/cluster';
-import { type Application, isOver, type Platform } from '../../../clusters/platform';
+import { type Application, isOver } from '../../../clusters/application';
+import { type Platform, refOf } from '../../../clusters/cluster';
 import { adviceFor, deepestCause } from '../../../flink/causes';
 import { readOverview } from '../../../flink/cluster';
 import { Unreachable } from '../../../flink/errors';
@@ -12,16 +12,13 @@ import { Failure } from '../../../text/failure';
 import { flinkProgram } from '../../bin-flink/client';
 import { awaitClient, clientFailure, startClient, submittedJobIn } from '../../bin-flink/client-steps';
 import { checkRestore } from '../../checks/restore';
-import { type Execution, steadyFor } from '../../core/execution';
+import { type Execution, platformOf } from '../../core/execution';
 import { Overridable } from '../../core/guards';
-import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../../core/handler';
+import type { OperationHandler } from '../../core/handler';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../../core/outcomes';
+import { steadyFor } from '../../core/steady';
 
 type DeployExecution = Execution<RequestOf<'deploy'>>;
-
-export function platformOf({ firstCluster }: Execution): Platform {
-  if (!firstCluster.platform) throw new Failure(`${firstCluster.name} is no longer a YARN or Kubernetes context.`);
-  return firstCluster.platform;
-}
 
 /** YARN's diagnostics have an exit code and no cause; that is in the container's log. */
 export async function causeOfEnd(

@@ -1,19 +1,18 @@
 // Creating a cluster takes Flink's Java client. This works out its command line, and what is wrong with it.
 import { dirname } from 'node:path';
-import type { Platform } from '../../../clusters/platform';
+import type { Platform } from '../../../clusters/cluster';
 import { isAtLeast } from '../../../flink/features';
 import type { Environment } from '../../../host/directories';
 import { versionOfHome } from '../../../host/flink-home';
 import { newId } from '../../../host/ids';
-import { findJar, keepJar } from '../../../launch/jar-store';
-import { masked, runArguments } from '../../../launch/launch';
-import { hashOf } from '../../../launch/local-jar';
-import type { Launch } from '../../../launch/records';
+import { withJarOnDisk } from '../../../launch/jar-store';
+import { jarOf, type Launch, masked } from '../../../launch/launch';
+import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
 import { maskArguments } from '../../../text/secrets';
 import { flinkProgram } from '../../bin-flink/client';
-import type { Workspace } from '../../core/handler';
-import type { OperationInput } from '../../core/runner';
+import type { OperationInput } from '../../core/input';
+import type { Workspace } from '../../core/workspace';
 
 export const DEPLOYING_TARGETS = ['yarn-application', 'yarn-per-job', 'kubernetes-application'] as const;
 export type Target = (typeof DEPLOYING_TARGETS)[number] | 'yarn-session';
@@ -38,7 +37,10 @@ export function requireClient(target: Target, env: Environment): string {
   return version;
 }
 
-export function deploymentWarnings({ configuration: set, restore, jar, target }: Launch, version: string): string[] {
+export function deploymentWarnings(
+  { configuration: set, restore, program, target }: Launch,
+  version: string,
+): string[] {
   const keys = Object.keys(set);
   const shadowing = keys.filter((key) => keys.some((other) => other.startsWith(`${key}.`)));
   const highAvailability = !/^none$/i.test(set['high-availability.type'] ?? set['high-availability'] ?? 'none');
@@ -54,10 +56,7 @@ export function deploymentWarnings({ configuration: set, restore, jar, target }:
     ],
     ['yarn.application.type' in set, 'With a type of its own, it is listed only where the context has that yarn.type.'],
     [
-      onKubernetes &&
-        !jar.name.startsWith('local://') &&
-        !('kubernetes.artifacts.local-upload-enabled' in set) &&
-        jar.path !== undefined,
+      onKubernetes && !('kubernetes.artifacts.local-upload-enabled' in set) && jarOf(program)?.path !== undefined,
       'The pod cannot see a jar on this host. Build it into the image, and give it as local:///….',
     ],
     [
@@ -97,12 +96,7 @@ export async function deploymentInput(
     );
   const configuration = { ...place, ...launch.configuration, ...tags };
 
-  await keepJar(launch.jar, workspace);
-  const original =
-    launch.jar.path !== undefined && (await hashOf(launch.jar.path).catch(() => undefined)) === launch.jar.sha256;
-  const path = original || launch.jar.sha256 === undefined ? launch.jar.path : await findJar(launch.jar, workspace);
-  if (path === undefined && launch.jar.sha256 !== undefined)
-    throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
+  const real = await withJarOnDisk({ ...launch, configuration }, workspace);
 
   const action =
     target.endsWith('-application') && version !== '' && !isAtLeast(version, '2.0') ? 'run-application' : 'run';
@@ -110,7 +104,7 @@ export async function deploymentInput(
     target === 'yarn-session'
       ? ['-d', ...Object.entries(each.configuration).map(([key, value]) => `-D${key}=${value}`)]
       : [action, '-t', target, ...(attached ? [] : ['-d']), ...runArguments(each)];
-  const real = { ...launch, configuration, jar: { ...launch.jar, path } };
+
   return {
     cluster: platform.home,
     launch,

@@ -1,9 +1,10 @@
 // What became of an application cluster. Its REST API ends with it, so its platform and its log are asked.
-import { isOver } from '../../../clusters/platform';
-import { steadyFor } from '../../core/execution';
-import { failed, unknown } from '../../core/handler';
-import type { UpgradeExecution, Verdict } from '../../upgrade/verify';
-import { causeOfEnd, platformOf } from './deploy';
+import { isOver } from '../../../clusters/application';
+import { platformOf } from '../../core/execution';
+import { failed, unknown } from '../../core/outcomes';
+import { steadyFor } from '../../core/steady';
+import type { UpgradeExecution, Verdict } from '../new-job';
+import { causeOfEnd } from './deploy';
 
 /** Its log is complete only once the platform calls it over. False when that takes more than our patience. */
 function awaitEnd(execution: UpgradeExecution): Promise<boolean> {

@@ -1,17 +1,19 @@
 // The launch of an application cluster, which takes no jar over REST and has to be deployed afresh.
 import type { Cluster } from '../../../clusters/cluster';
 import { clientConf } from '../../../clusters/flink-conf';
-import { deepestCause } from '../../../flink/causes';
 import type { ClusterSettings } from '../../../flink/cluster';
-import { runProgram } from '../../../host/programs';
-import { findJar, keepJar } from '../../../launch/jar-store';
-import { runArguments, secretsOf } from '../../../launch/launch';
-import type { Launch } from '../../../launch/records';
+import type { Launch } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
-import { MASK, maskText } from '../../../text/secrets';
-import { clientEnvironment, flinkProgram } from '../../bin-flink/client';
-import type { Workspace } from '../../core/handler';
-import { requireClient } from './deployment';
+import { MASK } from '../../../text/secrets';
+import { clientEnvironment } from '../../bin-flink/client';
+import type { Workspace } from '../../core/workspace';
+
+export function cannotRedeploy({ name }: Cluster): Failure {
+  return new Failure(
+    `${name} is an application cluster, which ends with its job.`,
+    'Reach it through a YARN or Kubernetes context, so that it can be deployed again.',
+  );
+}
 
 /** What Flink and its platform set for one run of a cluster, or what a launch says in other ways. */
 const OF_ONE_RUN = [
@@ -33,13 +35,8 @@ export async function asDeployment(
   given: Record<string, string>,
   workspace: Workspace,
 ): Promise<Launch> {
-  const { platform, applicationId, name } = cluster;
-  if (!platform || applicationId === undefined) {
-    throw new Failure(
-      `${name} is an application cluster, which ends with its job.`,
-      'Reach it through a YARN or Kubernetes context, so that it can be deployed again.',
-    );
-  }
+  const { platform, applicationId } = cluster;
+  if (!platform || applicationId === undefined) throw cannotRedeploy(cluster);
   await platform.settings();
   if (launch.target) return launch;
   // bin/flink reads its own configuration again, the secrets in it too.
@@ -67,31 +64,4 @@ export async function asDeployment(
       ...launch.configuration,
     },
   };
-}
-
-/** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
-export async function planLocally(launch: Launch, workspace: Workspace): Promise<number[] | undefined> {
-  requireClient(launch.target ?? 'yarn-application', workspace.env);
-  await keepJar(launch.jar, workspace);
-  if (launch.jar.sha256 === undefined) return undefined;
-  const path = await findJar(launch.jar, workspace);
-  if (path === undefined)
-    throw new Failure(`The jar ${launch.jar.name} has changed or is gone, and no copy is kept.`, 'Give the jar again.');
-  const words = runArguments({
-    ...launch,
-    configuration: {},
-    carried: undefined,
-    clientOptions: undefined,
-    jar: { ...launch.jar, path },
-  });
-  const { status, stdout, stderr } = await runProgram(
-    flinkProgram(workspace.env, 'Checking a jar'),
-    ['info', ...words],
-    { env: workspace.env },
-  );
-  if (status !== 0) {
-    const trace = maskText(stderr.includes('Exception') ? stderr : stdout, secretsOf(launch));
-    throw new Failure(deepestCause(trace), 'That is what "bin/flink info" says of it on this host.', trace);
-  }
-  return [...stdout.matchAll(/"parallelism" ?: ?(\d+)/g)].map(({ 1: count }) => Number(count));
 }

@@ -2,12 +2,11 @@
 import { listAllJobs } from '../../../clusters/all-jobs';
 import { Gone } from '../../../flink/errors';
 import type { Outcome } from '../../../journal/entries';
-import type { Launch } from '../../../launch/records';
+import type { Launch } from '../../../launch/launch';
 import { findDuplicate } from '../../checks/duplicates';
-import { Pause, steadyFor } from '../../core/execution';
-import { failed } from '../../core/handler';
-import { downWith, type NewJob, overtaken, type UpgradeExecution, type Verdict } from '../../upgrade/verify';
-import { platformOf } from './deploy';
+import { Pause, platformOf } from '../../core/execution';
+import { steadyFor } from '../../core/steady';
+import { downWith, duplicateFound, type NewJob, overtaken, type UpgradeExecution, type Verdict } from '../new-job';
 import { deploymentInput } from './deployment';
 
 /** Why no successor may start. A namesake of the old application that cannot be looked into yet is left to the user. */
@@ -21,11 +20,7 @@ async function checkForDuplicate(execution: UpgradeExecution, newJob: NewJob): P
     return allJobs;
   });
   const duplicate = findDuplicate(jobs, { names: [name], except: execution.request.unrelated });
-  if (duplicate)
-    return failed({
-      message: `A job named "${name}" runs on ${duplicate.cluster.name}, so no other was started.`,
-      next: 'Someone may have stepped in.',
-    });
+  if (duplicate) return duplicateFound(duplicate);
 
   const old = await execution.ask(() => platform.byId(execution.firstCluster.applicationId ?? ''));
   const unread = silent.filter(({ error }) => !(error instanceof Gone)).map(({ cluster }) => cluster.applicationId);
@@ -63,9 +58,7 @@ export async function deployNewJob(execution: UpgradeExecution, newJob: NewJob, 
           `${downWith(newJob)} Its cluster ${id ?? ''} is still there.`,
           `Delete deployment/${id ?? ''}; carrying on then deploys it.`,
         );
-      const end =
-        (await checkForDuplicate(execution, newJob)) ??
-        (step === 'submit' ? await overtaken(execution, newJob) : undefined);
+      const end = (await checkForDuplicate(execution, newJob)) ?? (await overtaken(execution, newJob));
       if (end) return { end };
       execution.pauseUnlessAllowed(
         downWith(newJob),
@@ -74,7 +67,7 @@ export async function deployNewJob(execution: UpgradeExecution, newJob: NewJob, 
     }
     const { facts, outcome } = await execution.step(
       stepName,
-      earlier ?? (await deploymentInput(execution.workspace, platform, launch)),
+      earlier ? { request: earlier.request } : await deploymentInput(execution.workspace, platform, launch),
     );
     if (facts.deployed) execution.moveTo(await execution.workspace.clusters.resolve(facts.deployed));
     if (facts.jobId !== undefined) newJob.id = facts.jobId;

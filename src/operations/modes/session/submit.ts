@@ -7,8 +7,10 @@ import { Failure } from '../../../text/failure';
 import { failureSince } from '../../checks/job-failure';
 import { compareWithPlan } from '../../checks/plan-comparison';
 import { checkRestore } from '../../checks/restore';
-import { type Execution, steadyFor } from '../../core/execution';
-import { failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../../core/handler';
+import type { Execution } from '../../core/execution';
+import type { OperationHandler } from '../../core/handler';
+import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../../core/outcomes';
+import { steadyFor } from '../../core/steady';
 import { removeUnusedUploads } from './unused-uploads';
 import { ensureUploaded, programToRun } from './upload';
 

@@ -3,7 +3,8 @@ import { deleteJar, listJars } from '../../../flink/jars';
 import { hasEnded, type Job, listJobs } from '../../../flink/jobs';
 import { previousProgram } from '../../../launch/inheritance';
 import { pinnedJars } from '../../../launch/jar-store';
-import { launchOf } from '../../../launch/launch';
+import { jarOf, type Launch } from '../../../launch/launch';
+import { launchOf } from '../../../launch/lookup';
 import { Execution } from '../../core/execution';
 
 /** Another process may have uploaded a jar for an operation that it has not begun yet. */
@@ -12,21 +13,22 @@ const GRACE = 60 * 60_000;
 /** The hashes of the jars that the cluster's jobs were started with, and of those among them that are still wanted. */
 async function jarsOfJobs({ workspace, cluster }: Execution): Promise<{ used: Set<unknown>; wanted: Set<unknown> }> {
   const jobs = (await listJobs(cluster.rest)).sort((a, b) => a.startedAt - b.startedAt);
-  const jarOf = ({ id }: Job): string | undefined => launchOf(workspace, id, cluster)?.jar.sha256;
+  const hashOf = (launch: Launch | undefined): string | undefined => jarOf(launch?.program)?.sha256;
+  const jarOfJob = ({ id }: Job): string | undefined => hashOf(launchOf(workspace, id, cluster));
   const live = jobs.filter((job) => !hasEnded(job));
   // The last run of a job that has ended may be run again.
   const newest = new Map([...jobs, ...live].map((job) => [job.name, job])).values();
-  const earlier = live.map(({ id }) => previousProgram(workspace, id, cluster)?.launch.jar.sha256);
+  const earlier = live.map(({ id }) => hashOf(previousProgram(workspace, id, cluster)?.launch));
   return {
-    used: new Set(jobs.map(jarOf)),
-    wanted: new Set([...[...live, ...newest].map(jarOf), ...earlier, ...pinnedJars(workspace)]),
+    used: new Set(jobs.map(jarOfJob)),
+    wanted: new Set([...[...live, ...newest].map(jarOfJob), ...earlier, ...pinnedJars(workspace)]),
   };
 }
 
 /** Deletes the jars that were uploaded from here and that no job, rollback or unfinished operation needs. */
 export async function removeUnusedUploads(execution: Execution): Promise<void> {
   const { ledger } = execution.workspace.journal;
-  if (execution.cluster !== execution.firstCluster) return;
+
   const ours = (await listJars(execution.rest)).flatMap((jar) => {
     const upload = ledger.uploadOf(jar.id);
     return upload ? { ...jar, sha256: upload.sha256 } : [];

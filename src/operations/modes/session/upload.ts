@@ -8,24 +8,24 @@ import { type JarRun, listJars, type Plan, planJar, uploadJar } from '../../../f
 import { remoteJar } from '../../../launch/flags';
 import { findJar, keepJar } from '../../../launch/jar-store';
 import { withNewestKeys } from '../../../launch/job-settings';
-import { secretsOf } from '../../../launch/launch';
-import type { Launch } from '../../../launch/records';
+import { jarOf, type Launch, nameOf, secretsOf } from '../../../launch/launch';
 import { asFailure, Failure, fileProblem } from '../../../text/failure';
 import { maskText } from '../../../text/secrets';
 import { ifKnown } from '../../../text/unknown';
 import { requirePermission } from '../../core/guards';
-import type { Workspace } from '../../core/handler';
-
-export type UploadProgress = (sent: number, size: number) => void;
+import type { Workspace } from '../../core/workspace';
+import type { UploadProgress } from '../job-mode';
 
 /** The id of a launch's jar on the JobManager. A jar with the same hash that is still there is not sent again. */
 export async function ensureUploaded(
-  { jar }: Launch,
+  { program }: Launch,
   cluster: Cluster,
   workspace: Workspace,
   onProgress: UploadProgress,
 ): Promise<string> {
   const { journal } = workspace;
+  const jar = jarOf(program);
+  if (!jar) throw new Failure(`${nameOf(program)} is no jar, so REST cannot run it.`, 'Start it with "flinkdeck run".');
   const { sha256, name } = jar;
   await keepJar(jar, workspace);
   const candidates = [jar.id, journal.ledger.uploadedJar(cluster, sha256 ?? '')];

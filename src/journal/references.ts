@@ -1,0 +1,69 @@
+// What each kind of request refers to. The guards, the masking and the stores all ask here, so a new kind has to say.
+import type { Restore } from '../flink/jars';
+import type { JobRef } from '../flink/jobs';
+import type { Request } from './entries';
+
+export interface References {
+  /** The job that it acts on or starts, where the request names it. */
+  job?: JobRef;
+  /** The ids of its launch records: the one that it starts or keeps, the one for a rollback, and both as a list. */
+  launch?: string;
+  previous?: string;
+  launches: string[];
+  /** The snapshot that it starts a job from. */
+  restore?: Restore;
+  /** The snapshot that an upgrade was told to use. */
+  from?: string;
+  /** The snapshot that it disposes of. */
+  path?: string;
+  /** The id of the suspend that it undoes. */
+  resumes?: string;
+  /** What it is about, in words, where that is no job. */
+  subject?: string;
+  /** Its command lines, by field. They may hold secrets. */
+  commands?: { command?: string[]; words?: string[] };
+}
+
+function partsOf(request: Request): Omit<References, 'launches'> {
+  switch (request.kind) {
+    case 'savepoint':
+    case 'drain':
+    case 'cancel':
+    case 'checkpoint':
+      return { job: request.job };
+    case 'stop':
+      return { job: request.job, launch: request.launch };
+    case 'dispose':
+      return { path: request.path, subject: request.path };
+    case 'kill':
+      return { subject: request.application };
+    case 'rescale':
+      return { job: request.job, commands: { words: request.words } };
+    case 'submit': {
+      const { job, launch, restore, resumes, command } = request;
+      return { job, launch, restore, resumes, commands: { command } };
+    }
+    case 'deploy': {
+      const { launch, restore, resumes, command, target } = request;
+      return { launch, restore, resumes, subject: `a ${target} cluster`, commands: { command } };
+    }
+    case 'replace': {
+      const { job, launch, previous, from, command, words } = request;
+      return { job, launch, previous, from, commands: { command, words } };
+    }
+    case 'via-flink': {
+      const { job, launch, restore, path, command } = request;
+      return { job, launch, restore, path, subject: path, commands: { command } };
+    }
+  }
+}
+
+export function referencesOf(request: Request): References {
+  const parts = partsOf(request);
+  return { ...parts, launches: [parts.launch, parts.previous].filter((id) => id !== undefined) };
+}
+
+/** The snapshot that an operation started its job from. */
+export function restoreOf(operation: { request: Request } | undefined): Restore | undefined {
+  return operation && referencesOf(operation.request).restore;
+}

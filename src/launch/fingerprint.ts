@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto';
+import { type Launch, masked, nameOf } from './launch';
+import { vertexName } from './profile';
+
+export interface Fingerprint {
+  graph?: string;
+  program?: string;
+}
+
+const hash = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+
+/** What tells programs apart. A new build of a jar is the same program. It is journalled, so no secret goes into it. */
+export function fingerprintOf(
+  vertices: readonly { id: string; name: string }[],
+  launch: Launch | undefined,
+): Fingerprint {
+  return {
+    graph: vertices.length > 0 ? hash(vertices.map(({ id, name }) => `${id} ${vertexName(name)}`).sort()) : undefined,
+    program: launch && hash([nameOf(launch.program), launch.entryClass, masked(launch).args]),
+  };
+}
+
+export function areOtherPrograms(a: Fingerprint, b: Fingerprint): boolean {
+  return (['graph', 'program'] as const).some((part) => a[part] && b[part] && a[part] !== b[part]);
+}

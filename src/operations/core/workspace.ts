@@ -1,0 +1,9 @@
+import type { Environment } from '../../host/directories';
+import type { JarStore } from '../../launch/jar-store';
+
+/** What operations work with. */
+export interface Workspace extends JarStore {
+  env: Environment;
+  /** How long a cluster may stay silent before an outcome is called unknown. */
+  patience: number;
+}

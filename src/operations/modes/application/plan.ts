@@ -1,0 +1,65 @@
+// Planning a job for which there is no JobManager yet.
+import { deepestCause } from '../../../flink/causes';
+import { runProgram } from '../../../host/programs';
+import type { Profile } from '../../../journal/entries';
+import { withJarOnDisk } from '../../../launch/jar-store';
+import { isSameProgram, jarOf, type Launch, secretsOf } from '../../../launch/launch';
+import { runArguments } from '../../../launch/run-arguments';
+import { Failure } from '../../../text/failure';
+import { maskText } from '../../../text/secrets';
+import { flinkProgram } from '../../bin-flink/client';
+import type { Workspace } from '../../core/workspace';
+import type { PlannedJob, PlanRequest } from '../job-mode';
+import { deploymentWarnings, requireClient } from './deployment';
+
+/** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
+async function planLocally(launch: Launch, workspace: Workspace): Promise<number[] | undefined> {
+  requireClient(launch.target ?? 'yarn-application', workspace.env);
+  if (jarOf(launch.program)?.sha256 === undefined) return undefined;
+  const bare = { ...launch, configuration: {}, carried: undefined, clientOptions: undefined };
+  const words = runArguments(await withJarOnDisk(bare, workspace));
+  const { status, stdout, stderr } = await runProgram(
+    flinkProgram(workspace.env, 'Checking a jar'),
+    ['info', ...words],
+    { env: workspace.env },
+  );
+  if (status !== 0) {
+    const trace = maskText(stderr.includes('Exception') ? stderr : stdout, secretsOf(launch));
+    throw new Failure(deepestCause(trace), 'That is what "bin/flink info" says of it on this host.', trace);
+  }
+  return [...stdout.matchAll(/"parallelism" ?: ?(\d+)/g)].map(({ 1: count }) => Number(count));
+}
+
+/** A plan from `bin/flink info` has widths and no ids, so only the vertices whose width is beyond doubt are given. */
+function predictVertices({ before, launch, previous }: PlanRequest, widths: number[] | undefined): Profile['vertices'] {
+  if (!previous || !isSameProgram(previous, launch)) return [];
+  const { parallelism } = launch;
+  return before.vertices.flatMap((vertex) => {
+    const isPlanned = widths?.includes(vertex.parallelism) ?? true;
+    if (vertex.maxParallelism === 1 || parallelism === undefined) return vertex;
+    if (!isPlanned) return { ...vertex, parallelism };
+    return vertex.parallelism === previous.parallelism && parallelism !== previous.parallelism ? [] : vertex;
+  });
+}
+
+export function warningsFor({ env }: Workspace, launch: Launch): string[] {
+  return deploymentWarnings(launch, requireClient(launch.target ?? 'yarn-application', env));
+}
+
+export async function planDeployment(workspace: Workspace, request: PlanRequest): Promise<PlannedJob> {
+  const { launch, before } = request;
+  const widths = await planLocally(launch, workspace);
+  const limit = Math.max(...before.vertices.map(({ maxParallelism = Infinity }) => maxParallelism));
+  const widest = Math.max(0, ...(widths ?? []));
+  if (before.vertices.length > 0 && widest > limit)
+    throw new Failure(
+      `It would have parallelism ${widest}, and its state allows at most ${limit}.`,
+      'Choose a lower parallelism.',
+    );
+  const unchecked = widths ? [] : ['The jar is not on this host, so it could not be checked.'];
+  return {
+    plan: undefined,
+    vertices: predictVertices(request, widths),
+    warnings: [...unchecked, ...warningsFor(workspace, launch)],
+  };
+}

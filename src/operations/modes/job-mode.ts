@@ -1,0 +1,115 @@
+// How a job is stopped and started. Everything that differs between the ways to run a job is asked here.
+import type { ClusterJob } from '../../clusters/all-jobs';
+import type { Cluster } from '../../clusters/cluster';
+import type { ClusterSettings } from '../../flink/cluster';
+import type { Plan } from '../../flink/jars';
+import type { JobId } from '../../flink/jobs';
+import type { Profile } from '../../journal/entries';
+import type { Launch } from '../../launch/launch';
+import { Failure } from '../../text/failure';
+import type { RunningJob } from '../checks/running-job';
+import type { OperationInput } from '../core/input';
+import type { Workspace } from '../core/workspace';
+import type { NewJob, UpgradeExecution, Verdict } from './new-job';
+
+export type Action =
+  | 'submit'
+  | 'savepoint'
+  | 'checkpoint'
+  | 'stop'
+  | 'drain'
+  | 'cancel'
+  | 'upgrade'
+  | 'upgrade from checkpoint'
+  | 'resume';
+
+/** What a mode is recognised by: the cluster that a job runs on, or the launch that starts it. */
+export interface ModeEvidence {
+  settings?: ClusterSettings;
+  launch?: Pick<Launch, 'target'>;
+}
+
+export type UploadProgress = (sent: number, size: number) => void;
+
+export interface PlanRequest {
+  cluster: Cluster;
+  launch: Launch;
+  /** The old job's launch, and how it ran. */
+  previous: Launch | undefined;
+  before: Profile;
+  onUpload?: UploadProgress;
+}
+
+export interface PlannedJob {
+  /** Undefined where there is no JobManager yet to make one. */
+  plan: Plan | undefined;
+  /** The vertices whose parallelism can be told beforehand. */
+  vertices: Profile['vertices'];
+  warnings: string[];
+}
+
+/** A first start, checked and ready for the user's yes. */
+export interface Submission {
+  launch: Launch;
+  plan: Plan | undefined;
+  warnings: string[];
+  /** Each call gives the job a new id, so a refused submit can be tried again. */
+  input: () => OperationInput;
+}
+
+/** Why the old launch must not start again: the new job may have committed output. */
+export interface CommittedOutput {
+  why: string;
+  checkpointKept: boolean;
+}
+
+export interface JobMode {
+  applies(evidence: ModeEvidence): boolean;
+  /** The word for starting a job. */
+  verb: string;
+  /** What a dialog adds before it ends the job. */
+  endNotice?: string;
+  /** Why a job of this mode cannot have that done to it. */
+  unsupported(action: Action, cluster: Cluster): Failure | undefined;
+  /** The running cluster that a new job would go to, if it gets none of its own. */
+  hostOf(cluster: Cluster): Cluster | undefined;
+  prepareSubmission(
+    workspace: Workspace,
+    cluster: Cluster,
+    launch: Launch,
+    onUpload: UploadProgress,
+  ): Promise<Submission>;
+  /** The command with which the user starts an ended job from a snapshot. */
+  commandToStart(launch: Launch | undefined, jobId: JobId, path: string): string;
+
+  // Planning an upgrade. Nothing is changed.
+
+  /** The launch with all that it takes to start this job again. `given` are the settings named this time. */
+  completeLaunch(
+    workspace: Workspace,
+    running: RunningJob,
+    launch: Launch,
+    given: Record<string, string>,
+  ): Promise<Launch>;
+  /** The settings that a new job gets unless it has its own. Undefined when they cannot be read. */
+  defaultSettings(workspace: Workspace, running: RunningJob): Promise<Record<string, string> | undefined>;
+  canSendSettings(version: string): boolean;
+  /** The jobs among which a second copy must not run. */
+  jobsNearby(running: RunningJob): Promise<ClusterJob[]>;
+  plan(workspace: Workspace, request: PlanRequest): Promise<PlannedJob>;
+  /** Why this launch could not be started again in a rollback. */
+  rollbackBlocker(workspace: Workspace, cluster: Cluster, launch: Launch): Promise<string | undefined>;
+
+  // Carrying an upgrade out.
+
+  /** The checkpoint that the old job has left, now that it has ended. */
+  retainedCheckpoint(execution: UpgradeExecution): Promise<string | undefined>;
+  /** Starts the job once, however often the upgrade is taken up. It may fill in the job's id. */
+  start(execution: UpgradeExecution, newJob: NewJob, launch: Launch): Promise<Verdict>;
+  /** Finds a job again that an earlier process started, where only its step knows its cluster and id. */
+  findStarted?(execution: UpgradeExecution, newJob: NewJob, launch: Launch): Promise<unknown>;
+  /** What became of a new job that Flink no longer tells of. Undefined where nobody else knows. */
+  explainEnd?(execution: UpgradeExecution, jobId: JobId): Promise<Verdict | undefined>;
+  committedOutput(execution: UpgradeExecution, jobId: JobId): Promise<CommittedOutput | undefined>;
+  tidyUp?(execution: UpgradeExecution): Promise<void>;
+}

@@ -1,0 +1,51 @@
+// The job that an upgrade starts, in any mode.
+import type { ClusterJob } from '../../clusters/all-jobs';
+import type { Restore } from '../../flink/jars';
+import type { JobRef } from '../../flink/jobs';
+import type { Outcome, RequestOf } from '../../journal/entries';
+import { newerSnapshot } from '../../snapshots/same-job';
+import { surveySnapshots } from '../../snapshots/survey';
+import { orUnknown } from '../../text/unknown';
+import { Execution } from '../core/execution';
+import { failed } from '../core/outcomes';
+
+export type UpgradeExecution = Execution<RequestOf<'replace'>>;
+
+/** `bad` is why the job failed; `end` is an outcome of the whole upgrade. */
+export type Verdict = 'good' | { bad: string } | { end: Outcome };
+
+export interface NewJob extends JobRef {
+  step: 'submit' | 'roll back';
+  launchId: string;
+  /** Undefined for a job that starts empty. */
+  restore: Restore | undefined;
+}
+
+/** For a pause between the two jobs. */
+export function downWith({ name, restore }: NewJob): string {
+  return restore ? `"${name}" is down; its state is in ${restore.path}.` : `"${name}" is down, and is to start empty.`;
+}
+
+/** While an upgrade lay interrupted, someone may have run the job on from its savepoint and stopped it again. */
+export async function overtaken(
+  execution: UpgradeExecution,
+  { name, restore, step }: NewJob,
+): Promise<Outcome | undefined> {
+  if (!execution.resumed || step !== 'submit' || !restore || execution.request.from !== undefined) return undefined;
+  await orUnknown(surveySnapshots(execution.workspace.journal, execution.cluster));
+  const newer = newerSnapshot(execution.workspace, restore.path, [execution.firstCluster]);
+  return (
+    newer &&
+    failed({
+      message: `"${name}" has run since, and left ${newer.path}, so it was not started from the older ${restore.path}.`,
+      next: '"run -s" starts it from either.',
+    })
+  );
+}
+
+export function duplicateFound({ job, cluster }: ClusterJob): Outcome {
+  return failed({
+    message: `A job named "${job.name}" is ${job.state} (${job.id}) on ${cluster.name}, so no other was started.`,
+    next: 'Someone may have stepped in.',
+  });
+}

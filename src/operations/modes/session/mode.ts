@@ -1,0 +1,61 @@
+import { supports } from '../../../flink/features';
+import { takesJars } from '../../../flink/jars';
+import { withClientSettings } from '../../../launch/client-settings';
+import { vertexName } from '../../../launch/profile';
+import { submitRequest } from '../../../launch/run-arguments';
+import { Failure } from '../../../text/failure';
+import { joinWords } from '../../../text/shell-words';
+import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
+import type { JobMode } from '../job-mode';
+import { committedOutput, retainedCheckpointOf } from './end';
+import { submitNewJob } from './start';
+import { removeUnusedUploads } from './unused-uploads';
+import { ensureUploaded, planLaunch } from './upload';
+
+/** A job on a cluster that outlives it, and that takes jars over REST. */
+export const sessionMode: JobMode = {
+  applies: () => true,
+  verb: 'submit',
+  unsupported: () => undefined,
+  hostOf: (cluster) => cluster,
+
+  async prepareSubmission(workspace, cluster, given, onUpload) {
+    const { launch: whole, warnings } = await withClientSettings(given, cluster, workspace.env);
+    // The user's own choice of state goes before a path in the client's configuration.
+    const launch = { ...whole, restore: given.restore };
+    const plan = await planLaunch(launch, cluster, workspace, onUpload);
+    return { launch, plan, warnings, input: () => ({ cluster, launch, request: submitRequest(launch, plan.name) }) };
+  },
+
+  commandToStart: (_, jobId, path) => joinWords(['flinkdeck', 'restart', jobId, '--from', path]),
+
+  async completeLaunch(_, { cluster, settings }, launch) {
+    // Without its settings, a cluster is known to be a session only by taking jars.
+    if (!(settings instanceof Unknown) || (await takesJars(cluster.rest))) return launch;
+    throw new Failure(
+      `${settings.reason} The cluster takes no jars, and a new one would need those settings.`,
+      'Have that route allowed.',
+    );
+  },
+
+  defaultSettings: (_, { settings }) => Promise.resolve(ifKnown(settings)?.all),
+  canSendSettings: (version) => supports(version, 'configuration'),
+  jobsNearby: ({ cluster, jobs }) => Promise.resolve(jobs.map((job) => ({ cluster, job }))),
+
+  async plan(workspace, { cluster, launch, onUpload }) {
+    const plan = await planLaunch(launch, cluster, workspace, onUpload);
+    const vertices = plan.nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism }));
+    return { plan, vertices, warnings: [] };
+  },
+
+  async rollbackBlocker(workspace, cluster, launch) {
+    // Uploaded now, so that a rollback neither waits for it nor finds it missing.
+    const upload = await orUnknown(ensureUploaded(launch, cluster, workspace, () => undefined));
+    return upload instanceof Unknown ? upload.reason.replace(/\.$/, '') : undefined;
+  },
+
+  retainedCheckpoint: retainedCheckpointOf,
+  start: submitNewJob,
+  committedOutput,
+  tidyUp: removeUnusedUploads,
+};

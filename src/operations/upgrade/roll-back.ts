@@ -1,0 +1,75 @@
+// Going back to the previous launch, when the new job has failed.
+import { hasEnded } from '../../flink/jobs';
+import type { Outcome } from '../../journal/entries';
+import { compareWithPlan } from '../checks/plan-comparison';
+import { failed } from '../core/outcomes';
+import type { NewJob, UpgradeExecution } from '../modes/new-job';
+import { needsClaim } from './restorable';
+import { modeOfUpgrade, startAndVerify } from './start-new-job';
+import { cancelJob } from './stop-old-job';
+import { NO_RESTORE } from './verification';
+
+/** Only a path that Flink has reported is called safe. */
+function whereTheStateIs({ facts, request }: UpgradeExecution): string {
+  if (facts.path === undefined) return 'No savepoint was taken; "flinkdeck savepoints" lists the older ones.';
+  return facts.path === request.from
+    ? `It was to start from ${facts.path}; "flinkdeck savepoints" lists the snapshots that "run -s" can start it from.`
+    : `The state is safe in ${facts.path}; "run -s" starts a job from it.`;
+}
+
+export async function rollBack(execution: UpgradeExecution, { id, name }: NewJob, cause: string): Promise<Outcome> {
+  const { job, previous, fallbackId, before } = execution.request;
+  // With an old savepoint asked for, the way back is still the fresh one.
+  const { path } = execution.facts;
+  const newJob = { id, name };
+  const mode = modeOfUpgrade(execution);
+  const what = `The new job failed verification: ${cause.replace(/\.$/, '')}.`;
+  if (previous === undefined || path === undefined) {
+    if (cause === NO_RESTORE) await cancelJob(execution, 'cancel new job', newJob, what);
+    const now = await execution.ask(() => execution.lookFor(newJob.id));
+    const state = now && !hasEnded(now) ? `It is left as it is, as job ${newJob.id}.` : `"${job.name}" is down.`;
+    return failed({
+      message: `${what} ${state}`,
+      next: whereTheStateIs(execution),
+    });
+  }
+
+  if (!execution.stepNamed('roll back')) {
+    await cancelJob(execution, 'cancel new job', newJob, what);
+    const committed = await mode.committedOutput(execution, id);
+    if (committed) {
+      const forward = ` To go on from its checkpoint with a fixed jar: flinkdeck upgrade --from-checkpoint ${newJob.id} JAR`;
+      return failed({
+        message: `${what} It has ended, but ${committed.why}, so it may have committed output. "${job.name}" is down.`,
+        next: `To go back, and write that output again: ${mode.commandToStart(execution.workspace.launches.read(previous), job.id, path)}${committed.checkpointKept ? forward : ''}`,
+      });
+    }
+  }
+
+  const back: NewJob = {
+    id: fallbackId,
+    name: job.name,
+    step: 'roll back',
+    launchId: previous,
+    restore: { path, allowNonRestoredState: false, claimMode: needsClaim(before) ? 'LEGACY' : undefined },
+  };
+  const verdict = await startAndVerify(execution, back);
+  if (verdict === 'good') {
+    await compareWithPlan(execution, back.id, before, 0);
+    execution.recordFacts({ rolledBack: true });
+    const but = execution.facts.differences
+      ? ` It does not run as before: ${execution.facts.differences.join('; ')}.`
+      : '';
+    return failed({
+      message: `${what} It was rolled back: the previous launch runs as job ${back.id}, with its state.${but}`,
+    });
+  }
+  if ('bad' in verdict)
+    return failed({
+      message: `${what} The rollback failed too: ${verdict.bad}`,
+      next: whereTheStateIs(execution),
+    });
+  return verdict.end.status === 'succeeded'
+    ? verdict.end
+    : { ...verdict.end, message: `${what} ${verdict.end.message}` };
+}

@@ -1,0 +1,25 @@
+import type { Launch } from '../../launch/launch';
+import { modeOf } from '../modes/choose';
+import type { JobMode } from '../modes/job-mode';
+import type { NewJob, UpgradeExecution, Verdict } from '../modes/new-job';
+import { verifyNewJob } from './verify';
+
+/** The mode that an upgrade was planned in, which its launch record shows. */
+export function modeOfUpgrade({ workspace, request }: UpgradeExecution): JobMode {
+  return modeOf({ launch: workspace.launches.read(request.launch) });
+}
+
+export function launchToStart({ workspace }: UpgradeExecution, { launchId, restore }: NewJob): Launch | undefined {
+  const launch = workspace.launches.read(launchId);
+  return launch && { ...launch, restore };
+}
+
+export async function startAndVerify(execution: UpgradeExecution, newJob: NewJob): Promise<Verdict> {
+  const launch = launchToStart(execution, newJob);
+  if (!launch) return { bad: 'its launch record is missing' };
+  const mode = modeOf({ launch });
+  const started = await mode.start(execution, newJob, launch);
+  if (started !== 'good') return started;
+  execution.recordFacts({ jobId: newJob.id });
+  return verifyNewJob(execution, mode, newJob);
+}
