@@ -21,16 +21,31 @@ const layers = [
   'text',
 ];
 
-const importDirection = layers.slice(1).map((layer, index) => {
-  const barred = [...layers.slice(0, index + 1), 'sandbox'].filter((other) => other !== layer);
-  const regex = `^(\\.\\./)+(${barred.join('|')})/`;
-  return {
-    files: [`src/${layer}/**`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex, message: 'See the layers in docs/architecture.md.' }] }],
-    },
-  };
+// Nor may a folder of operations import from one before it.
+const operations = ['maintenance', 'upgrade', 'modes', 'bin-flink', 'actions', 'checks', 'core'];
+
+const barring = (folder, barred) => ({
+  files: [`${folder}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          { regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`, message: 'See the layers in docs/architecture.md.' },
+        ],
+      },
+    ],
+  },
 });
+
+const above = (layer) => [...layers.slice(0, layers.indexOf(layer)), 'sandbox'].filter((other) => other !== layer);
+
+const importDirection = [
+  ...layers.slice(1).map((layer) => barring(`src/${layer}`, above(layer))),
+  ...operations.map((folder, index) =>
+    barring(`src/operations/${folder}`, [...above('operations'), ...operations.slice(0, index)]),
+  ),
+];
 
 export default [
   { ignores: ['dist/'] },
@@ -46,6 +61,8 @@ export default [
     plugins: { 'react-hooks': hooks, own: ownRules },
     rules: {
       'own/no-bare-job-comparison': 'error',
+      'own/no-import-circle': 'error',
+      'own/use-front-door': 'error',
       'react-hooks/rules-of-hooks': 'error',
       'react-hooks/exhaustive-deps': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',

@@ -1,4 +1,7 @@
 // The project's own ESLint rules.
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import ts from 'typescript';
 
 /** TypeScript lets any two strings be compared, so the marks on JobId and JobName are enforced here. */
 const noBareJobComparison = {
@@ -18,4 +21,66 @@ const noBareJobComparison = {
   },
 };
 
-export const ownRules = { rules: { 'no-bare-job-comparison': noBareJobComparison } };
+function resolveImport(from, specifier) {
+  if (!specifier.startsWith('.')) return undefined;
+  return ['.ts', '.tsx', '/index.ts'].map((end) => join(dirname(from), specifier + end)).find(existsSync);
+}
+
+/** Calls `check` with each file of the project that the linted one imports, in any way. */
+function forEachImport(context, check) {
+  return {
+    'ImportDeclaration, ImportExpression, ExportNamedDeclaration[source], ExportAllDeclaration'({ source }) {
+      const file = resolveImport(context.filename, source.value ?? '');
+      if (file) check(file, source);
+    },
+  };
+}
+
+const importsByFile = new Map();
+
+function importsOf(file) {
+  if (!importsByFile.has(file)) {
+    const { importedFiles } = ts.preProcessFile(readFileSync(file, 'utf8'));
+    importsByFile.set(
+      file,
+      importedFiles.flatMap(({ fileName }) => resolveImport(file, fileName) ?? []),
+    );
+  }
+  return importsByFile.get(file);
+}
+
+/** The shortest chain of imports from one file to another. */
+function chainBetween(from, to) {
+  const chains = new Map([[from, [from]]]);
+  for (const [file, chain] of chains)
+    for (const next of importsOf(file)) if (!chains.has(next)) chains.set(next, [...chain, next]);
+  return chains.get(to);
+}
+
+/** The no-cycle rule of eslint-plugin-import passes over type imports, and those make code as hard to follow. */
+const noImportCircle = {
+  meta: { messages: { circle: 'This import closes a circle: {{chain}}. Move what both need down.' } },
+  create: (context) =>
+    forEachImport(context, (file, node) => {
+      const chain = chainBetween(file, context.filename)?.map((each) => relative(context.cwd, each));
+      if (chain) context.report({ node, messageId: 'circle', data: { chain: chain.join(' > ') } });
+    }),
+};
+
+const useFrontDoor = {
+  meta: { messages: { door: 'Import this from the index.ts of its folder.' } },
+  create: (context) =>
+    forEachImport(context, (file, node) => {
+      const door = join(dirname(file), 'index.ts');
+      const isOutside = !context.filename.startsWith(dirname(file) + sep);
+      if (isOutside && file !== door && existsSync(door)) context.report({ node, messageId: 'door' });
+    }),
+};
+
+export const ownRules = {
+  rules: {
+    'no-bare-job-comparison': noBareJobComparison,
+    'no-import-circle': noImportCircle,
+    'use-front-door': useFrontDoor,
+  },
+};

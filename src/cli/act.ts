@@ -3,10 +3,14 @@ import { type Cluster, guardLabel, isNear } from '../clusters/cluster';
 import { onSignals, surviveHangUp } from '../host/signals';
 import { isPaused, type Operation } from '../journal/operation';
 import { referencesOf } from '../journal/references';
-import { commandOf, progressText, titleOf } from '../operations/core/describe';
-import { requirePermission } from '../operations/core/guards';
-import type { OperationInput } from '../operations/core/input';
-import type { Runner } from '../operations/core/runner';
+import {
+  commandOf,
+  type OperationInput,
+  progressText,
+  requirePermission,
+  type Runner,
+  titleOf,
+} from '../operations/core';
 import { age } from '../text/quantities';
 import { joinWords } from '../text/shell-words';
 import { EXIT, Interruption } from './command';

@@ -1,8 +1,7 @@
 import type { Cluster } from '../clusters/cluster';
 import { selectCluster } from '../clusters/selection';
 import type { Operation } from '../journal/operation';
-import { fewAtATime } from '../operations/core/batch';
-import type { OperationInput, Overrides } from '../operations/core/input';
+import { fewAtATime, type OperationInput, type Overrides } from '../operations/core';
 import { asFailure } from '../text/failure';
 import { withProgress } from './act';
 import { EXIT } from './command';
@@ -26,7 +25,7 @@ export async function performBatch(
 ): Promise<number> {
   const { output, env } = invocation;
   const runner = await invocation.runner();
-  const { currentUser } = await import('../operations/core/ownership');
+  const { currentUser } = await import('../operations/core');
   const operations: Operation[] = [];
   const one = async ({ kind, job, input }: BatchItem): Promise<object> => {
     try {

@@ -1,5 +1,5 @@
 import type { Launch } from '../launch/launch';
-import { deploymentInput, deploymentWarnings, requireClient } from '../operations/modes/application/deployment';
+import { deploymentInput, deploymentWarnings, requireClient } from '../operations/modes/application';
 import { conclude, perform } from './act';
 import { relay } from './drop-in';
 import type { Invocation } from './invocation';

@@ -7,8 +7,7 @@ import { choosesCluster, configuredTarget, selectCluster, type Selector, selectP
 import { isTimeout } from '../flink/errors';
 import { type Job, jobWithId, readJob } from '../flink/jobs';
 import type { Directories, Environment } from '../host/directories';
-import type { Overrides } from '../operations/core/input';
-import type { Runner } from '../operations/core/runner';
+import type { Overrides, Runner } from '../operations/core';
 import { Failure } from '../text/failure';
 import { type Arguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';

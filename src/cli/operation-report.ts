@@ -1,6 +1,5 @@
 import { isPaused, jobOf, kindOf, type Operation, pathOf } from '../journal/operation';
-import { commandOf, verdictOf } from '../operations/core/describe';
-import { Runner } from '../operations/core/runner';
+import { commandOf, Runner, verdictOf } from '../operations/core';
 import { printableLines } from '../text/printable';
 import { EXIT } from './command';
 import type { Output } from './output';

@@ -4,10 +4,8 @@ import { choosesCluster } from '../clusters/selection';
 import type { Job } from '../flink/jobs';
 import { clientOnlyOptions, jobProperties, parallelismOf, RESTORE_FLAGS } from '../launch/flags';
 import { parseClaimMode } from '../launch/restore-options';
-import { verdictOf } from '../operations/core/describe';
-import type { Workspace } from '../operations/core/workspace';
-import type { Intent } from '../operations/upgrade/intent';
-import type { Proposal } from '../operations/upgrade/proposal';
+import { verdictOf, type Workspace } from '../operations/core';
+import type { Intent, Proposal } from '../operations/upgrade';
 import { asFailure, Failure } from '../text/failure';
 import { type Arguments, type Flag, parseProperties } from '../text/flags';
 import { parseDuration } from '../text/quantities';
@@ -127,7 +125,7 @@ export async function runUpgrade(
   asks = false,
 ): Promise<number> {
   const { output, force } = invocation;
-  const { UnknownLaunch } = await import('../operations/upgrade/plan');
+  const { UnknownLaunch } = await import('../operations/upgrade');
   const job = await invocation.job(args.operands[0], verb);
   const cluster = await invocation.cluster();
   const runner = await announce(invocation, cluster);

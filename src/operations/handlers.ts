@@ -2,20 +2,13 @@ import { readClusterSettings } from '../flink/cluster';
 import { NoJarRoutes } from '../flink/jars';
 import type { Request, RequestOf } from '../journal/entries';
 import { ifKnown, orUnknown } from '../text/unknown';
-import { cancel } from './actions/cancel';
-import { checkpoint } from './actions/checkpoint';
-import { dispose } from './actions/dispose';
-import { kill } from './actions/kill';
-import { rescale } from './actions/rescale';
-import { savepoint } from './actions/savepoint';
-import { viaFlink } from './bin-flink/via-flink';
-import type { OperationHandler } from './core/handler';
-import { Runner } from './core/runner';
-import type { Workspace } from './core/workspace';
-import { deploy } from './modes/application/deploy';
-import { whyUnsupported } from './modes/choose';
-import { submit } from './modes/session/submit';
-import { upgrade } from './upgrade/upgrade';
+import { cancel, checkpoint, dispose, kill, rescale, savepoint } from './actions';
+import { viaFlink } from './bin-flink';
+import { type OperationHandler, Runner, type Workspace } from './core';
+import { whyUnsupported } from './modes';
+import { deploy } from './modes/application';
+import { submit } from './modes/session';
+import { upgrade } from './upgrade';
 
 /** Refuses for the reasons that the console gives. */
 const checkedCheckpoint: typeof checkpoint = {

@@ -7,7 +7,7 @@ import type { ClusterObservation, Observation } from '../health/observation';
 import { hasSuspect } from '../health/task-manager-rules';
 import { secretsOf } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
-import type { Workspace } from '../operations/core/workspace';
+import type { Workspace } from '../operations/core';
 import { recordSnapshots } from '../snapshots/survey';
 import { localFacts } from './health-input';
 import { observe } from './observe';

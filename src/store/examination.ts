@@ -9,8 +9,7 @@ import { type ClusterObservation, METRICS_PERIOD, type Observation } from '../he
 import { hasSuspect } from '../health/task-manager-rules';
 import { secretsOf } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
-import { fewAtATime } from '../operations/core/batch';
-import type { Workspace } from '../operations/core/workspace';
+import { fewAtATime, type Workspace } from '../operations/core';
 import { recordSnapshots } from '../snapshots/survey';
 import { asFailure } from '../text/failure';
 import { localFacts } from './health-input';

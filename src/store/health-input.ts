@@ -1,6 +1,6 @@
 import type { HealthInput } from '../health/observation';
 import { launchOf } from '../launch/lookup';
-import type { Workspace } from '../operations/core/workspace';
+import type { Workspace } from '../operations/core';
 import type { JobRow } from './queries';
 
 const DEFAULT_WARM_UP = 2 * 60_000;

@@ -5,7 +5,7 @@ import type { Job } from '../flink/jobs';
 import { isPaused } from '../journal/operation';
 import { secretsOf } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
-import type { Runner } from '../operations/core/runner';
+import type { Runner } from '../operations/core';
 import { Assessor } from './assessor';
 import { Poller } from './poller';
 import {

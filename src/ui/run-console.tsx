@@ -2,7 +2,7 @@ import { render } from 'ink';
 import type { Config } from '../clusters/config';
 import type { Environment } from '../host/directories';
 import { INTERRUPTIONS, onSignals } from '../host/signals';
-import type { Runner } from '../operations/core/runner';
+import type { Runner } from '../operations/core';
 import type { Monitor } from '../store/monitor';
 import { App } from './app';
 import { buildKeymap } from './commands/keymap';

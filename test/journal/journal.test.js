@@ -54,7 +54,7 @@ test('cut at any byte, it keeps every whole entry and takes new ones', ({ user }
 
 test('eight processes append at once, among torn lines, and lose nothing', async ({ user }) => {
   const contents = `import { appendFileSync } from 'node:fs';
-    import { Journal } from '../../src/journal/journal';
+    import { Journal } from './src/journal/journal';
     const journal = new Journal(process.argv[2]);
     for (let n = 0; n < 60; n++) {
       journal.writeOrThrow({ type: 'snapshot', snapshot: { path: '/' + process.argv[3] + '/' + n, jobName: 'x'.repeat(n * 150) } });

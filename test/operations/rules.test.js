@@ -144,7 +144,11 @@ test('a job that was not seen to stop is not resumed elsewhere while its cluster
     [old, fake].map(({ url }) => selectCluster(workspace.clusters, { address: url })),
   );
   const resume = (status) => {
-    const suspension = { id: 's', request: { job: { id: 'a', name: 'mover' }, launch: 'l' }, facts: { path: PATH } };
+    const suspension = {
+      id: 's',
+      request: { kind: 'stop', job: { id: 'a', name: 'mover' }, launch: 'l' },
+      facts: { path: PATH },
+    };
     return planResumption(workspace, { ...suspension, outcome: { status } }, { source, target });
   };
   await expect(resume('failed')).rejects.toThrow('may still run');

@@ -1,6 +1,6 @@
 import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from '../../launch/flags';
 import { runArguments } from '../../launch/run-arguments';
-import { planLaunch } from '../../operations/modes/session/upload';
+import { planLaunch } from '../../operations/modes/session';
 import { printableJson } from '../../text/printable';
 import { defineCommand, EXIT } from '../command';
 import { askFlink, DROP_IN_FLAGS, wantsFlink } from '../drop-in';

@@ -18,7 +18,7 @@ export const rescale = defineCommand({
     const intent = intentOf('rescale', args);
     if (intent.changes.parallelism === undefined)
       throw new Failure('rescale needs the new parallelism.', 'Give it as -p N.');
-    const { proposeRescale } = await import('../../operations/upgrade/plan-rescale');
+    const { proposeRescale } = await import('../../operations/upgrade');
     return runUpgrade(invocation, args, 'rescale', ({ workspace, cluster, job }) =>
       proposeRescale(workspace, cluster, job, intent),
     );

@@ -11,7 +11,7 @@ export const restart = defineCommand({
 
   async run(invocation, args) {
     const intent = intentOf('restart', args);
-    const { propose } = await import('../../operations/upgrade/plan');
+    const { propose } = await import('../../operations/upgrade');
     return runUpgrade(invocation, args, 'restart', ({ workspace, cluster, job }) =>
       propose(workspace, cluster, job.id, intent),
     );

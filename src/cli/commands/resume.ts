@@ -1,7 +1,7 @@
 import { jobOf, kindOf, type Operation } from '../../journal/operation';
 import { parseClaimMode } from '../../launch/restore-options';
-import { fewAtATime } from '../../operations/core/batch';
-import type { Resumption } from '../../operations/maintenance/resume';
+import { fewAtATime } from '../../operations/core';
+import type { Resumption } from '../../operations/maintenance';
 import { asFailure, Failure } from '../../text/failure';
 import { age, plural } from '../../text/quantities';
 import { announce, conclude, recoverBriefly } from '../act';
@@ -33,7 +33,7 @@ export const resume = defineCommand({
 
   async run(invocation, args) {
     const { output } = invocation;
-    const { planResumption } = await import('../../operations/maintenance/resume');
+    const { planResumption } = await import('../../operations/maintenance');
     const source = await invocation.cluster();
     const to = args.value('to');
     const target = to === undefined ? source : await destination(invocation, to);

@@ -17,7 +17,7 @@ export const rollback = defineCommand({
 
   async run(invocation, args) {
     const intent = intentOf('rollback', args);
-    const { proposeRollback } = await import('../../operations/upgrade/plan-rollback');
+    const { proposeRollback } = await import('../../operations/upgrade');
     return runUpgrade(
       invocation,
       args,

@@ -17,9 +17,9 @@ import {
 import { type Launch, masked } from '../../launch/launch';
 import { runArguments, submitRequest } from '../../launch/run-arguments';
 import { YARN_RUN_FLAGS } from '../../launch/yarn-flags';
-import { flinkProgram } from '../../operations/bin-flink/client';
-import { findDuplicate } from '../../operations/checks/duplicates';
-import { isDeploying } from '../../operations/modes/application/deployment';
+import { flinkProgram } from '../../operations/bin-flink';
+import { findDuplicate } from '../../operations/checks';
+import { isDeploying } from '../../operations/modes/application';
 import { restoreWarning } from '../../snapshots/restore-warning';
 import { Failure } from '../../text/failure';
 import { maskArguments } from '../../text/secrets';

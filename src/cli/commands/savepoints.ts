@@ -5,7 +5,7 @@ import { hasEnded, listJobs } from '../../flink/jobs';
 import { type Snapshot, snapshotAge } from '../../journal/catalogue';
 import type { Operation } from '../../journal/operation';
 import { jobPrefixIn } from '../../journal/snapshot-path';
-import { Overridable } from '../../operations/core/guards';
+import { Overridable } from '../../operations/core';
 import { planPrune } from '../../snapshots/prune';
 import { surveySnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';

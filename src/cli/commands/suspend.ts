@@ -1,5 +1,5 @@
 import { hasEnded, listJobs } from '../../flink/jobs';
-import { fewAtATime } from '../../operations/core/batch';
+import { fewAtATime } from '../../operations/core';
 import { Failure } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { announce, conclude } from '../act';
@@ -28,7 +28,7 @@ export const suspend = defineCommand({
     const { output, force } = invocation;
     if (args.has('all') === args.operands.length > 0)
       throw new Failure('Name the jobs, or give --all.', 'Usage: flinkdeck suspend JOB… | --all');
-    const { planSuspension, slotShortage } = await import('../../operations/maintenance/suspend');
+    const { planSuspension, slotShortage } = await import('../../operations/maintenance');
     const format = formatOf(args.value('format'));
     const cluster = await invocation.cluster();
     const { workspace } = await announce(invocation, cluster);

@@ -32,7 +32,7 @@ export const upgrade = defineCommand({
       throw new Failure('upgrade needs a job and a jar.', 'Usage: flinkdeck upgrade [OPTIONS] JOB JAR [ARGUMENTS…]');
     const intent = intentOf('upgrade', args);
     const jar = await jarAt(path);
-    const { propose } = await import('../../operations/upgrade/plan');
+    const { propose } = await import('../../operations/upgrade');
     return runUpgrade(invocation, args, 'upgrade', ({ workspace, cluster, job }) => {
       const words = checkedJobArguments(invocation, args, flags, launchOf(workspace, job.id, cluster)?.args);
       return propose(workspace, cluster, job.id, {

@@ -81,7 +81,7 @@ export const yarn = defineCommand<string>({
       return EXIT.done;
     }
 
-    const { KILL_EFFECT } = await import('../../operations/actions/kill');
+    const { KILL_EFFECT } = await import('../../operations/actions');
     const runner = await announce(invocation, cluster);
     const overrides = await invocation.confirm(
       cluster,

@@ -7,10 +7,7 @@ import type { RequestOf } from '../../journal/entries';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { ifKnown } from '../../text/unknown';
-import type { Execution } from '../core/execution';
-import type { OperationHandler } from '../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
-import { steadyFor } from '../core/steady';
+import { type Execution, failed, NEVER_ARRIVED, type OperationHandler, steadyFor, SUCCEEDED, unknown } from '../core';
 
 type CancelExecution = Execution<RequestOf<'cancel'>>;
 

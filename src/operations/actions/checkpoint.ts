@@ -1,8 +1,6 @@
 import { pollCheckpoint, triggerCheckpoint } from '../../flink/triggers';
 import type { RequestOf } from '../../journal/entries';
-import type { Execution } from '../core/execution';
-import type { OperationHandler } from '../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
+import { type Execution, failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core';
 import { prepareTrigger, readTriggerEvidence, reportProgress, statisticsAreFresh } from './trigger';
 
 type CheckpointRequest = RequestOf<'checkpoint'>;

@@ -5,11 +5,15 @@ import type { Snapshot } from '../../journal/catalogue';
 import type { RequestOf } from '../../journal/entries';
 import { isCheckpointPath } from '../../journal/snapshot-path';
 import { UseInspector } from '../../snapshots/in-use';
-import type { Execution } from '../core/execution';
-import { Overridable } from '../core/guards';
-import type { OperationHandler } from '../core/handler';
-import { failed, SUCCEEDED, unknown } from '../core/outcomes';
-import type { Workspace } from '../core/workspace';
+import {
+  type Execution,
+  failed,
+  type OperationHandler,
+  Overridable,
+  SUCCEEDED,
+  unknown,
+  type Workspace,
+} from '../core';
 
 type DisposeExecution = Execution<RequestOf<'dispose'>>;
 

@@ -1,10 +1,7 @@
 import { isOver } from '../../clusters/application';
 import type { RequestOf } from '../../journal/entries';
 import { Failure } from '../../text/failure';
-import { platformOf } from '../core/execution';
-import type { OperationHandler } from '../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
-import { steadyFor } from '../core/steady';
+import { failed, NEVER_ARRIVED, type OperationHandler, platformOf, steadyFor, SUCCEEDED, unknown } from '../core';
 
 export const KILL_EFFECT =
   'YARN ends every container at once: no savepoint is taken, and every job of the application dies.';

@@ -3,9 +3,7 @@ import { allTasksRun, findJob, hasEnded } from '../../flink/jobs';
 import { putRequirements, readRequirements } from '../../flink/scaling';
 import type { RequestOf } from '../../journal/entries';
 import { age } from '../../text/quantities';
-import type { Execution } from '../core/execution';
-import type { OperationHandler } from '../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
+import { type Execution, failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core';
 
 type RescaleExecution = Execution<RequestOf<'rescale'>>;
 

@@ -7,11 +7,8 @@ import { findJob, hasEnded } from '../../flink/jobs';
 import { pollSavepoint, savepointInFailure, type SavepointTrigger, triggerSavepoint } from '../../flink/triggers';
 import type { Outcome, RequestOf } from '../../journal/entries';
 import { mayBeSameSnapshot, snapshotKey } from '../../journal/snapshot-path';
-import { failureSince } from '../checks/job-failure';
-import { chooseFormat } from '../checks/savepoint-format';
-import type { Execution } from '../core/execution';
-import type { OperationHandler } from '../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
+import { chooseFormat, failureSince } from '../checks';
+import { type Execution, failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core';
 import {
   prepareTrigger,
   readTriggerEvidence,

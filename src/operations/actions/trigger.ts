@@ -12,9 +12,8 @@ import { fingerprintOf } from '../../launch/fingerprint';
 import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { ifKnown } from '../../text/unknown';
-import { BatchJob } from '../checks/savepoint-format';
-import type { Execution } from '../core/execution';
-import type { Workspace } from '../core/workspace';
+import { BatchJob } from '../checks';
+import type { Execution, Workspace } from '../core';
 
 /** How long after our request a trigger still counts as ours. */
 const WINDOW = 10_000;

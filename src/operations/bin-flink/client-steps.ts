@@ -3,9 +3,7 @@ import { adviceFor, deepestCause } from '../../flink/causes';
 import { isAlive } from '../../host/processes';
 import type { Outcome } from '../../journal/entries';
 import { Failure } from '../../text/failure';
-import type { Execution } from '../core/execution';
-import type { Stream } from '../core/input';
-import { failed } from '../core/outcomes';
+import { type Execution, failed, type Stream } from '../core';
 import { clientEnvironment, Transcript } from './client';
 
 export interface ClientResult extends Record<Stream, string> {

@@ -8,7 +8,7 @@ import { type Environment, expandPath } from '../../host/directories';
 import { makePrivateDirectory } from '../../host/private-files';
 import { identify, type ProcessIdentity } from '../../host/processes';
 import { Failure, fileProblem } from '../../text/failure';
-import type { Stream } from '../core/input';
+import type { Stream } from '../core';
 
 /** `why` completes "… needs Flink's own client". */
 export function flinkProgram(env: Environment, why: string): string {

@@ -2,11 +2,9 @@ import { findJob } from '../../flink/jobs';
 import { savepointInFailure } from '../../flink/triggers';
 import type { Outcome, RequestOf } from '../../journal/entries';
 import { UseInspector } from '../../snapshots/in-use';
-import { markInDoubt, requireDisposable } from '../actions/dispose';
-import { checkRestore } from '../checks/restore';
-import type { Execution } from '../core/execution';
-import type { OperationHandler } from '../core/handler';
-import { NEVER_ARRIVED, SUCCEEDED, unknown } from '../core/outcomes';
+import { markInDoubt, requireDisposable } from '../actions';
+import { checkRestore } from '../checks';
+import { type Execution, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core';
 import { flinkProgram } from './client';
 import { awaitClient, clientFailure, type ClientResult, startClient, submittedJobIn } from './client-steps';
 

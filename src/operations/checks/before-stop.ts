@@ -8,7 +8,7 @@ import type { SavepointFormat } from '../../flink/triggers';
 import { settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { Overridable } from '../core/guards';
+import { Overridable } from '../core';
 import { operatorWarning } from './operator';
 import type { RunningJob } from './running-job';
 import { BatchJob, formatFor } from './savepoint-format';

@@ -8,7 +8,7 @@ import { jobPrefixIn } from '../../journal/snapshot-path';
 import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../../launch/fingerprint';
 import { launchOf } from '../../launch/lookup';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import type { Workspace } from '../core/workspace';
+import type { Workspace } from '../core';
 
 export interface Identity {
   /** The names that a copy could have. */

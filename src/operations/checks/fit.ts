@@ -9,7 +9,7 @@ import { Failure } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { shorten } from '../../text/width';
-import { Overridable } from '../core/guards';
+import { Overridable } from '../core';
 import type { RunningJob } from './running-job';
 
 type Vertices = Profile['vertices'];

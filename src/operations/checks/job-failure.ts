@@ -1,7 +1,6 @@
 import { adviceFor } from '../../flink/causes';
 import { readExceptions } from '../../flink/exceptions';
-import type { Execution } from '../core/execution';
-import { steadyFor } from '../core/steady';
+import { type Execution, steadyFor } from '../core';
 
 /** Why the job failed or restarted since then. Waits for Flink's cache to show it, and does without if it cannot. */
 export async function failureSince(execution: Execution, jobId: string, since = 0): Promise<string | undefined> {

@@ -6,8 +6,7 @@ import { readRequirements } from '../../flink/scaling';
 import type { Expectation, Outcome } from '../../journal/entries';
 import { type Difference, differencesFrom, profileOf } from '../../launch/profile';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import { Execution } from '../core/execution';
-import { SUCCEEDED, unknown } from '../core/outcomes';
+import { Execution, SUCCEEDED, unknown } from '../core';
 
 async function readDifferences({ rest }: Execution, jobId: JobId, expected: Expectation): Promise<Difference[]> {
   const [detail, checkpointing, checkpoints] = await Promise.all([

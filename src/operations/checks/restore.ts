@@ -4,9 +4,7 @@ import type { Restore } from '../../flink/jars';
 import { allTasksRun, findJob, hasEnded, requestCancel } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
-import type { Execution } from '../core/execution';
-import { failed, SUCCEEDED, unknown } from '../core/outcomes';
-import { steadyFor } from '../core/steady';
+import { type Execution, failed, steadyFor, SUCCEEDED, unknown } from '../core';
 import { failureSince } from './job-failure';
 
 /** A job that starts empty by mistake writes wrong results, so it is not left to run. */

@@ -7,7 +7,7 @@ import type { SavepointFormat } from '../../flink/triggers';
 import { backendIn } from '../../launch/job-settings';
 import { Failure } from '../../text/failure';
 import { orUnknown, Unknown } from '../../text/unknown';
-import { Overridable } from '../core/guards';
+import { Overridable } from '../core';
 
 export class BatchJob extends Failure {
   constructor(name: string, next = 'It can only be cancelled, or left to finish.') {

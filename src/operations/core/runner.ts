@@ -1,18 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Cluster, refOf } from '../../clusters/cluster';
+import type { Cluster } from '../../clusters/cluster';
 import { Unreachable } from '../../flink/errors';
-import { newId } from '../../host/ids';
-import type { Entry, Outcome, Request } from '../../journal/entries';
+import type { Outcome, Request } from '../../journal/entries';
 import { isUnsettled, type Operation } from '../../journal/operation';
-import { referencesOf } from '../../journal/references';
 import { asFailure, Failure } from '../../text/failure';
 import { orUnknown } from '../../text/unknown';
+import { recordBeginning } from './begin';
 import { Execution, Pause, type RecoveryPolicy } from './execution';
-import { Overridable, requirePermission } from './guards';
+import { requirePermission } from './guards';
 import type { OperationHandler } from './handler';
 import type { OperationInput } from './input';
 import { failed } from './outcomes';
-import { currentUser, isDrivenElsewhere, release, takeOver, thisProcess } from './ownership';
+import { isDrivenElsewhere, release, takeOver } from './ownership';
 import type { Workspace } from './workspace';
 
 export interface ExecutionEvent {
@@ -119,56 +118,18 @@ export class Runner {
   }
 
   /** As `perform`, for a step of a sequence, which `idle` does not wait for by itself. */
-  async begin({
-    cluster,
-    request,
-    launch,
-    previous,
-    call,
-    parent,
-    detach,
-    onProgress,
-    ...overrides
-  }: OperationInput): Promise<Operation> {
-    const { journal, launches, env } = this.workspace;
-    requirePermission(cluster, overrides);
+  async begin(input: OperationInput): Promise<Operation> {
+    const { cluster, request, call, detach, onProgress } = input;
+    requirePermission(cluster, input);
     if (!cluster.platform && (await cluster.rest.isHistoryServer())) {
       throw new Failure(
         `${cluster.name} is a History Server, which is read-only.`,
         'Give the address of a JobManager.',
       );
     }
-    journal.refresh();
-    const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace, overrides);
-
-    const id = newId().slice(0, 12);
-    const forced = overrides.force === true ? true : undefined;
-    const began: Entry = {
-      type: 'began',
-      id,
-      user: currentUser(env),
-      owner: thisProcess,
-      cluster: refOf(cluster),
-      request,
-      facts,
-      forced,
-      parent,
-    };
-    const ids = referencesOf(request);
-    const records = [
-      () => launch && ids.launch && launches.write(ids.launch, launch),
-      () => previous && ids.previous && launches.write(ids.previous, previous),
-      () => journal.writeOrThrow(began),
-    ];
-    for (const record of records) {
-      try {
-        record();
-      } catch (error) {
-        const { message, next } = asFailure(error);
-        if (!forced && !overrides.unrecorded) throw new Overridable(`${message} Nothing was sent.`, next);
-      }
-    }
-    if (!journal.ledger.operation(id)) journal.writeOrBuffer(began);
+    this.workspace.journal.refresh();
+    const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace, input);
+    const id = recordBeginning(this.workspace, input, facts);
 
     const unsubscribe = this.subscribe(({ execution }) => execution.id === id && onProgress?.(execution.operation));
     return this.drive(id, cluster, undefined, async (handler, execution) => {

@@ -17,13 +17,10 @@ import { newerSnapshot } from '../../snapshots/same-job';
 import { surveyJob } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { findDuplicate, unrelatedJobs } from '../checks/duplicates';
-import { Overridable } from '../core/guards';
-import type { OperationInput } from '../core/input';
-import type { Workspace } from '../core/workspace';
-import { modeOf } from '../modes/choose';
-import { type NewJobPlan, planNewJob } from '../upgrade/plan-new-job';
-import { requireRestorable } from '../upgrade/restorable';
+import { findDuplicate, unrelatedJobs } from '../checks';
+import { type OperationInput, Overridable, type Workspace } from '../core';
+import { modeOf } from '../modes';
+import { type NewJobPlan, planNewJob, requireRestorable } from '../upgrade';
 
 export interface ResumeOptions {
   source: Cluster;

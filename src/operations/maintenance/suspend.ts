@@ -8,13 +8,17 @@ import { inheritedLaunch } from '../../launch/inheritance';
 import { findJar, keepJar } from '../../launch/jar-store';
 import { type Launch, nameOf } from '../../launch/launch';
 import { asFailure, Failure } from '../../text/failure';
-import { checkSavepoint, requireChangeable, type StopOptions } from '../checks/before-stop';
-import { slotsFor } from '../checks/fit';
-import { readRunningJob, type RunningJob } from '../checks/running-job';
-import type { OperationInput } from '../core/input';
-import type { Workspace } from '../core/workspace';
-import { modeOf } from '../modes/choose';
-import { needsClaim, requireRestorable } from '../upgrade/restorable';
+import {
+  checkSavepoint,
+  readRunningJob,
+  requireChangeable,
+  type RunningJob,
+  slotsFor,
+  type StopOptions,
+} from '../checks';
+import type { OperationInput, Workspace } from '../core';
+import { modeOf } from '../modes';
+import { needsClaim, requireRestorable } from '../upgrade';
 import { planResumedJob } from './resume';
 
 export interface Suspension {

@@ -2,9 +2,9 @@ import type { Cluster } from '../../clusters/cluster';
 import type { ClusterSettings } from '../../flink/cluster';
 import { missingFeature } from '../../flink/features';
 import { Failure } from '../../text/failure';
-import { applicationMode } from './application/mode';
+import { applicationMode } from './application';
 import type { Action, JobMode, ModeEvidence } from './job-mode';
-import { sessionMode } from './session/mode';
+import { sessionMode } from './session';
 
 /** The first that applies is a job's mode. A session cluster is what is left. */
 const MODES: readonly JobMode[] = [applicationMode, sessionMode];

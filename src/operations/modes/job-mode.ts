@@ -7,9 +7,8 @@ import type { JobId } from '../../flink/jobs';
 import type { Profile } from '../../journal/entries';
 import type { Launch } from '../../launch/launch';
 import { Failure } from '../../text/failure';
-import type { RunningJob } from '../checks/running-job';
-import type { OperationInput } from '../core/input';
-import type { Workspace } from '../core/workspace';
+import type { RunningJob } from '../checks';
+import type { OperationInput, Workspace } from '../core';
 import type { NewJob, UpgradeExecution, Verdict } from './new-job';
 
 export type Action =

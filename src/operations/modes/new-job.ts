@@ -6,8 +6,7 @@ import type { Outcome, RequestOf } from '../../journal/entries';
 import { newerSnapshot } from '../../snapshots/same-job';
 import { surveySnapshots } from '../../snapshots/survey';
 import { orUnknown } from '../../text/unknown';
-import { Execution } from '../core/execution';
-import { failed } from '../core/outcomes';
+import { Execution, failed } from '../core';
 
 export type UpgradeExecution = Execution<RequestOf<'replace'>>;
 

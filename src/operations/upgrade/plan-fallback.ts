@@ -1,6 +1,6 @@
 import { differences } from '../../launch/inheritance';
 import type { Launch } from '../../launch/launch';
-import type { Workspace } from '../core/workspace';
+import type { Workspace } from '../core';
 import type { Intent } from './intent';
 import { type NewJobInput, withRunningSettings } from './plan-new-job';
 import type { Source } from './state-source';

@@ -1,6 +1,5 @@
 import { Failure } from '../../text/failure';
-import { checkSlots, goneWarning, graphChanges, requireStateToFit, slotsFor } from '../checks/fit';
-import type { RunningJob } from '../checks/running-job';
+import { checkSlots, goneWarning, graphChanges, requireStateToFit, type RunningJob, slotsFor } from '../checks';
 import type { Intent } from './intent';
 import type { NewJobPlan } from './plan-new-job';
 

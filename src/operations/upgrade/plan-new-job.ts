@@ -4,9 +4,9 @@ import type { Plan } from '../../flink/jars';
 import type { Expectation, Profile } from '../../journal/entries';
 import { isSameProgram, type Launch } from '../../launch/launch';
 import { planSettings, type SettingsPlan } from '../../launch/profile';
-import { widthChanges } from '../checks/fit';
-import type { Workspace } from '../core/workspace';
-import type { JobMode, PlanRequest } from '../modes/job-mode';
+import { widthChanges } from '../checks';
+import type { Workspace } from '../core';
+import type { JobMode, PlanRequest } from '../modes';
 
 type Vertices = Profile['vertices'];
 

@@ -3,7 +3,7 @@ import type { JobRef } from '../../flink/jobs';
 import { previousProgram, touchedKeys } from '../../launch/inheritance';
 import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
-import type { Workspace } from '../core/workspace';
+import type { Workspace } from '../core';
 import { type Intent, wordsOf } from './intent';
 import { propose } from './plan';
 import type { Proposal } from './proposal';

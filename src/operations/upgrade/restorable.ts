@@ -4,8 +4,8 @@ import type { SavepointFormat } from '../../flink/triggers';
 import type { Profile } from '../../journal/entries';
 import { settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
-import { requireWithinMaxParallelism } from '../checks/fit';
-import { Overridable } from '../core/guards';
+import { requireWithinMaxParallelism } from '../checks';
+import { Overridable } from '../core';
 import type { NewJobPlan } from './plan-new-job';
 
 /** The changelog cannot start without a claim mode, and that choice is the user's. */

@@ -1,9 +1,9 @@
 // Going back to the previous launch, when the new job has failed.
 import { hasEnded } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
-import { compareWithPlan } from '../checks/plan-comparison';
-import { failed } from '../core/outcomes';
-import type { NewJob, UpgradeExecution } from '../modes/new-job';
+import { compareWithPlan } from '../checks';
+import { failed } from '../core';
+import type { NewJob, UpgradeExecution } from '../modes';
 import { needsClaim } from './restorable';
 import { modeOfUpgrade, startAndVerify } from './start-new-job';
 import { cancelJob } from './stop-old-job';

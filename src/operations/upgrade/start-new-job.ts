@@ -1,7 +1,5 @@
 import type { Launch } from '../../launch/launch';
-import { modeOf } from '../modes/choose';
-import type { JobMode } from '../modes/job-mode';
-import type { NewJob, UpgradeExecution, Verdict } from '../modes/new-job';
+import { type JobMode, modeOf, type NewJob, type UpgradeExecution, type Verdict } from '../modes';
 import { verifyNewJob } from './verify';
 
 /** The mode that an upgrade was planned in, which its launch record shows. */

@@ -8,10 +8,7 @@ import { isCheckpointPath, mayBeSameSnapshot } from '../../journal/snapshot-path
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { orUnknown, Unknown } from '../../text/unknown';
-import { checkSavepoint, savepointBlocker } from '../checks/before-stop';
-import { readRetained } from '../checks/retained';
-import type { RunningJob } from '../checks/running-job';
-import { BatchJob } from '../checks/savepoint-format';
+import { BatchJob, checkSavepoint, readRetained, type RunningJob, savepointBlocker } from '../checks';
 import type { Intent } from './intent';
 
 const FROM_A_PATH =

@@ -7,10 +7,8 @@ import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { Pause } from '../core/execution';
-import { failed, NEVER_ARRIVED, unknown } from '../core/outcomes';
-import { steadyFor } from '../core/steady';
-import type { UpgradeExecution } from '../modes/new-job';
+import { failed, NEVER_ARRIVED, Pause, steadyFor, unknown } from '../core';
+import type { UpgradeExecution } from '../modes';
 import { modeOfUpgrade } from './start-new-job';
 import { offerCheckpoint } from './state-source';
 

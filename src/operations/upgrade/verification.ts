@@ -2,7 +2,7 @@
 import type { Checkpoints } from '../../flink/checkpoints';
 import { allTasksRun, hasEnded, type Job } from '../../flink/jobs';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
-import { type Clock, steadyFor } from '../core/steady';
+import { type Clock, steadyFor } from '../core';
 
 export const NO_RESTORE = 'Flink reports no restore, so it runs without its state';
 

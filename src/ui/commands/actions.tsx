@@ -1,6 +1,6 @@
 // The commands that act on a job, a snapshot or an application.
 import { hasEnded } from '../../flink/jobs';
-import { readOnlyReason } from '../../operations/core/guards';
+import { readOnlyReason } from '../../operations/core';
 import { overviewQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import type { CommandContext, ConsoleCommand } from '../console-app';

@@ -1,6 +1,5 @@
 import type { Cluster } from '../../clusters/cluster';
-import { whyUnsupported } from '../../operations/modes/choose';
-import type { Action } from '../../operations/modes/job-mode';
+import { type Action, whyUnsupported } from '../../operations/modes';
 import { overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { ConsoleApp } from '../console-app';

@@ -2,7 +2,7 @@
 import { hasEnded } from '../../flink/jobs';
 import { previousProgram } from '../../launch/inheritance';
 import { launchOf } from '../../launch/lookup';
-import { readOnlyReason } from '../../operations/core/guards';
+import { readOnlyReason } from '../../operations/core';
 import type { CommandContext, ConsoleCommand } from '../console-app';
 import { PausedDialog } from '../dialogs/paused-dialog';
 import { RescaleDialog } from '../dialogs/rescale-dialog';

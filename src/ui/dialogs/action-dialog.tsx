@@ -1,7 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
-import { commandOf } from '../../operations/core/describe';
-import type { OperationInput } from '../../operations/core/input';
+import { commandOf, type OperationInput } from '../../operations/core';
 import { joinWords } from '../../text/shell-words';
 import { useApp, useKeys, useLayer } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';

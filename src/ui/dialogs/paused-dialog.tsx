@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
 import type { Operation } from '../../journal/operation';
-import { titleOf } from '../../operations/core/describe';
+import { titleOf } from '../../operations/core';
 import { age } from '../../text/quantities';
 import { useApp, useKeys, useLayer, useNow } from '../hooks';
 import { factLines, type Spans, warningLines, wrap } from '../spans';

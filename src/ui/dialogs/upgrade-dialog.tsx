@@ -3,15 +3,16 @@ import type { ClaimMode } from '../../flink/jars';
 import { allTasksRun } from '../../flink/jobs';
 import type { SavepointFormat } from '../../flink/triggers';
 import type { Changes } from '../../launch/inheritance';
-import { readRetained } from '../../operations/checks/retained';
-import { fewAtATime } from '../../operations/core/batch';
-import { Overridable } from '../../operations/core/guards';
-import type { Intent } from '../../operations/upgrade/intent';
-import { propose } from '../../operations/upgrade/plan';
-import { proposeRescale } from '../../operations/upgrade/plan-rescale';
-import { proposeRollback } from '../../operations/upgrade/plan-rollback';
-import type { Proposal } from '../../operations/upgrade/proposal';
-import { NeedsClaimMode } from '../../operations/upgrade/restorable';
+import { readRetained } from '../../operations/checks';
+import { fewAtATime, Overridable } from '../../operations/core';
+import {
+  type Intent,
+  NeedsClaimMode,
+  type Proposal,
+  propose,
+  proposeRescale,
+  proposeRollback,
+} from '../../operations/upgrade';
 import type { JobRow } from '../../store/queries';
 import { asFailure, type Failure } from '../../text/failure';
 import { age } from '../../text/quantities';

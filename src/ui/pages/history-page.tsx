@@ -1,6 +1,6 @@
 import { type ReactNode, useMemo } from 'react';
 import { jobOf, kindOf, type Operation, pathOf } from '../../journal/operation';
-import { commandOf, titleOf, verdictOf } from '../../operations/core/describe';
+import { commandOf, titleOf, verdictOf } from '../../operations/core';
 import { matcher } from '../../store/job-order';
 import { DASH, duration, timestamp } from '../../text/quantities';
 import { joinWords } from '../../text/shell-words';

@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Ledger } from '../../journal/ledger';
-import { progressText, titleOf } from '../../operations/core/describe';
-import type { Execution } from '../../operations/core/execution';
-import { checklistOf } from '../../operations/upgrade/checklist';
+import { type Execution, progressText, titleOf } from '../../operations/core';
+import { checklistOf } from '../../operations/upgrade';
 import { age } from '../../text/quantities';
 import { meter } from '../charts';
 import type { CommandId } from '../commands/command-id';

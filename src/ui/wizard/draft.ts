@@ -4,7 +4,7 @@ import { remoteJar } from '../../launch/flags';
 import { type Jar, jarOf, type Launch } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
 import { liftRestore } from '../../launch/restore-options';
-import type { Workspace } from '../../operations/core/workspace';
+import type { Workspace } from '../../operations/core';
 import { Failure } from '../../text/failure';
 import { parseCount } from '../../text/quantities';
 import { maskText } from '../../text/secrets';

@@ -9,7 +9,7 @@ import {
   RESTORE_FLAGS,
 } from '../../launch/flags';
 import { YARN_RUN_FLAGS, yarnSettings } from '../../launch/yarn-flags';
-import { isDeploying } from '../../operations/modes/application/deployment';
+import { isDeploying } from '../../operations/modes/application';
 import { Failure } from '../../text/failure';
 import { type Flag, parseArguments, parseProperties } from '../../text/flags';
 import { maskInPlace } from '../../text/secrets';

@@ -2,13 +2,8 @@ import { type ReactNode, useMemo } from 'react';
 import { standsForMany } from '../../clusters/platform';
 import { isAtLeast } from '../../flink/features';
 import { versionOfHome } from '../../host/flink-home';
-import {
-  DEPLOYING_TARGETS,
-  deploymentWarnings,
-  isDeploying,
-  requireClient,
-} from '../../operations/modes/application/deployment';
-import { modeOf } from '../../operations/modes/choose';
+import { modeOf } from '../../operations/modes';
+import { DEPLOYING_TARGETS, deploymentWarnings, isDeploying, requireClient } from '../../operations/modes/application';
 import { settingsQuery } from '../../store/queries';
 import { joinWords } from '../../text/shell-words';
 import { useApp, useReading } from '../hooks';

@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
 import type { Launch } from '../../launch/launch';
-import { modeOf } from '../../operations/modes/choose';
+import { modeOf } from '../../operations/modes';
 import { asFailure, type Failure } from '../../text/failure';
 import { useApp, useKeys, useLayer } from '../hooks';
 import { problemLines, type Span, type Spans, warningLines, widthOf } from '../spans';

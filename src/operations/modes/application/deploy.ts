@@ -9,14 +9,19 @@ import { readExceptions } from '../../../flink/exceptions';
 import { allTasksRun, hasEnded, listJobs } from '../../../flink/jobs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
-import { flinkProgram } from '../../bin-flink/client';
-import { awaitClient, clientFailure, startClient, submittedJobIn } from '../../bin-flink/client-steps';
-import { checkRestore } from '../../checks/restore';
-import { type Execution, platformOf } from '../../core/execution';
-import { Overridable } from '../../core/guards';
-import type { OperationHandler } from '../../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../../core/outcomes';
-import { steadyFor } from '../../core/steady';
+import { awaitClient, clientFailure, flinkProgram, startClient, submittedJobIn } from '../../bin-flink';
+import { checkRestore } from '../../checks';
+import {
+  type Execution,
+  failed,
+  NEVER_ARRIVED,
+  type OperationHandler,
+  Overridable,
+  platformOf,
+  steadyFor,
+  SUCCEEDED,
+  unknown,
+} from '../../core';
 
 type DeployExecution = Execution<RequestOf<'deploy'>>;
 

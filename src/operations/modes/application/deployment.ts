@@ -10,9 +10,8 @@ import { jarOf, type Launch, masked } from '../../../launch/launch';
 import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
 import { maskArguments } from '../../../text/secrets';
-import { flinkProgram } from '../../bin-flink/client';
-import type { OperationInput } from '../../core/input';
-import type { Workspace } from '../../core/workspace';
+import { flinkProgram } from '../../bin-flink';
+import type { OperationInput, Workspace } from '../../core';
 
 export const DEPLOYING_TARGETS = ['yarn-application', 'yarn-per-job', 'kubernetes-application'] as const;
 export type Target = (typeof DEPLOYING_TARGETS)[number] | 'yarn-session';

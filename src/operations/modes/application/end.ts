@@ -1,8 +1,6 @@
 // What became of an application cluster. Its REST API ends with it, so its platform and its log are asked.
 import { isOver } from '../../../clusters/application';
-import { platformOf } from '../../core/execution';
-import { failed, unknown } from '../../core/outcomes';
-import { steadyFor } from '../../core/steady';
+import { failed, platformOf, steadyFor, unknown } from '../../core';
 import type { UpgradeExecution, Verdict } from '../new-job';
 import { causeOfEnd } from './deploy';
 

@@ -5,8 +5,8 @@ import type { ClusterSettings } from '../../../flink/cluster';
 import type { Launch } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
 import { MASK } from '../../../text/secrets';
-import { clientEnvironment } from '../../bin-flink/client';
-import type { Workspace } from '../../core/workspace';
+import { clientEnvironment } from '../../bin-flink';
+import type { Workspace } from '../../core';
 
 export function cannotRedeploy({ name }: Cluster): Failure {
   return new Failure(

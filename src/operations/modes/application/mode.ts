@@ -7,7 +7,7 @@ import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
 import { joinWords } from '../../../text/shell-words';
 import { ifKnown } from '../../../text/unknown';
-import { clientEnvironment } from '../../bin-flink/client';
+import { clientEnvironment } from '../../bin-flink';
 import type { Action, JobMode } from '../job-mode';
 import { deploymentInput } from './deployment';
 import { checkpointedByLog, hasDeployed, judgeEnd, retainedByLog } from './end';

@@ -7,8 +7,8 @@ import { isSameProgram, jarOf, type Launch, secretsOf } from '../../../launch/la
 import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
 import { maskText } from '../../../text/secrets';
-import { flinkProgram } from '../../bin-flink/client';
-import type { Workspace } from '../../core/workspace';
+import { flinkProgram } from '../../bin-flink';
+import type { Workspace } from '../../core';
 import type { PlannedJob, PlanRequest } from '../job-mode';
 import { deploymentWarnings, requireClient } from './deployment';
 

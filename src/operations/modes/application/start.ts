@@ -3,9 +3,8 @@ import { listAllJobs } from '../../../clusters/all-jobs';
 import { Gone } from '../../../flink/errors';
 import type { Outcome } from '../../../journal/entries';
 import type { Launch } from '../../../launch/launch';
-import { findDuplicate } from '../../checks/duplicates';
-import { Pause, platformOf } from '../../core/execution';
-import { steadyFor } from '../../core/steady';
+import { findDuplicate } from '../../checks';
+import { Pause, platformOf, steadyFor } from '../../core';
 import { downWith, duplicateFound, type NewJob, overtaken, type UpgradeExecution, type Verdict } from '../new-job';
 import { deploymentInput } from './deployment';
 

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readTrustedCheckpoints } from '../../../flink/checkpoints';
 import type { JobId } from '../../../flink/jobs';
 import { ifKnown, Unknown } from '../../../text/unknown';
-import { readRetained } from '../../checks/retained';
+import { readRetained } from '../../checks';
 import type { CommittedOutput } from '../job-mode';
 import type { UpgradeExecution } from '../new-job';
 

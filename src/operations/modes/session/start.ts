@@ -4,10 +4,8 @@ import { jobKey, sameJob } from '../../../clusters/job-key';
 import type { JobId } from '../../../flink/jobs';
 import type { Launch } from '../../../launch/launch';
 import { submitRequest } from '../../../launch/run-arguments';
-import { findDuplicate } from '../../checks/duplicates';
-import { Pause } from '../../core/execution';
-import { unknown } from '../../core/outcomes';
-import { steadyFor } from '../../core/steady';
+import { findDuplicate } from '../../checks';
+import { Pause, steadyFor, unknown } from '../../core';
 import { downWith, duplicateFound, type NewJob, overtaken, type UpgradeExecution, type Verdict } from '../new-job';
 
 const ATTEMPTS = 3;

@@ -4,13 +4,16 @@ import { runJar } from '../../../flink/jars';
 import { findJob } from '../../../flink/jobs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
-import { failureSince } from '../../checks/job-failure';
-import { compareWithPlan } from '../../checks/plan-comparison';
-import { checkRestore } from '../../checks/restore';
-import type { Execution } from '../../core/execution';
-import type { OperationHandler } from '../../core/handler';
-import { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from '../../core/outcomes';
-import { steadyFor } from '../../core/steady';
+import { checkRestore, compareWithPlan, failureSince } from '../../checks';
+import {
+  type Execution,
+  failed,
+  NEVER_ARRIVED,
+  type OperationHandler,
+  steadyFor,
+  SUCCEEDED,
+  unknown,
+} from '../../core';
 import { removeUnusedUploads } from './unused-uploads';
 import { ensureUploaded, programToRun } from './upload';
 

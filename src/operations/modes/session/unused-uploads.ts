@@ -5,7 +5,7 @@ import { previousProgram } from '../../../launch/inheritance';
 import { pinnedJars } from '../../../launch/jar-store';
 import { jarOf, type Launch } from '../../../launch/launch';
 import { launchOf } from '../../../launch/lookup';
-import { Execution } from '../../core/execution';
+import { Execution } from '../../core';
 
 /** Another process may have uploaded a jar for an operation that it has not begun yet. */
 const GRACE = 60 * 60_000;

@@ -12,8 +12,7 @@ import { jarOf, type Launch, nameOf, secretsOf } from '../../../launch/launch';
 import { asFailure, Failure, fileProblem } from '../../../text/failure';
 import { maskText } from '../../../text/secrets';
 import { ifKnown } from '../../../text/unknown';
-import { requirePermission } from '../../core/guards';
-import type { Workspace } from '../../core/workspace';
+import { requirePermission, type Workspace } from '../../core';
 import type { UploadProgress } from '../job-mode';
 
 /** The id of a launch's jar on the JobManager. A jar with the same hash that is still there is not sent again. */

@@ -1,0 +1,7 @@
+// The operations that are one request to a cluster.
+export { cancel } from './cancel';
+export { checkpoint } from './checkpoint';
+export { dispose, markInDoubt, requireDisposable } from './dispose';
+export { kill, KILL_EFFECT } from './kill';
+export { rescale } from './rescale';
+export { savepoint } from './savepoint';

@@ -1,0 +1,25 @@
+// What is read and checked before a job is stopped, and after one is started.
+export {
+  applicationWarning,
+  checkSavepoint,
+  requireChangeable,
+  savepointBlocker,
+  type StopOptions,
+} from './before-stop';
+export { findDuplicate, unrelatedJobs } from './duplicates';
+export {
+  checkSlots,
+  goneWarning,
+  graphChanges,
+  requireStateToFit,
+  requireWithinMaxParallelism,
+  slotsFor,
+  widthChanges,
+} from './fit';
+export { failureSince } from './job-failure';
+export { operatorWarning } from './operator';
+export { compareWithPlan } from './plan-comparison';
+export { checkRestore } from './restore';
+export { readRetained } from './retained';
+export { readRunningJob, type RunningJob } from './running-job';
+export { BatchJob, chooseFormat } from './savepoint-format';

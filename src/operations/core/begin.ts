@@ -1,0 +1,42 @@
+import { refOf } from '../../clusters/cluster';
+import { newId } from '../../host/ids';
+import type { Entry, Facts } from '../../journal/entries';
+import { referencesOf } from '../../journal/references';
+import { asFailure } from '../../text/failure';
+import { Overridable } from './guards';
+import type { OperationInput } from './input';
+import { currentUser, thisProcess } from './ownership';
+import type { Workspace } from './workspace';
+
+/** Writes the launch records and the first entry of an operation, and returns its id. Throws if that is refused. */
+export function recordBeginning({ journal, launches, env }: Workspace, input: OperationInput, facts: Facts): string {
+  const { cluster, request, launch, previous, parent, force, unrecorded } = input;
+  const id = newId().slice(0, 12);
+  const began: Entry = {
+    type: 'began',
+    id,
+    user: currentUser(env),
+    owner: thisProcess,
+    cluster: refOf(cluster),
+    request,
+    facts,
+    forced: force === true ? true : undefined,
+    parent,
+  };
+  const ids = referencesOf(request);
+  const writes = [
+    () => launch && ids.launch && launches.write(ids.launch, launch),
+    () => previous && ids.previous && launches.write(ids.previous, previous),
+    () => journal.writeOrThrow(began),
+  ];
+  for (const write of writes) {
+    try {
+      write();
+    } catch (error) {
+      const { message, next } = asFailure(error);
+      if (!force && !unrecorded) throw new Overridable(`${message} Nothing was sent.`, next);
+    }
+  }
+  if (!journal.ledger.operation(id)) journal.writeOrBuffer(began);
+  return id;
+}

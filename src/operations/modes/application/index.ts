@@ -1,0 +1,4 @@
+// Jobs with a cluster of their own, deployed to YARN or Kubernetes.
+export { deploy } from './deploy';
+export { DEPLOYING_TARGETS, deploymentInput, deploymentWarnings, isDeploying, requireClient } from './deployment';
+export { applicationMode } from './mode';
