@@ -19,7 +19,7 @@ import { exitStatusOf, operationJson, reportTrouble, verdictLines } from './oper
 
 const BRIEFLY = 1500;
 
-/** Settles what dead processes left behind, as far as a moment allows; `wait` has the patience for the rest. */
+/** Settles what dead processes left behind, as far as a moment allows; `wait` does the rest. */
 export async function recoverBriefly(runner: Runner, cluster?: Cluster): Promise<Operation[]> {
   const orphans = runner.orphans().filter((orphan) => !cluster || isNear(cluster, orphan.cluster));
   if (orphans.length > 0)
@@ -56,15 +56,15 @@ export async function withProgress<T>({ output }: Invocation, runner: Runner, wo
         if (request.kind !== 'replace') continue;
         const path = operation.facts.path ?? runner.workspace.journal.ledger.stepsOf(operation.id)[0]?.facts.path;
         output.note(
-          `${titleOf(operation)} is not finished: the job may be down, and stays so until "flinkdeck wait" carries on.`,
+          `${titleOf(operation)} is not finished: the job may be down, and stays so until "flinkdeck wait" continues it.`,
           path && `Savepoint: ${path}`,
         );
       }
-      const carriesOn = 'Interrupted. What Flink has accepted carries on; "flinkdeck wait" finds out how it ends.';
+      const goesOn = 'Interrupted. What Flink has accepted goes on; "flinkdeck wait" finds out how it ends.';
 
       reject(
         runner.executions.length > 0
-          ? new Interruption(EXIT.unknown, carriesOn)
+          ? new Interruption(EXIT.unknown, goesOn)
           : new Interruption(EXIT.failed, 'Interrupted.'),
       );
     };

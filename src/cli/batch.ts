@@ -58,7 +58,7 @@ export async function performBatch(
 
 /** `--to` takes a context or an address. */
 export function destination({ clusters, config }: Invocation, word: string): Promise<Cluster> {
-  // A bare word that is no context is a slip, not a host name.
+  // A bare word that is no context is a mistake, not a host name.
   return selectCluster(
     clusters,
     Object.hasOwn(config.contexts, word) || !/[.:]/.test(word) ? { context: word } : { address: word },

@@ -98,7 +98,7 @@ export async function askFlink(invocation: Invocation, command: string[], why = 
 
 type SimpleRequest = RequestOf<'savepoint' | 'stop' | 'drain' | 'cancel' | 'checkpoint' | 'dispose'>;
 
-/** Carries out a simple verb, over REST or through bin/flink. */
+/** Carries out a simple operation, over REST or through bin/flink. */
 export async function dropIn(
   invocation: Invocation,
   args: DropInArguments,

@@ -6,7 +6,7 @@ export function isJobId(word: string): boolean {
   return /^[\da-f]{32}$/i.test(word);
 }
 
-/** A shorter one is more likely a slip than a choice. */
+/** A shorter one is more likely a mistake than a choice. */
 const SHORTEST_PREFIX = 4;
 
 function isPrefixOf(word: string, id: JobId | undefined): boolean {

@@ -66,7 +66,7 @@ export function reportTrouble(output: Output, operation: Operation, runner: Runn
   else if (isPaused(operation))
     output.note(
       ...verdictLines(operation),
-      '"flinkdeck wait" offers to carry it on; "flinkdeck wait --abandon" gives it up.',
+      '"flinkdeck wait" offers to continue it; "flinkdeck wait --abandon" gives it up.',
     );
   else if (outcome) output.note(...verdictLines(operation));
   reportTrace(output, operation, runner);

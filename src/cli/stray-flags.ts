@@ -1,4 +1,4 @@
-// Everything after the jar goes to the job, as in bin/flink. A flag of ours there is often a slip.
+// Everything after the jar goes to the job, as in bin/flink. A flag of ours there is often a mistake.
 import { Failure } from '../text/failure';
 import { Arguments, findFlag, type Flags } from '../text/flags';
 import { GLOBAL_FLAGS } from './global-flags';
@@ -12,7 +12,7 @@ const always = (): boolean => true;
  * The flags that make a command safer or point it elsewhere. Jobs have a `-s` or a `--target` of their own, so those
  * count only with a value that would make sense to us.
  */
-const WEIGHTY: Record<string, (value: string | undefined) => boolean> = {
+const RISKY: Record<string, (value: string | undefined) => boolean> = {
   dryRun: always,
   readOnly: always,
   help: always,
@@ -30,7 +30,7 @@ const WEIGHTY: Record<string, (value: string | undefined) => boolean> = {
 interface Stray {
   /** As it was typed, without its value. */
   word: string;
-  weighty: boolean;
+  risky: boolean;
 }
 
 function strayFlags(words: readonly string[], own: Flags): Stray[] {
@@ -39,18 +39,18 @@ function strayFlags(words: readonly string[], own: Flags): Stray[] {
     const [, word = typed, attached] = /^(-D)(.+)$/s.exec(typed) ?? /^(-[^=]+)=(.*)$/s.exec(typed) ?? [];
     const [name = '', flag] = findFlag(flags, word) ?? [];
     // `-h HOST` is a job's own, and so is `--m`.
-    const isSpelt = flag?.names.includes(word) === true && word !== '-h';
-    if (!flag || (!isSpelt && word.replace(/^-+/, '').length < 3)) return [];
+    const isExact = flag?.names.includes(word) === true && word !== '-h';
+    if (!flag || (!isExact && word.replace(/^-+/, '').length < 3)) return [];
     const value = attached ?? words[index + 1];
     const isRestore = name === 'restore' && (word === '--fromSavepoint' || (word === '-s' && isPath(value)));
-    const weighty = isRestore || (Object.hasOwn(WEIGHTY, name) && WEIGHTY[name]?.(value) === true);
+    const risky = isRestore || (Object.hasOwn(RISKY, name) && RISKY[name]?.(value) === true);
     // A job's own `--parallelism` or `--class` is too common to warn of.
     const notable =
       /^--(?!parallelism|class)/.test(word) ||
       /^-(d|n|sae)$/.test(word) ||
       (word === '-p' && /^\d+$/.test(value ?? ''));
-    return weighty || (notable && isSpelt)
-      ? [{ word: name === 'property' ? `-D${value?.split('=')[0] ?? ''}` : word, weighty }]
+    return risky || (notable && isExact)
+      ? [{ word: name === 'property' ? `-D${value?.split('=')[0] ?? ''}` : word, risky }]
       : [];
   });
 }
@@ -67,7 +67,7 @@ export function warnOfStrayFlags(invocation: Invocation, args: Arguments, flags:
 }
 
 /**
- * The job's arguments, for a command that replaces them. A weighty flag among them is refused, unless `--` comes before
+ * The job's arguments, for a command that replaces them. A risky flag among them is refused, unless `--` comes before
  * it or the running job has it too.
  */
 export function checkedJobArguments(
@@ -81,14 +81,14 @@ export function checkedJobArguments(
   const end = words.includes('--') ? words.indexOf('--') : words.length;
   const known = strayFlags(running, all).map(({ word }) => word);
   const strays = strayFlags(words.slice(0, end), all).filter(({ word }) => !known.includes(word));
-  const slip = strays.find(({ weighty }) => weighty);
-  if (slip)
+  const mistake = strays.find(({ risky }) => risky);
+  if (mistake)
     throw new Failure(
-      `${slip.word} stands after the jar, where it would go to the job.`,
+      `${mistake.word} stands after the jar, where it would go to the job.`,
       `Put it before the jar. If it is the job's own, put -- before it.`,
     );
   warnOf(invocation, strays);
   // A `--` that is there only for us does not go to the job.
-  const isOurs = !running.includes('--') && strayFlags(words.slice(end), all).some(({ weighty }) => weighty);
+  const isOurs = !running.includes('--') && strayFlags(words.slice(end), all).some(({ risky }) => risky);
   return isOurs ? words.toSpliced(end, 1) : words;
 }

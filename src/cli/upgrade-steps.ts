@@ -121,7 +121,7 @@ export async function runUpgrade(
   invocation: Invocation,
   args: Arguments,
   verb: string,
-  propose: (setting: JobToUpgrade) => Promise<Proposal>,
+  propose: (target: JobToUpgrade) => Promise<Proposal>,
   asks = false,
 ): Promise<number> {
   const { output, force } = invocation;
@@ -129,23 +129,23 @@ export async function runUpgrade(
   const job = await invocation.job(args.operands[0], verb);
   const cluster = await invocation.cluster();
   const runner = await announce(invocation, cluster);
-  const setting = { workspace: runner.workspace, cluster, job };
+  const target = { workspace: runner.workspace, cluster, job };
   warnOfUnusedProperties(invocation);
   output.status('Checking...');
-  const proposal = await propose(setting)
+  const proposal = await propose(target)
     .catch(async (error: unknown) => {
       if (!(error instanceof UnknownLaunch) || !output.canAsk) throw error;
-      await askForLaunch(invocation, setting);
-      return propose(setting);
+      await askForLaunch(invocation, target);
+      return propose(target);
     })
     .catch((error: unknown) => {
       const { message, next, trace } = asFailure(error);
       throw error instanceof Failure
-        ? new Failure(`Refusing to ${verb} "${setting.job.name}", which is untouched: ${message}`, next, trace)
+        ? new Failure(`Refusing to ${verb} "${target.job.name}", which is untouched: ${message}`, next, trace)
         : error;
     });
 
-  const plan = proposalLines(proposal, setting.job);
+  const plan = proposalLines(proposal, target.job);
   if (args.has('dryRun')) {
     output.note(...plan);
     return conclude(invocation, []);

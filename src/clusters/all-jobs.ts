@@ -14,7 +14,7 @@ export async function rowsOf(cluster: Cluster): Promise<ClusterJob[]> {
 
 export interface AllJobs {
   jobs: ClusterJob[];
-  /** Those that could not be read. One of them spoils nothing for the others. */
+  /** Those that could not be read. One of them does not affect the others. */
   silent: { cluster: Cluster; error: Failure }[];
 }
 

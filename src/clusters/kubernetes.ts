@@ -32,7 +32,7 @@ const owned = v.object({
   metadata: v.object({ ownerReferences: v.optional(v.array(v.object({ kind: v.string() })), []) }),
 });
 
-const HOPELESS = /CrashLoopBackOff|ImagePullBackOff|InvalidImageName|CreateContainerConfigError/;
+const WILL_NOT_START = /CrashLoopBackOff|ImagePullBackOff|InvalidImageName|CreateContainerConfigError/;
 
 export class Kubernetes implements Platform {
   readonly kind = 'kubernetes';
@@ -86,7 +86,7 @@ export class Kubernetes implements Platform {
     if (!found || !waiting) return found;
     return {
       ...found,
-      phase: HOPELESS.test(waiting.reason) ? 'failed' : 'starting',
+      phase: WILL_NOT_START.test(waiting.reason) ? 'failed' : 'starting',
       status: waiting.reason,
       diagnostics: waiting.message,
     };

@@ -39,7 +39,7 @@ export function parseYaml(file: string, text: string): YamlFile {
     const reason = error.code === 'DUPLICATE_KEY' ? 'this key is set twice' : error.message.split(/[:;] /)[0];
     throw new Failure(
       `${file}, line ${lineCounter.linePos(error.pos[0]).line}: ${reason ?? ''}.`,
-      'Mend the YAML there; check its indentation and quotes.',
+      'Fix the YAML there; check its indentation and quotes.',
     );
   }
   let content: unknown;

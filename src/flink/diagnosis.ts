@@ -55,7 +55,7 @@ export function diagnoseError(thrown: unknown, url: URL, proxy: URL | undefined)
   const proxyStatus = /Proxy response \((\d+)\)|Proxy Authentication Required \((407)\)/.exec(message);
   if (proxyStatus) {
     const status = proxyStatus[1] ?? proxyStatus[2] ?? '';
-    return new Unreachable('proxy', false, `No way to ${url.host}: ${peer} answered ${status}.`, viaProxy);
+    return new Unreachable('proxy', false, `Cannot reach ${url.host}: ${peer} answered ${status}.`, viaProxy);
   }
   const tls = url.protocol === 'https:' ? tlsProblem(code, message) : undefined;
   if (tls) return new Unreachable('tls', false, `TLS to ${url.host} failed: ${tls[0]}.`, tls[1]);

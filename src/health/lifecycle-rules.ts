@@ -46,7 +46,7 @@ export const jobFailed: Rule = ({ job, seen }) => {
       summary: group ? `failed: ${gist(group)}` : 'failed',
       evidence: group ? describe(group) : [`it ended at ${timestamp(job.changedAt)}; its exception has not been read`],
       next:
-        (group && adviceFor(group.latest.trace)?.next) ?? 'Mend the cause, then restore it from its newest snapshot.',
+        (group && adviceFor(group.latest.trace)?.next) ?? 'Fix the cause, then restore it from its newest snapshot.',
       lead: { to: 'exception' },
     },
   ];

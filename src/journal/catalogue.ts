@@ -91,7 +91,7 @@ export class Catalogue {
     return this.buckets.of(BY_NAME + jobName);
   }
 
-  /** The keys that end in the same segment, each with the job name that it is shelved under. */
+  /** The keys that end in the same segment, each with the job name that it is stored under. */
   private keysEndingLike(key: string): Record<string, string> {
     return this.buckets.shard<Record<string, string>>('path', lastSegment(key)).get(lastSegment(key)) ?? {};
   }

@@ -53,7 +53,7 @@ const request = v.variant('kind', [
     kind: v.literal('stop'),
     job,
     ...destination,
-    /** `suspend`, or the purpose of the sequence that it is a step of. */
+    /** `suspend`, or the purpose of the upgrade that it is a step of. */
     purpose: text,
     /** For a suspend: what to resume it with, and how it ran. */
     launch: text,
@@ -133,7 +133,7 @@ const request = v.variant('kind', [
 
 const problem = v.object({ message: v.string(), next: text });
 
-/** What an operation has learnt so far; enough for another process to take it over. */
+/** What an operation has learned so far; enough for another process to take it over. */
 const facts = v.object({
   /** The cluster's clock just before the request, and the job's start time, which a failover resets. */
   clusterTime: time,
@@ -165,7 +165,7 @@ const facts = v.object({
   rolledBack: flag,
   /** The cluster that a deployment created. */
   deployed: v.optional(cluster),
-  /** When the job ended, by the cluster's clock, and how long until its successor's tasks ran. */
+  /** When the job ended, by the cluster's clock, and how long until the new job's tasks ran. */
   downAt: time,
   downtime: time,
   client: v.optional(v.omit(owner, ['host'])),

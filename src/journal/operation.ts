@@ -11,7 +11,7 @@ export interface Operation {
   cluster: ClusterRef;
   request: Request;
   forced: boolean;
-  /** The sequence that it is a step of. */
+  /** The upgrade that it is a step of. */
   parent?: { id: string; step: string };
   /** The process that drives it. */
   owner: Owner;

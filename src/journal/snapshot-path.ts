@@ -29,7 +29,7 @@ export function mayBeSameSnapshot(first: string, second: string): boolean {
   return !a.authority || !b.authority || (a.store === b.store && (a.store === 'hdfs' || a.authority === b.authority));
 }
 
-/** A checkpoint shares files with its neighbours, which Flink's disposal deletes all the same. */
+/** A checkpoint shares files with its neighbours, which Flink's disposal deletes anyway. */
 export function isCheckpointPath(location: string): boolean {
   return /(^|\/)chk-\d+(\/[^/]+)?$/.test(parse(location).path);
 }

@@ -1,4 +1,4 @@
-// What a successor takes over from a job.
+// What a new job takes over from a job.
 import { type Cluster, refOf } from '../clusters/cluster';
 import type { JobRef } from '../flink/jobs';
 import { newId } from '../host/ids';
@@ -17,7 +17,7 @@ import { liftRestore } from './restore-options';
 /** What is left out stays as it is. A setting with an empty value is removed. */
 export type Changes = Partial<Omit<Launch, 'restore' | 'clientOptions' | 'carried'>>;
 
-/** The job's launch as a successor would repeat it. Restore options are never inherited. */
+/** The job's launch as a new job would repeat it. Restore options are never inherited. */
 export function inheritedLaunch(
   records: Records,
   jobId: string,

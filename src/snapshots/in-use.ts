@@ -78,9 +78,9 @@ export class UseInspector {
     const isIt = ({ facts, request }: Operation): boolean =>
       [facts.path, referencesOf(request).from].some((each) => each !== undefined && mayBeSameSnapshot(each, path));
     const upgrades = ledger.unsettled().filter(({ request }) => request.kind === 'replace');
-    const changing = upgrades.find((upgrade) => [upgrade, ...ledger.stepsOf(upgrade.id)].some(isIt));
-    if (changing)
-      return `It is in use: it is the way back for the ${kindOf(changing)} of "${jobOf(changing).name ?? ''}", which is not finished.`;
+    const upgrading = upgrades.find((upgrade) => [upgrade, ...ledger.stepsOf(upgrade.id)].some(isIt));
+    if (upgrading)
+      return `It is in use: it is the way back for the ${kindOf(upgrading)} of "${jobOf(upgrading).name ?? ''}", which is not finished.`;
     const suspended = ledger.suspended().find(isIt);
     if (suspended) return `It is in use: it is the way back for "${jobOf(suspended).name ?? ''}", which is suspended.`;
 

@@ -26,7 +26,7 @@ export function expendable(
     if (status !== 'available' || isCheckpointPath(path) || jobName === undefined || takenAt === undefined)
       return false;
     const rank = kept.get(jobOf(snapshot)) ?? 0;
-    // A drained savepoint is no way back, so it does not take the place of one.
+    // A drained savepoint cannot be safely restored, so it does not count as one that is kept.
     if (!drained) kept.set(jobOf(snapshot), rank + 1);
     return rank >= Math.max(1, keep) && now - takenAt >= olderThan;
   });

@@ -41,7 +41,7 @@ export function recordSnapshots(
   if (retained?.path) {
     const { path, size, triggeredAt } = retained;
     journal.recordSnapshot({ ...owner, path, size, takenAt: triggeredAt, origin: 'retained' });
-    // An earlier sighting, from a cached reply, may have named a checkpoint that this one replaced.
+    // An earlier, cached reply may have named a checkpoint that this one replaced.
     for (const replaced of checkpoints.history) {
       if (replaced.discarded && replaced.path && ledger.catalogue.find(replaced.path))
         journal.recordSnapshot({ path: replaced.path, status: 'disposed' });

@@ -59,7 +59,7 @@ export class ConsoleApp {
     return this.parts.runner.workspace.journal;
   }
 
-  /** The sequences on the clusters in view that wait for a decision. */
+  /** The upgrades on the clusters in view that wait for a decision. */
   paused(): { operation: Operation; cluster: Cluster }[] {
     const { roots } = this.parts.monitor.store.getState();
     return this.journal.ledger
@@ -115,7 +115,7 @@ export class ConsoleApp {
   }
 
   /** Takes a paused operation up, and says why if that cannot be done. */
-  carryOn(paused: Operation): void {
+  continuePaused(paused: Operation): void {
     const { runner } = this.parts;
     runner.holdFor(runner.resume(paused, 'confirmed')).then(
       (taken) => taken ?? this.notify({ tone: 'warning', message: `${titleOf(paused)} has been taken up elsewhere.` }),

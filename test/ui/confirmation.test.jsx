@@ -91,7 +91,7 @@ test('an error shows its cause, and its trace is one key away', async ({ user, f
   await app.press('e', /Frame\.java:1/);
 });
 
-test('a paused operation that cannot be carried on says why', async ({ user, fake, own }) => {
+test('a paused operation that cannot be continued says why', async ({ user, fake, own }) => {
   user.useCluster(fake.url);
   const deck = await own(mount(user));
   deck.runner.resume = () => Promise.reject(new Error('Its context is gone.'));
@@ -104,6 +104,6 @@ test('a paused operation that cannot be carried on says why', async ({ user, fak
     request: { kind: 'cancel', job: { id: 'a', name: 'orders' } },
     facts: { paused: { message: 'It is down.', choice: false } },
   });
-  await deck.see(/is paused[^]*y carry on/);
+  await deck.see(/is paused[^]*y continue/);
   await deck.pressDeliberately('y', /Its context is gone/);
 });

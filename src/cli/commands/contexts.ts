@@ -38,7 +38,7 @@ async function checkConnection({ force }: Invocation, cluster: Cluster): Promise
   } catch (error) {
     const { message, next = '' } = asFailure(error);
     if (force) return `it does not answer: ${message}`;
-    throw new Failure(`${message} The configuration is unchanged.`, `${next} --force saves it all the same.`);
+    throw new Failure(`${message} The configuration is unchanged.`, `${next} --force saves it anyway.`);
   }
 }
 

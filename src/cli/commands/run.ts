@@ -143,7 +143,7 @@ export const run = defineCommand<string>({
     if (isDeploying(target)) {
       if (args.has('cancelOnExit') && !detached)
         throw new Failure(
-          '-sae cannot be kept for a new cluster: its client outlives this command.',
+          '-sae is not supported when deploying a new cluster.',
           'Leave it out, and cancel the job by name.',
         );
       for (const warning of beamWarnings(launch)) output.note(`Warning: ${warning}`);

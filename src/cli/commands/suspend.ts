@@ -62,7 +62,7 @@ export const suspend = defineCommand({
     );
     if (refused.length > 0) output.note('These cannot be suspended, and are left as they are:', ...refused);
     if (target && notResumable.length > 0 && !force)
-      throw new Failure('Nothing was stopped.', 'Mend those, or name the other jobs; --force stops them all the same.');
+      throw new Failure('Nothing was stopped.', 'Fix those, or name the other jobs; --force stops them anyway.');
     const shortage =
       target &&
       (await slotShortage(

@@ -29,10 +29,10 @@ async function mayGoOn(invocation: Invocation, cluster: Cluster, plan: string[],
   }
 }
 
-/** A paused sequence goes on only with a yes. */
+/** A paused upgrade goes on only with a yes. */
 async function offer(invocation: Invocation, paused: Operation, cluster: Cluster): Promise<Operation> {
   const runner = await invocation.runner();
-  const next = '"flinkdeck wait --yes" carries it on, and "flinkdeck wait --abandon" gives it up.';
+  const next = '"flinkdeck wait --yes" continues it, and "flinkdeck wait --abandon" gives it up.';
   if (!(await mayGoOn(invocation, cluster, verdictLines(paused), next))) return paused;
   const after = await withProgress(invocation, runner, () => runner.finish(paused, 'confirmed'));
   report(invocation, after, runner);
@@ -54,7 +54,7 @@ function report({ output }: Invocation, operation: Operation, runner: Runner): v
   reportTrace(output, operation, runner);
 }
 
-/** Those of the cluster that is named, or else all. A step is finished by its sequence, and reported as a part of it. */
+/** Those of the cluster that is named, or else all. A step is finished by its upgrade, and reported as a part of it. */
 async function openOperations(invocation: Invocation, unsettled: Operation[]): Promise<Operation[]> {
   const open = unsettled.filter(({ parent }) => !unsettled.some(({ id }) => id === parent?.id));
   if (!invocation.namesCluster) return open;

@@ -33,7 +33,7 @@ export async function requireDisposable(path: string, cluster: Cluster, inspecto
     );
 }
 
-/** The catalogue no longer vouches for anything that this path may mean, however that was spelt. */
+/** The catalogue no longer calls a snapshot available that this path may mean, in any spelling. */
 export function markInDoubt({ journal }: Workspace, path: string): Snapshot[] {
   const doubted = journal.ledger.catalogue.alike(path).filter(({ status }) => status !== 'disposed');
   for (const each of doubted) journal.recordSnapshot({ path: each.path, status: 'unknown' });

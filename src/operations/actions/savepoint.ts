@@ -1,4 +1,4 @@
-// Savepoint, stop, drain, and cancel with a savepoint: one trigger, with different fates for the job.
+// Savepoint, stop, drain, and cancel with a savepoint: one trigger, with different ends for the job.
 import { posix } from 'node:path';
 import type { Checkpoint } from '../../flink/checkpoints';
 import { type Rejection, Unreachable } from '../../flink/errors';
@@ -90,7 +90,9 @@ async function explain(execution: SavepointExecution, cause: Rejection): Promise
     return failed({ message, next: 'Its transactions may be uncommitted; restoring from it commits them.' });
   }
   return failed(
-    reason ? { message: `The job failed during the savepoint: ${reason}`, next: 'Mend that, then try again.' } : cause,
+    reason
+      ? { message: `The job failed during the savepoint: ${reason}`, next: 'Fix the error and try again.' }
+      : cause,
   );
 }
 
@@ -170,9 +172,9 @@ async function follow(execution: SavepointExecution): Promise<Outcome> {
     }
 
     execution.showProgress("looking in the job's checkpoint statistics");
-    const traces = await readTriggerEvidence(execution, id, kind);
-    catalogueSeen(execution, traces.since);
-    const matches = ours(execution, traces.timely);
+    const evidence = await readTriggerEvidence(execution, id, kind);
+    catalogueSeen(execution, evidence.since);
+    const matches = ours(execution, evidence.timely);
     if (!(await statisticsAreFresh(execution)) || matches.some(({ status }) => status === 'in progress'))
       return undefined;
     const [match] = matches;
@@ -182,8 +184,8 @@ async function follow(execution: SavepointExecution): Promise<Outcome> {
       keepPath(execution, match.path, match);
       return 'inferred';
     }
-    if (accepted || !result || !traces.continuous || ours(execution, traces.since).length > 0)
-      return notFound(execution, traces);
+    if (accepted || !result || !evidence.continuous || ours(execution, evidence.since).length > 0)
+      return notFound(execution, evidence);
     if (execution.resumed || ++repeats > 2) return NEVER_ARRIVED;
 
     execution.recordFacts({ sentAt: Date.now() });
@@ -192,7 +194,7 @@ async function follow(execution: SavepointExecution): Promise<Outcome> {
   if (typeof ending !== 'string') return ending;
 
   const outcome = await awaitJobEnd(execution, ending === 'confirmed');
-  // Only the statistics have the size. A sequence has a job down, and does not wait for it.
+  // Only the statistics have the size. An upgrade has a job down, and does not wait for it.
   const sizing = readTriggerEvidence(execution, id, kind).then(
     ({ since }) => catalogueSeen(execution, since),
     () => undefined,

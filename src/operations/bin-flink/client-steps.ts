@@ -1,4 +1,4 @@
-// The steps of any verb that runs one of Flink's own scripts.
+// The steps of any operation that runs one of Flink's own scripts.
 import { adviceFor, deepestCause } from '../../flink/causes';
 import { isAlive } from '../../host/processes';
 import type { Outcome } from '../../journal/entries';

@@ -61,7 +61,7 @@ async function judge(
     return SUCCEEDED;
   }
   if (/TimeoutException/.test(stderr) || !(threw || status)) {
-    return unknown('bin/flink ended without a result; Flink may have carried on.', viaFlink.whereToLook(execution));
+    return unknown('bin/flink ended without a result; Flink may have gone on.', viaFlink.whereToLook(execution));
   }
   return clientFailure(execution, client);
 }

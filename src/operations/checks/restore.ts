@@ -10,7 +10,7 @@ import { failureSince } from './job-failure';
 /** A job that starts empty by mistake writes wrong results, so it is not left to run. */
 async function cancelEmptyJob(execution: Execution, jobId: string): Promise<Outcome> {
   const message = 'The job started without its state: Flink reports no restore.';
-  execution.pauseUnlessAllowed(message, `Carrying on cancels job ${jobId}.`);
+  execution.pauseUnlessAllowed(message, `Continuing cancels job ${jobId}.`);
   execution.showProgress('no restore; cancelling the job');
   await execution.until(async () => {
     const job = await findJob(execution.rest, jobId);

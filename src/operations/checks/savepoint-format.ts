@@ -21,7 +21,7 @@ export function formatFor(backend: string | undefined, asked?: SavepointFormat, 
   if (asked !== 'canonical' || force) return asked ?? 'native';
   throw new Overridable(
     'The job uses the ForSt state backend, where a canonical savepoint fails the job.',
-    'Take a native one, which is the default there; --force sends it all the same.',
+    'Take a native one, which is the default there; --force sends it anyway.',
   );
 }
 

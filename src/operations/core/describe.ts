@@ -43,7 +43,7 @@ export function verdictOf(operation: Operation): { message: string; next?: strin
   if (outcome.status === 'unknown')
     return { message: `${title}: the outcome is unknown. ${outcome.message}`, next: outcome.next };
   const restored =
-    // A step leaves the check to its sequence, and a warning may say that there was none.
+    // A step leaves the check to its upgrade, and a warning may say that there was none.
     restoreOf(operation) && !operation.parent && !outcome.warning
       ? `state restored${facts.verified ? ' and verified by a checkpoint' : ''}`
       : undefined;

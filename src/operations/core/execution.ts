@@ -21,11 +21,11 @@ const RECOVERY_WINDOW = 5 * 60_000;
  */
 export type RecoveryPolicy = 'none' | 'if-recent' | 'confirmed';
 
-/** Leaves the operation pending for a person to decide. `choice` is set when no mandate but a yes will do. */
+/** Leaves the operation pending for a person to decide. `choice` is set when only the user can decide. */
 export class Pause extends Error {
   constructor(
     message: string,
-    /** What carrying on would do. */
+    /** What continuing would do. */
     readonly next: string,
     readonly choice = false,
   ) {
@@ -55,7 +55,7 @@ export class Execution<R extends Request = Request> {
   readonly request: R;
   /** Begun by another process, so nothing is sent again. */
   readonly resumed: boolean;
-  /** After five minutes a colleague may have stepped in, so recovery changes nothing more unasked. */
+  /** After five minutes a colleague may have acted, so recovery changes nothing more unasked. */
   readonly mayChange: boolean;
   /** The user has said yes to the choice that it was paused for. */
   readonly chosen: boolean;
@@ -123,12 +123,12 @@ export class Execution<R extends Request = Request> {
     if (!this.mayChange) throw new Pause(state, next);
   }
 
-  /** A step of this sequence, if it has been begun. */
+  /** A step of this upgrade, if it has been begun. */
   stepNamed(name: string): Operation | undefined {
     return this.workspace.journal.ledger.stepsOf(this.id).find(({ parent }) => parent?.step === name);
   }
 
-  /** Carries out a step of this sequence once, however often the sequence is taken up. */
+  /** Carries out a step of this upgrade once, however often the upgrade is taken up. */
   step(
     name: string,
     input: Pick<OperationInput, 'request' | 'launch' | 'call'> & { cluster?: Cluster },

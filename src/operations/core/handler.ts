@@ -4,9 +4,9 @@ import type { Execution } from './execution';
 import type { Overrides } from './input';
 import type { Workspace } from './workspace';
 
-/** A verb's own steps. The runner does the rest: guards, records, retries and recovery. */
+/** One kind of operation: its own steps. The runner does the rest: guards, records, retries and recovery. */
 export interface OperationHandler<R extends Request = Request> {
-  /** Made of other operations. When the cluster falls silent it pauses, where a simple verb ends as unknown. */
+  /** Made of other operations. When the cluster falls silent it pauses, where a simple operation ends as unknown. */
   hasSteps?: boolean;
   /** Refuses by throwing, or returns the facts to record before anything is sent. Changes nothing. */
   prepare(request: R, cluster: Cluster, workspace: Workspace, overrides: Overrides): Promise<Facts>;

@@ -27,7 +27,7 @@ export function isDrivenElsewhere({ owner, updatedAt, outcome }: Operation): boo
   return owner.host === thisProcess.host ? isAlive(owner) : Date.now() - updatedAt < FOREIGN_SILENCE;
 }
 
-/** Takes an operation over. The journal's order decides between rivals, so no lock can be left behind. */
+/** Takes an operation over. The journal's order decides between two processes, so no lock can be left behind. */
 export function takeOver(journal: Journal, { id, owner }: Operation): boolean {
   if (!sameOwner(owner, thisProcess))
     journal.writeOrBuffer({ type: 'taken-over', id, owner: thisProcess, from: owner });

@@ -68,7 +68,7 @@ export class Runner {
     while (this.inFlight.size > 0) await Promise.all(this.inFlight);
   }
 
-  /** Unsettled operations that no live process is driving. */
+  /** Orphans are unfinished operations that no live process is driving. */
   orphans(): Operation[] {
     const { journal } = this.workspace;
     journal.refresh();
@@ -117,7 +117,7 @@ export class Runner {
     });
   }
 
-  /** As `perform`, for a step of a sequence, which `idle` does not wait for by itself. */
+  /** As `perform`, for a step of an upgrade, which `idle` does not wait for by itself. */
   async begin(input: OperationInput): Promise<Operation> {
     const { cluster, request, call, detach, onProgress } = input;
     requirePermission(cluster, input);
@@ -139,7 +139,7 @@ export class Runner {
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
         execution.trace = error.trace;
-        // Without a reply Flink may have acted all the same, and following finds out.
+        // Without a reply Flink may have acted anyway, and following finds out.
         if (!(error instanceof Unreachable && error.mayHaveArrived)) return failed(error);
       }
       return detach && execution.facts.accepted ? undefined : handler.follow(execution);
@@ -163,7 +163,7 @@ export class Runner {
         if (error instanceof Pause) return error;
         const { message, trace } = asFailure(error);
         execution.trace = trace;
-        // A sequence may have a job down, and so stays open until somebody carries it on.
+        // An upgrade may have a job down, and so stays open until somebody continues it.
         return handler.hasSteps
           ? new Pause(message, handler.whereToLook(execution))
           : { status: 'unknown', message, next: handler.whereToLook(execution), revisit: true };

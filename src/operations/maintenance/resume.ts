@@ -33,7 +33,7 @@ export interface ResumeOptions {
 export interface Resumption {
   /** For the plan: what will differ, and the warnings. */
   notes: string[];
-  /** Looks afresh, since a colleague may have stepped in while the plan waited for its answer. */
+  /** Looks afresh, since a colleague may have acted while the plan waited for its answer. */
   input: () => Promise<OperationInput>;
 }
 

@@ -45,6 +45,6 @@ export async function overtaken(
 export function duplicateFound({ job, cluster }: ClusterJob): Outcome {
   return failed({
     message: `A job named "${job.name}" is ${job.state} (${job.id}) on ${cluster.name}, so no other was started.`,
-    next: 'Someone may have stepped in.',
+    next: 'Someone else may have started it.',
   });
 }

@@ -87,10 +87,10 @@ async function requireOnlyCopy(
   );
 }
 
-/** Only the changelog needs a claim mode. Anywhere else the savepoint stays whole, as the way back. */
+/** Only the changelog needs a claim mode. Anywhere else the savepoint stays whole, for a rollback. */
 function requireNeededClaim({ claimMode = 'NO_CLAIM' }: Intent, { expected }: NewJobPlan): void {
   if (claimMode !== 'NO_CLAIM' && !needsClaim(expected))
-    throw new Failure('An upgrade never claims its savepoint, which is the way back.', 'Leave the claim mode out.');
+    throw new Failure('An upgrade never claims its savepoint, since a rollback needs it.', 'Leave the claim mode out.');
 }
 
 /** What goes into the journal: all that another process needs to finish the upgrade. */

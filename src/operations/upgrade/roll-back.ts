@@ -19,7 +19,7 @@ function whereTheStateIs({ facts, request }: UpgradeExecution): string {
 
 export async function rollBack(execution: UpgradeExecution, { id, name }: NewJob, cause: string): Promise<Outcome> {
   const { job, previous, fallbackId, before } = execution.request;
-  // With an old savepoint asked for, the way back is still the fresh one.
+  // With an old savepoint asked for, a rollback still uses the fresh one.
   const { path } = execution.facts;
   const newJob = { id, name };
   const mode = modeOfUpgrade(execution);

@@ -1,4 +1,4 @@
-// Where a successor's state comes from.
+// Where a new job's state comes from.
 import type { Cluster } from '../../clusters/cluster';
 import { readCheckpoints } from '../../flink/checkpoints';
 import { allTasksRun, hasEnded, type Job } from '../../flink/jobs';
@@ -74,12 +74,12 @@ async function fromCheckpoint({ cluster, job, detail }: RunningJob): Promise<Sou
   return { ...cancelUnlessEnded(job, then), from: hasEnded(job) ? retained.path : undefined, restoredFormat: 'native' };
 }
 
-/** A savepoint is still taken where the job can take one: it is the way back. */
+/** A savepoint is still taken where the job can take one: a rollback needs it. */
 async function fromNothing(running: RunningJob, intent: Intent): Promise<Source> {
   if (intent.noSavepoint || savepointBlocker(running, intent))
     return { ...cancelUnlessEnded(running.job, 'leave its state behind'), noState: true };
   const stop = await stopWithSavepoint(running, intent);
-  return { ...stop, noState: true, step: `${stop.step}, which is only the way back` };
+  return { ...stop, noState: true, step: `${stop.step}, which only a rollback will use` };
 }
 
 /** How the job is ended, and where the new one's state comes from. Throws when that cannot be done as asked. */

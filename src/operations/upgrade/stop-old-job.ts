@@ -15,7 +15,7 @@ import { offerCheckpoint } from './state-source';
 const problemOf = ({ outcome }: Operation): string =>
   outcome && outcome.status !== 'succeeded' ? outcome.message : '';
 
-/** Resolves when a stop has had its savepoint for all our patience, and still has not ended the job. */
+/** Resolves when a stop has had its savepoint for as long as `patience`, and still has not ended the job. */
 export async function hanging(execution: UpgradeExecution, signal: AbortSignal): Promise<undefined> {
   const tooLong = steadyFor(
     execution.chosen
@@ -42,7 +42,7 @@ export async function cancelJob(
     if (!execution.stepNamed(name)) {
       const now = await execution.ask(() => execution.lookFor(job.id));
       if (!now || hasEnded(now)) return last;
-      execution.pauseUnlessAllowed(state, `Carrying on cancels job ${job.id}, and goes on from there.`);
+      execution.pauseUnlessAllowed(state, `Continuing cancels job ${job.id}, and goes on from there.`);
       fresh++;
     }
     // A refusal means that it has just ended by itself, or that the cluster is away; the next look tells which.
@@ -51,7 +51,7 @@ export async function cancelJob(
     last = ifKnown(result) ?? last;
     if (last?.outcome?.status === 'succeeded') return last;
   }
-  throw new Pause(`Job ${job.id} could not be cancelled. ${reason}`, 'Carrying on tries again.');
+  throw new Pause(`Job ${job.id} could not be cancelled. ${reason}`, 'Continuing tries again.');
 }
 
 async function stopOldJob(execution: UpgradeExecution): Promise<string | Outcome> {
@@ -69,7 +69,7 @@ async function stopOldJob(execution: UpgradeExecution): Promise<string | Outcome
         return unknown(outcome.message, `${outcome.next ?? ''} If the job has ended, give that path to --from.`);
       throw new Pause(
         `How the stop ended is not known. ${stop ? problemOf(stop) : ''}`,
-        'Carrying on asks the cluster again.',
+        'Continuing asks the cluster again.',
       );
     }
     const now = ifKnown(await orUnknown(execution.lookFor(job.id)));
@@ -91,7 +91,7 @@ async function stopOldJob(execution: UpgradeExecution): Promise<string | Outcome
     const what = stop
       ? problemOf(stop)
       : `The savepoint was written, but the job has not ended in ${age(execution.workspace.patience)}.`;
-    const next = `Carrying on cancels the job if it still runs, and starts the new launch ${execution.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${modeOfUpgrade(execution).commandToStart(launchOf(execution.workspace, job.id, execution.firstCluster), job.id, path)}`;
+    const next = `Continuing cancels the job if it still runs, and starts the new launch ${execution.request.noState ? 'empty' : 'from the savepoint'}. For the old one instead: ${modeOfUpgrade(execution).commandToStart(launchOf(execution.workspace, job.id, execution.firstCluster), job.id, path)}`;
     if (!execution.chosen) throw new Pause(what, next, true);
     execution.recordFacts({ chosen: true });
   }
@@ -99,7 +99,7 @@ async function stopOldJob(execution: UpgradeExecution): Promise<string | Outcome
   return path;
 }
 
-/** The path to go on from, once the job has ended, or undefined if none is wanted; or how the sequence ends. */
+/** The path to go on from, once the job has ended, or undefined if none is wanted; or how the upgrade ends. */
 export async function endOldJob(execution: UpgradeExecution): Promise<string | undefined | Outcome> {
   const { job, end, from } = execution.request;
   if (execution.resumed && end !== 'none' && execution.workspace.journal.ledger.stepsOf(execution.id).length === 0)

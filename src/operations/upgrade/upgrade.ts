@@ -1,4 +1,4 @@
-// Upgrade, restart, rollback and rescale by restart: end the job, start its successor, verify it, or go back.
+// Upgrade, restart, rollback and rescale by restart: end the job, start the new job, verify it, or go back.
 // It is written to be run again from the top: each step that has been begun is only followed.
 import { type JobKey, jobKey, sameJob } from '../../clusters/job-key';
 import { readJobDetail } from '../../flink/job-detail';
@@ -14,7 +14,7 @@ import { launchToStart, modeOfUpgrade, startAndVerify } from './start-new-job';
 import { endOldJob } from './stop-old-job';
 import { deadlineOf } from './verify';
 
-/** The old job of a sequence, and each new one that it has started. */
+/** The old job of an upgrade, and each new one that it has started. */
 function jobsChangedBy({ id, request, cluster }: Operation, ledger: Ledger): (JobKey | undefined)[] {
   if (request.kind !== 'replace') return [];
   const started = ledger.stepsOf(id).map((step) => jobKey(step.facts.deployed ?? step.cluster, jobOf(step).id));
@@ -28,7 +28,7 @@ export const upgrade: OperationHandler<RequestOf<'replace'>> = {
     return { clusterTime: (await readJobDetail(rest, job.id)).now };
   },
 
-  /** Of two sequences on one job, the first in the journal has it, unless it was left paused or for dead. */
+  /** Of two upgrades on one job, the first in the journal has it, unless it was paused or its process died. */
   send(execution) {
     const { journal } = execution.workspace;
     const { id, name } = execution.request.job;
@@ -72,5 +72,5 @@ export const upgrade: OperationHandler<RequestOf<'replace'>> = {
 
   tidyUp: async (execution) => modeOfUpgrade(execution).tidyUp?.(execution),
 
-  whereToLook: () => 'Carrying on asks the cluster again.',
+  whereToLook: () => 'Continuing asks the cluster again.',
 };

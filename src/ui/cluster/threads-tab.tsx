@@ -15,7 +15,7 @@ const TASK_THREAD = /^(.*) \(\d+\/(\d+)\)#\d+$/;
 
 export type TaskName = Pick<Vertex, 'name' | 'parallelism'>;
 
-/** The given vertices' threads first, in their order, then other tasks'. A thread's name has no job in it, so a twin of another job may be among them. */
+/** The given vertices' threads first, in their order, then other tasks'. A thread's name has no job in it, so another job's thread of the same name may be among them. */
 function tasksFirst(threads: readonly Thread[], vertices: readonly TaskName[]): Thread[] {
   const rank = ({ name }: Thread): number => {
     const [, task, parallelism] = TASK_THREAD.exec(name) ?? [];

@@ -76,7 +76,7 @@ export const UPGRADE_COMMANDS = {
   paused: {
     group: 'Act',
     keys: ['p'],
-    label: 'Carry on a paused operation, or give it up',
+    label: 'Continue a paused operation, or give it up',
     hint: 'decide',
     unavailable: ({ app }) => (app.paused().length > 0 ? undefined : 'None is paused.'),
     run: ({ app }) =>

@@ -11,24 +11,24 @@ import { useForm } from '../widgets/use-form';
 import { confirmationFor } from './action-dialog';
 import { Dialog, useDialogSize } from './dialog';
 
-const [CARRY_ON, GIVE_UP] = ['carry on', 'give up'];
+const [CONTINUE, GIVE_UP] = ['continue', 'give up'];
 
-/** Offers to carry on a sequence that was interrupted, or that needs a choice. */
+/** Offers to continue an upgrade that was interrupted, or that needs a choice. */
 export function PausedDialog({ operation, cluster }: { operation: Operation; cluster: Cluster }): ReactNode {
   const app = useApp();
   const { close } = useLayer();
   const { width, height } = useDialogSize();
   const now = useNow();
-  const [choice, setChoice] = useState(CARRY_ON);
+  const [choice, setChoice] = useState(CONTINUE);
   const form = useForm(
-    [{ label: 'Choice', options: [CARRY_ON, GIVE_UP], value: choice, onChange: setChoice }],
+    [{ label: 'Choice', options: [CONTINUE, GIVE_UP], value: choice, onChange: setChoice }],
     width,
     true,
   );
   const confirmation = useConfirmation(confirmationFor('y', choice, [{ cluster }]), choice, true, form.resting, () => {
     close();
     if (choice === GIVE_UP) app.parts.runner.abandon(operation, 'It was given up.');
-    else app.carryOn(operation);
+    else app.continuePaused(operation);
   });
   useKeys({ onKey: (key) => form.onKey(key) || confirmation.onKey(key) });
 

@@ -2,7 +2,7 @@ import { useEffect, useRef } from 'react';
 import { PausedDialog } from '../dialogs/paused-dialog';
 import { useApp, useLayer, useLedger } from '../hooks';
 
-/** Offers each paused sequence once, when nothing else is open. */
+/** Offers each paused upgrade once, when nothing else is open. */
 export function usePausedOffer(): void {
   const app = useApp();
   const { onTop } = useLayer();

@@ -16,7 +16,7 @@ const MARKS = { ok: '✔', warning: '▲', critical: '✖' };
 
 const CHECKS = { done: ['ok', '✔'], failed: ['critical', '✖'], doing: ['accent', '▸'], ahead: ['muted', '○'] } as const;
 
-/** A sequence shows its checklist, and the progress of the step that it is at. */
+/** An upgrade shows its checklist, and the progress of the step that it is at. */
 function runLines(
   { operation, progress: own }: Execution,
   step: Execution | undefined,

@@ -40,7 +40,7 @@ export const EMPTY_DRAFT: Draft = {
   claimMode: 'NO_CLAIM',
 };
 
-/** A successor inherits the program, and never the restore options. */
+/** A new job inherits the program, and never the restore options. */
 export function draftOf({ program, entryClass = '', args, parallelism, configuration, target }: Launch): Draft {
   const jar = jarOf(program);
   return {

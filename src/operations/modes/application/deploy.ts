@@ -32,7 +32,7 @@ export async function causeOfEnd(
 ): Promise<{ message: string; next?: string }> {
   const log = (await platformOf(execution).logOf(application.id))?.text ?? '';
   const traces = log.split(/^(?=\d{4}-\d\d-\d\d[ T]\d\d:)/m).filter((entry) => /\n\tat /.test(entry));
-  // Errors of REST handlers are noise, and whatever fails during the shutdown is only an echo.
+  // Errors of REST handlers are not the cause, and those during the shutdown only follow from it.
   const trace =
     traces.find((entry) =>
       /^.*(Application failed|Fatal error|Could not (start|create)|terminal state FAILED|from state \w+ to FAILED)/.test(
@@ -68,7 +68,7 @@ async function awaitJob(execution: DeployExecution, platform: Platform, id: stri
       execution.recordFacts({ jobId: job.id, jobName: job.name });
       if (execution.operation.parent) return SUCCEEDED;
       execution.showProgress('tasks running', job.tasks.running, job.tasks.total);
-      // An ended job takes its cluster along, and then the platform has the last word.
+      // The cluster ends with its job, and then the platform says how.
       if (hasEnded(job)) return job.state === 'FINISHED' ? SUCCEEDED : undefined;
       const exceptions = await readExceptions(execution.rest, job.id, 2);
       if (exceptions.length > 1)

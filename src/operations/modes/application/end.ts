@@ -4,7 +4,7 @@ import { failed, platformOf, steadyFor, unknown } from '../../core';
 import type { UpgradeExecution, Verdict } from '../new-job';
 import { causeOfEnd } from './deploy';
 
-/** Its log is complete only once the platform calls it over. False when that takes more than our patience. */
+/** Its log is complete only once the platform calls it over. False when that takes longer than `patience`. */
 function awaitEnd(execution: UpgradeExecution): Promise<boolean> {
   const waitedEnough = steadyFor(execution.workspace.patience);
   return execution.until(async () => {
@@ -17,14 +17,14 @@ async function finalLog(execution: UpgradeExecution): Promise<{ text: string; wh
   return (await awaitEnd(execution)) ? platformOf(execution).logOf(execution.cluster.applicationId ?? '') : undefined;
 }
 
-/** Whether this sequence has created a cluster. On Kubernetes that has the id of the old one. */
+/** Whether this upgrade has created a cluster. On Kubernetes that has the id of the old one. */
 export function hasDeployed(execution: UpgradeExecution): boolean {
   return execution.workspace.journal.ledger
     .stepsOf(execution.id)
     .some(({ request, facts }) => request.kind === 'deploy' && facts.accepted);
 }
 
-/** For a successor that has failed or vanished. It is `bad` only if its application failed by itself. */
+/** For a new job that has failed or vanished. It is `bad` only if its application failed by itself. */
 export async function judgeEnd(execution: UpgradeExecution, jobId: string): Promise<Verdict> {
   await awaitEnd(execution);
   const application = await platformOf(execution).byId(execution.cluster.applicationId ?? '');

@@ -1,4 +1,4 @@
-// Deploying the successor of a job that has a cluster of its own.
+// Deploying the new job of a job that has a cluster of its own.
 import { listAllJobs } from '../../../clusters/all-jobs';
 import { Gone } from '../../../flink/errors';
 import type { Outcome } from '../../../journal/entries';
@@ -8,7 +8,7 @@ import { Pause, platformOf, steadyFor } from '../../core';
 import { downWith, duplicateFound, type NewJob, overtaken, type UpgradeExecution, type Verdict } from '../new-job';
 import { deploymentInput } from './deployment';
 
-/** Why no successor may start. A namesake of the old application that cannot be looked into yet is left to the user. */
+/** Why no new job may start. A new application of the same name that cannot be looked into yet is left to the user. */
 async function checkForDuplicate(execution: UpgradeExecution, newJob: NewJob): Promise<Outcome | undefined> {
   const { name } = newJob;
   const platform = platformOf(execution);
@@ -33,12 +33,12 @@ async function checkForDuplicate(execution: UpgradeExecution, newJob: NewJob): P
   if (!suspect || execution.chosen) return undefined;
   throw new Pause(
     `${downWith(newJob)} ${suspect.id} has started since under its application's name.`,
-    'Carrying on deploys it all the same.',
+    'Continuing deploys it anyway.',
     true,
   );
 }
 
-/** Deploys the successor, once the old cluster is gone. Its job id is Flink's choice, and is filled in. */
+/** Deploys the new job, once the old cluster is gone. Its job id is Flink's choice, and is filled in. */
 export async function deployNewJob(execution: UpgradeExecution, newJob: NewJob, launch: Launch): Promise<Verdict> {
   const { step } = newJob;
   const platform = platformOf(execution);
@@ -55,13 +55,13 @@ export async function deployNewJob(execution: UpgradeExecution, newJob: NewJob, 
       if (!free)
         throw new Pause(
           `${downWith(newJob)} Its cluster ${id ?? ''} is still there.`,
-          `Delete deployment/${id ?? ''}; carrying on then deploys it.`,
+          `Delete deployment/${id ?? ''}; continuing then deploys it.`,
         );
       const end = (await checkForDuplicate(execution, newJob)) ?? (await overtaken(execution, newJob));
       if (end) return { end };
       execution.pauseUnlessAllowed(
         downWith(newJob),
-        `Carrying on deploys the ${step === 'submit' ? 'new' : 'previous'}  launch.`,
+        `Continuing deploys the ${step === 'submit' ? 'new' : 'previous'} launch.`,
       );
     }
     const { facts, outcome } = await execution.step(
@@ -72,7 +72,7 @@ export async function deployNewJob(execution: UpgradeExecution, newJob: NewJob, 
     if (facts.jobId !== undefined) newJob.id = facts.jobId;
     if (outcome?.status === 'succeeded') return 'good';
     if (outcome?.status !== 'failed')
-      throw new Pause(`How the deployment ended is not known. ${outcome?.message ?? ''}`, 'Carrying on asks again.');
+      throw new Pause(`How the deployment ended is not known. ${outcome?.message ?? ''}`, 'Continuing asks again.');
     if (facts.sentAt !== undefined || !earlier) return { bad: outcome.message };
   }
 }

@@ -93,10 +93,10 @@ export const submit: OperationHandler<RequestOf<'submit'>> = {
   async follow(execution) {
     const { id } = execution.request.job;
     const { sentAt = 0, accepted, rejection } = execution.facts;
-    // Flink is asked all the same: a full disk may have swallowed the note that it was sent.
+    // Flink is asked anyway: a full disk may have lost the entry that it was sent.
     if (sentAt === 0 && !(await execution.ask(() => findJob(execution.rest, id)))) return NEVER_ARRIVED;
 
-    // A sequence can safely send the same id again, and verifies the restore by rules of its own.
+    // An upgrade can safely send the same id again, and verifies the restore by rules of its own.
     const isStep = execution.operation.parent !== undefined;
     const patience = isStep ? 2000 : execution.workspace.patience;
     const absentForAMoment = steadyFor(300);
