@@ -20,7 +20,8 @@ test('-d is detached, dispose or drain by command, and -detached is one flag', (
 
 test('values may be attached, and an empty or missing one is refused', () => {
   const args = parse('run', '-p4', '--class=a.B', '-Da=b=c', '-D', 'd=', '-Dflag', 'a.jar');
-  expect([args.value('parallelism'), args.value('entryClass')]).toEqual(['4', 'a.B']);
+  expect(args.value('parallelism')).toBe('4');
+  expect(args.value('entryClass')).toBe('a.B');
   expect(parseProperties(args.values('property'))).toEqual({ a: 'b=c', d: '', flag: 'true' });
   for (const words of [['-s', '', 'a.jar'], ['-s', '-d', 'a.jar'], ['-s']])
     expect(() => parse('run', ...words)).toThrow('Missing argument for option: -s');
@@ -53,12 +54,10 @@ test('flags mean the same before and after the job', () => {
   const groups = [['--drain'], ['-p', '/dir'], ['--type', 'native'], ['--json'], ['-m', 'host:1'], ['job']];
   forAll(fc.shuffledSubarray(groups, { minLength: groups.length }), (order) => {
     const args = parse('stop', ...order.flat());
-    expect([args.operands, args.has('drain'), args.value('directory'), args.value('format')]).toEqual([
-      ['job'],
-      true,
-      '/dir',
-      'native',
-    ]);
+    expect(args.operands).toEqual(['job']);
+    expect(args.has('drain')).toBe(true);
+    expect(args.value('directory')).toBe('/dir');
+    expect(args.value('format')).toBe('native');
   });
 });
 

@@ -8,6 +8,8 @@ test('a word finds every run of one job, and is refused when it fits two jobs', 
     { id: '7777', name: 'aa02' },
   ];
   const find = (word) => matchRecords(runs, word, (run) => run);
-  expect([find('orders'), find('DB01'), find('db0')]).toEqual([runs.slice(0, 2), [runs[0]], []]);
+  expect(find('orders')).toEqual(runs.slice(0, 2));
+  expect(find('DB01')).toEqual([runs[0]]);
+  expect(find('db0')).toEqual([]);
   expect(() => find('aa02')).toThrow('"aa02" matches 2 jobs');
 });

@@ -52,10 +52,8 @@ test("-Drest.address and -t remote leave the rest of Flink's configuration behin
   });
   conf('execution.target: yarn-per-job');
   expect((await selectCluster(directory, { target: 'remote' })).name).toBe('prod');
-  expect([await configuredTarget(directory, {}), await configuredTarget(directory, { context: 'prod' })]).toEqual([
-    'yarn-per-job',
-    undefined,
-  ]);
+  expect(await configuredTarget(directory, {})).toBe('yarn-per-job');
+  expect(await configuredTarget(directory, { context: 'prod' })).toBeUndefined();
 });
 
 test('an address gets the guards of every context that has it', async ({ user }) => {

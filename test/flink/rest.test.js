@@ -83,7 +83,8 @@ test('the next address is tried, but not for a change that may have arrived', as
   await expect(requestCancel(new Rest({ urls: [broken.url, fake.url] }), 'a/b')).rejects.toMatchObject({
     mayHaveArrived: true,
   });
-  expect([broken.calls.map(({ path }) => path), fake.calls]).toEqual([['/jobs/a%2Fb?mode=cancel'], []]);
+  expect(broken.calls.map(({ path }) => path)).toEqual(['/jobs/a%2Fb?mode=cancel']);
+  expect(fake.calls).toEqual([]);
   expect(await jobsAt(broken.url, fake.url)).toHaveLength(3);
 });
 

@@ -89,7 +89,8 @@ test('a result that the disk refuses is kept, and written once there is room', (
   symlinkSync('/dev/full', journal.file);
   expect(() => journal.writeOrThrow(began('a'))).toThrow('the disk is full');
   journal.recordSnapshot({ path: '/precious' });
-  expect([pathsIn(journal), journal.unwritten]).toEqual([['/precious'], true]);
+  expect(pathsIn(journal)).toEqual(['/precious']);
+  expect(journal.unwritten).toBe(true);
   rmSync(journal.file);
   journal.writeOrThrow(began('b'));
   expect(pathsIn(new Journal(user.home))).toEqual(['/precious']);
@@ -123,7 +124,8 @@ test('the index gives what the journal does, and is dropped when either is not w
     change();
     const [first, second] = [content(), content()];
     rmSync(user.path('journal.index'));
-    expect([first, second]).toEqual([content(), first]);
+    expect(first).toEqual(content());
+    expect(second).toEqual(first);
   }
 });
 

@@ -218,7 +218,9 @@ test('a rescale is not called done while the tasks only add up to the same numbe
     cluster: await selectCluster(workspace.clusters, { address: fake.url }),
     request: { kind: 'rescale', job: { id: fake.jobs[0].jid, name: 'orders' }, parallelism: 2, targets, timeout: 0 },
   });
-  expect([vertices.length, fake.jobs[0].tasks.total, outcome.status]).toEqual([3, 6, 'unknown']);
+  expect(vertices).toHaveLength(3);
+  expect(fake.jobs[0].tasks.total).toBe(6);
+  expect(outcome.status).toBe('unknown');
 });
 
 test('restore options given as configuration become a restore', () => {

@@ -40,5 +40,7 @@ test('with 200 clusters rows appear as they arrive, a silent one marks only its 
 
   await fakes[0].stop();
   const listed = await user.json('list', '--all-contexts');
-  expect([listed.length, listed.status, listed.stderr]).toEqual([198, 2, expect.stringContaining('c1 is not listed')]);
+  expect(listed).toHaveLength(198);
+  expect(listed.status, listed.stderr).toBe(2);
+  expect(listed.stderr).toContain('c1 is not listed');
 });

@@ -54,13 +54,15 @@ onRealFlink((test) => {
     expect(await answer('y')).toBe(1);
     expect(proxy.calls.filter(isChange)).toEqual([]);
     expect((await user.run('savepoint', job, '--yes')).status).toBe(0);
-    expect([await answer('prod'), await flink.state(job)]).toEqual([0, 'CANCELED']);
+    expect(await answer('prod')).toBe(0);
+    expect(await flink.state(job)).toBe('CANCELED');
   });
 
   test('an ambiguous job is refused with the candidates', async ({ flink, user, expect }) => {
     const ids = [await flink.startCounter('same'), await flink.startCounter('same')];
     const { status, stderr } = await user.run('cancel', 'same');
-    expect([status, ids.filter((id) => stderr.includes(id))]).toEqual([1, ids]);
+    expect(status).toBe(1);
+    expect(ids.filter((id) => stderr.includes(id))).toEqual(ids);
     expect((await user.run('cancel', ids[0].slice(0, 10))).status).toBe(0);
     expect((await flink.liveJobs()).map(({ jid }) => jid)).toEqual([ids[1]]);
   });

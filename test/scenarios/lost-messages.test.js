@@ -16,12 +16,12 @@ onRealFlink((test) => {
       };
       const job = await flink.startCounter('lossy');
       const saved = await lossy('savepoint', job);
-      expect([saved.outcome, [saved.path]]).toEqual(['succeeded', flink.savepointsOf(job)]);
-      expect([(await lossy('savepoint', '-d', saved.path)).outcome, isOnDisk(saved.path)]).toEqual([
-        'succeeded',
-        false,
-      ]);
-      expect([(await lossy('cancel', job)).outcome, await flink.state(job)]).toEqual(['succeeded', 'CANCELED']);
+      expect(saved.outcome).toBe('succeeded');
+      expect([saved.path]).toEqual(flink.savepointsOf(job));
+      expect((await lossy('savepoint', '-d', saved.path)).outcome).toBe('succeeded');
+      expect(isOnDisk(saved.path)).toBe(false);
+      expect((await lossy('cancel', job)).outcome).toBe('succeeded');
+      expect(await flink.state(job)).toBe('CANCELED');
       const submitted = await lossy('run', '-d', flink.jar, '--name', 'once');
       expect([submitted.outcome, (await flink.liveJobs('once')).length]).toEqual(
         moment === 'after' ? ['succeeded', 1] : ['unknown', 0],
@@ -38,12 +38,14 @@ onRealFlink((test) => {
     const job = await flink.startCounter('forgetful');
     proxy.before = (call) => (isPoll(call) ? FORGOTTEN : undefined);
     const [settled] = await user.json('savepoint', job);
-    expect([settled.outcome, [settled.path]]).toEqual(['succeeded', flink.savepointsOf(job)]);
+    expect(settled.outcome).toBe('succeeded');
+    expect([settled.path]).toEqual(flink.savepointsOf(job));
 
     const contested = await flink.startCounter('contested');
     proxy.after = once(isChange, () => flink.savepoint(contested));
     const doubtful = await user.json('savepoint', contested);
-    expect([doubtful.status, flink.savepointsOf(contested).length]).toEqual([2, 2]);
+    expect(doubtful.status, doubtful.stderr).toBe(2);
+    expect(flink.savepointsOf(contested)).toHaveLength(2);
     for (const path of flink.savepointsOf(contested)) expect(doubtful[0].error).toContain(path);
   });
 
@@ -56,7 +58,8 @@ onRealFlink((test) => {
     const job = await flink.startCounter('silent');
     proxy.before = (call) => (isPoll(call) ? 'drop' : undefined);
     const { status, stderr } = await user.run('stop', job);
-    expect([status, stderr]).toEqual([2, expect.stringContaining(`savepoint-${job.slice(0, 6)}-*`)]);
+    expect(status).toBe(2);
+    expect(stderr).toContain(`savepoint-${job.slice(0, 6)}-*`);
     proxy.before = undefined;
     expect([...(await user.json('wait'))]).toMatchObject([{ outcome: 'succeeded', path: flink.savepointsOf(job)[0] }]);
   });
@@ -73,7 +76,8 @@ onRealFlink((test) => {
     await expect.poll(() => waiting.result.stderr).toContain('Savepoint of "slow"');
     hold.release();
     const { status, stdout } = await waiting.ended;
-    expect([status, stdout.match(/file:\S+/g).sort()]).toEqual([0, flink.savepointsOf(job).sort()]);
+    expect(status).toBe(0);
+    expect(stdout.match(/file:\S+/g).sort()).toEqual(flink.savepointsOf(job).sort());
   });
 
   test('with a full disk an action is refused, and --force goes on and says so', async ({ flink, user, expect }) => {

@@ -25,7 +25,9 @@ test('ten jobs move from Flink 1.20 to 2.3 with their counts, each once', async 
   await user.run('adopt', stranger, from.jar, '--name', 'stranger');
 
   const suspended = await user.json('suspend', '--all', '--to', 'new', '--yes');
-  expect([suspended.status, suspended.length, await from.liveJobs()]).toEqual([0, 11, []]);
+  expect(suspended.status, suspended.stderr).toBe(0);
+  expect(suspended).toHaveLength(11);
+  expect(await from.liveJobs()).toEqual([]);
   const counts = names.map((name) => [user.counts('saved', name).at(-1)]);
   expect((await user.run('savepoint', '-d', suspended[0].path)).stderr).toContain('which is suspended');
 

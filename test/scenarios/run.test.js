@@ -21,7 +21,8 @@ onRealFlink((test, version) => {
 
   test('a job that started is reported, whatever main() does next', async ({ flink, user, expect }) => {
     const awaiting = await run(user, flink, { name: 'awaits', await: true });
-    expect([awaiting.status, awaiting.stderr]).toEqual([0, expect.stringContaining('--via-flink')]);
+    expect(awaiting.status, awaiting.stderr).toBe(0);
+    expect(awaiting.stderr).toContain('--via-flink');
     const [broken] = await run(user, flink, { name: 'breaks', 'fail-on': 'after-start' });
     expect(broken).toMatchObject({
       outcome: 'failed',
@@ -49,7 +50,8 @@ onRealFlink((test, version) => {
       '--password',
       'hunter22',
     );
-    expect([status, stderr]).toEqual([1, expect.stringContaining('cannot log in with ******')]);
+    expect(status).toBe(1);
+    expect(stderr).toContain('cannot log in with ******');
     const history = await user.run('history', '--json');
     expect(stdout + stderr + history.stdout + user.read('.local/state/flinkdeck/journal.jsonl')).not.toMatch(
       /hunter22|topsecret/,
@@ -67,7 +69,8 @@ onRealFlink((test, version) => {
     const restore = (options, ...flags) => run(user, flink, options, '-s', savepoint, ...flags);
 
     const good = await restore({ name: 'source' });
-    expect([good.status, good.stderr]).toEqual([0, expect.stringContaining('two copies will run')]);
+    expect(good.status, good.stderr).toBe(0);
+    expect(good.stderr).toContain('two copies will run');
     expect(await flink.restoredPath(good[0].jobId)).toBe(savepoint);
     await flink.cancelAll();
 

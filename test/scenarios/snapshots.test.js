@@ -38,7 +38,9 @@ onRealFlink((test) => {
     await until('a checkpoint', async () => (await flink.checkpoints(job)).latest.completed);
     await user.run('cancel', 'keeper');
     const [retained, ...others] = await user.json('savepoints', job);
-    expect([retained.origin, isOnDisk(retained.path), others]).toEqual(['retained', true, []]);
+    expect(retained.origin).toBe('retained');
+    expect(isOnDisk(retained.path)).toBe(true);
+    expect(others).toEqual([]);
     expect(await user.run('savepoint', '-d', retained.path)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('It is a checkpoint'),
@@ -54,7 +56,8 @@ onRealFlink((test) => {
       outcome: 'failed',
       error: expect.stringContaining('is destroyed'),
     });
-    expect([isOnDisk(path), await statusOf(user, path)]).toEqual([false, 'disposed']);
+    expect(isOnDisk(path)).toBe(false);
+    expect(await statusOf(user, path)).toBe('disposed');
   });
 
   test('prune shows its plan, needs --yes, and spares the newest and those in use', async ({ flink, user, expect }) => {
@@ -80,7 +83,8 @@ onRealFlink((test) => {
     const quiet = { checkpoint: 3_600_000, set: 'execution.checkpointing.min-pause=1h' };
     const failing = await flink.startCounter('half', { ...quiet, 'fail-on': 'commit' });
     const { status, stderr } = await user.run('stop', 'half');
-    expect([status, stderr]).toEqual([1, expect.stringContaining(`Savepoint: ${flink.savepointsOf(failing)[0]}`)]);
+    expect(status).toBe(1);
+    expect(stderr).toContain(`Savepoint: ${flink.savepointsOf(failing)[0]}`);
     expect(stderr).toContain('the commit was sabotaged');
 
     const hold = user.hold();

@@ -26,16 +26,13 @@ onRealFlink((test) => {
     );
     const upgraded = await upgrade(user, flink, { ...SELDOM, echo: user.path('echo'), build: 'two' });
     const [{ jobId: second, path, downtimeMs }] = upgraded;
-    expect([upgraded.status, upgraded.stderr]).toEqual([
-      0,
-      expect.stringMatching(/jar: app\.jar \(\w+\) -> [^]*arguments: .*one -> .*two/),
-    ]);
-    expect([await flink.state(first), await flink.running('shop'), await flink.restoredPath(second)]).toEqual([
-      'FINISHED',
-      second,
-      path,
-    ]);
-    expect([user.counts('restored'), downtimeMs > 0]).toEqual([[user.counts('saved')[0]], true]);
+    expect(upgraded.status, upgraded.stderr).toBe(0);
+    expect(upgraded.stderr).toMatch(/jar: app\.jar \(\w+\) -> [^]*arguments: .*one -> .*two/);
+    expect(await flink.state(first)).toBe('FINISHED');
+    expect(await flink.running('shop')).toEqual(second);
+    expect(await flink.restoredPath(second)).toEqual(path);
+    expect(user.counts('restored')).toEqual([user.counts('saved')[0]]);
+    expect(downtimeMs).toBeGreaterThan(0);
     expect((await flink.checkpoints(second)).counts.completed).toBeGreaterThan(0);
 
     expect((await user.json('rescale', 'shop', '-p', '2'))[0]).toMatchObject({ kind: 'rescale', outcome: 'succeeded' });
@@ -43,7 +40,8 @@ onRealFlink((test) => {
       await flink.get(`/jars/${id}`, { method: 'DELETE' });
     expect((await user.run('rollback', 'shop')).stderr).toContain('--yes');
     const [back] = await user.json('rollback', 'shop', '--yes');
-    expect([back.outcome, user.read('echo').split('\0').at(-1)]).toEqual(['succeeded', 'one']);
+    expect(back.outcome).toBe('succeeded');
+    expect(user.read('echo').split('\0').at(-1)).toBe('one');
     expect((await flink.get(`/jobs/${back.jobId}`)).vertices[0]).toMatchObject({ parallelism: 2, maxParallelism: 8 });
   });
 
@@ -57,7 +55,8 @@ onRealFlink((test) => {
     expect(await refusal('--dry-run', '-n', flink.jar, '--name', 'shop', '--uid', 'other')).toMatch(
       /vertex gone: count[^]*Warning: The new plan has no vertex/,
     );
-    expect([await flink.state(job), flink.savepointsOf(job)]).toEqual(['RUNNING', []]);
+    expect(await flink.state(job)).toBe('RUNNING');
+    expect(flink.savepointsOf(job)).toEqual([]);
   });
 
   test.for([
@@ -67,12 +66,11 @@ onRealFlink((test) => {
   ])('a new job that %s is rolled back, with the count', async ([, options, cause], { flink, user, expect }) => {
     await launch(user, flink, SELDOM);
     const result = await upgrade(user, flink, { ...SELDOM, ...options });
-    expect([result.status, result[0].error]).toEqual([3, expect.stringMatching(cause)]);
+    expect(result.status, result.stderr).toBe(3);
+    expect(result[0].error).toEqual(expect.stringMatching(cause));
     expect((await flink.liveJobs()).map(({ jid }) => jid)).toEqual([result[0].jobId]);
-    expect([await flink.restoredPath(result[0].jobId), user.counts('restored').at(-1)]).toEqual([
-      result[0].path,
-      user.counts('saved')[0],
-    ]);
+    expect(await flink.restoredPath(result[0].jobId)).toEqual(result[0].path);
+    expect(user.counts('restored').at(-1)).toEqual(user.counts('saved')[0]);
   });
 
   test('a new job that fails after a checkpoint is not rolled back, and the way back that is offered works', async ({
@@ -82,11 +80,9 @@ onRealFlink((test) => {
   }) => {
     const old = await launch(user, flink, {});
     const result = await upgrade(user, flink, { 'fail-on': 'commit', checkpoint: 200 });
-    expect([result.status, result[0].error, await flink.liveJobs()]).toEqual([
-      1,
-      expect.stringContaining('may have committed output'),
-      [],
-    ]);
+    expect(result.status, result.stderr).toBe(1);
+    expect(result[0].error).toContain('may have committed output');
+    expect(await flink.liveJobs()).toEqual([]);
     expect(result[0].next).toContain(`flinkdeck restart ${old} --from ${result[0].path}`);
     expect((await user.run('restart', old, '--from', result[0].path)).status).toBe(0);
   });
@@ -95,22 +91,22 @@ onRealFlink((test) => {
     const old = await launch(user, flink, SELDOM);
     expect((await user.run('restart', 'shop', '--from', `/c/${old}/chk-1`)).stderr).toContain('a stop would delete it');
     const result = await user.json('restart', 'shop', '--from', user.path('typo'));
-    expect([result.status, await flink.restoredPath(await flink.running('shop')), user.counts('restored')]).toEqual([
-      3,
-      flink.savepointsOf(old)[0],
-      [user.counts('saved')[0]],
-    ]);
+    expect(result.status, result.stderr).toBe(3);
+    expect(await flink.restoredPath(await flink.running('shop'))).toEqual(flink.savepointsOf(old)[0]);
+    expect(user.counts('restored')).toEqual([user.counts('saved')[0]]);
   });
 
   test('--no-rollback and --timeout leave the new job alone', async ({ flink, user, expect }) => {
     await launch(user, flink, SELDOM);
     const hold = user.hold();
     const slow = await upgrade(user, flink, { ...SELDOM, 'hold-open': hold.file }, '--timeout', '2s');
-    expect([slow.status, await flink.state(slow[0].jobId)]).toEqual([2, 'RUNNING']);
+    expect(slow.status, slow.stderr).toBe(2);
+    expect(await flink.state(slow[0].jobId)).toBe('RUNNING');
     hold.release();
     await flink.running('shop');
     const broken = await upgrade(user, flink, { ...SELDOM, state: 'string' }, '--no-rollback');
-    expect([broken.status, (await flink.liveJobs()).map(({ jid }) => jid)]).toEqual([1, [broken[0].jobId]]);
+    expect(broken.status, broken.stderr).toBe(1);
+    expect((await flink.liveJobs()).map(({ jid }) => jid)).toEqual([broken[0].jobId]);
   });
 
   test('a job too sick for a savepoint is offered its checkpoint, and gets it only when asked', async ({
@@ -129,10 +125,8 @@ onRealFlink((test) => {
       /cannot take a savepoint[^]*checkpoint is \d+s old; --from-checkpoint/,
     );
     const [mended] = await upgrade(user, flink, {}, '--from-checkpoint');
-    expect([mended.outcome, await flink.restoredPath(mended.jobId)]).toEqual([
-      'succeeded',
-      expect.stringMatching(/chk-\d+$/),
-    ]);
+    expect(mended.outcome).toBe('succeeded');
+    expect(await flink.restoredPath(mended.jobId)).toMatch(/chk-\d+$/);
     expect(user.counts('restored').at(-1)).toBeGreaterThan(0);
   });
 
@@ -143,9 +137,12 @@ onRealFlink((test) => {
   }) => {
     await launch(user, flink, { ...SELDOM, 'fail-on': 'commit' });
     const paused = await upgrade(user, flink, SELDOM);
-    expect([paused.status, paused[0].outcome, isOnDisk(paused[0].path)]).toEqual([2, 'pending', true]);
+    expect(paused.status, paused.stderr).toBe(2);
+    expect(paused[0].outcome).toBe('pending');
+    expect(isOnDisk(paused[0].path)).toBe(true);
     expect((await user.run('savepoint', '-d', paused[0].path)).stderr).toContain('the way back for the upgrade');
-    expect([(await user.run('wait')).status, await flink.liveJobs()]).toEqual([2, []]);
+    expect((await user.run('wait')).status).toBe(2);
+    expect(await flink.liveJobs()).toEqual([]);
 
     const deck = user.open();
     await deck.see(/Upgrade of "shop" is paused[^]*sabotaged/);
@@ -179,7 +176,8 @@ onRealFlink((test) => {
     await deck.see(/▸ (stop|submit|verify)/);
     deck.pty.destroy();
     await expect.poll(() => user.read('.local/state/flinkdeck/journal.jsonl').match(/"type":"ended"/g).length).toBe(6);
-    expect([(await flink.jobs('shop')).length >= 3, (await flink.liveJobs('shop')).length]).toEqual([true, 1]);
+    expect((await flink.jobs('shop')).length).toBeGreaterThanOrEqual(3);
+    expect(await flink.liveJobs('shop')).toHaveLength(1);
     expect((await user.json('history')).filter(({ parent }) => !parent)).toMatchObject([
       { kind: 'restart' },
       { kind: 'upgrade', outcome: 'succeeded' },

@@ -118,11 +118,14 @@ test('frames are held back for a terminal that is behind, and never for one that
   send(400);
   send(6000);
   send(6000);
-  expect([sent, pacer.delay, pacer.expectsAnswer]).toEqual([['', '\x1b[5n', ''], 0, true]);
+  expect(sent).toEqual(['', '\x1b[5n', '']);
+  expect(pacer.delay).toBe(0);
+  expect(pacer.expectsAnswer).toBe(true);
 
   // Its answer covers what was sent before the question, and is no key.
   expect(pacer.receive(Buffer.from('\x1b\x1b[0n注')).toString()).toBe('\x1b注');
-  expect([pacer.delay, pacer.expectsAnswer]).toEqual([250, false]);
+  expect(pacer.delay).toBe(250);
+  expect(pacer.expectsAnswer).toBe(false);
   now += 250;
   send(6000);
   expect(pacer.delay).toBe(375);

@@ -47,7 +47,8 @@ test('a trigger that Flink has really expired is settled, and a JobManager resta
   const [{ triggerId }] = await user.json('savepoint', '-detached', job);
   await until('the trigger to expire', async () => (await flink.get(`/jobs/${job}/savepoints/${triggerId}`)).errors);
   const [settled] = await user.json('wait');
-  expect([settled.outcome, isOnDisk(settled.path)]).toEqual(['succeeded', true]);
+  expect(settled.outcome).toBe('succeeded');
+  expect(isOnDisk(settled.path)).toBe(true);
 
   user.hold();
   const { ended, result } = user.start(['savepoint', job]);

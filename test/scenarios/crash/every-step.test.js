@@ -104,7 +104,8 @@ onRealFlink((test) => {
         if (operation?.outcome === 'succeeded')
           await expect.poll(async () => (await truth(flink, context)).times, { message: where }).toBe(1);
         const { times, path, state, expected } = await truth(flink, context);
-        expect([times <= 1, state], where).toEqual([true, expected]);
+        expect(times, where).toBeLessThanOrEqual(1);
+        expect(state, where).toEqual(expected);
         if (operation?.outcome === 'unknown') {
           // Flink cannot be asked about a disposal whose reply is lost, nor about a main() that may still be running.
           expect(['dispose', 'run', 'restore', 'checkpoint'], where).toContain(verb);

@@ -46,7 +46,9 @@ onRealFlink((test) => {
       expect([outcome, Math.max(...waits.map(({ status }) => status))]).toEqual(
         kind === 'good' ? ['succeeded', 0] : ['failed', 3],
       );
-      expect([live, flink.savepointsOf(first), await flink.restoredPath(jobId)]).toEqual([[jobId], [path], path]);
+      expect(live).toEqual([jobId]);
+      expect(flink.savepointsOf(first)).toEqual([path]);
+      expect(await flink.restoredPath(jobId)).toEqual(path);
       expect(user.counts('restored').at(-1)).toBe(user.counts('saved')[0]);
       // By Flink's own times, no run began before the one before it had ended.
       const runs = (await flink.jobs('shop')).sort((a, b) => a['start-time'] - b['start-time']);
@@ -95,11 +97,9 @@ onRealFlink((test) => {
     await user.run('run', '-d', flink.jar, ...jobArguments({ name: 'shop', 'hold-close': hold.file }));
     const first = await flink.running('shop');
     const paused = await user.json('restart', 'shop');
-    expect([paused.status, paused[0].path, paused[0].error]).toEqual([
-      2,
-      flink.savepointsOf(first)[0],
-      expect.stringContaining('has not ended'),
-    ]);
+    expect(paused.status, paused.stderr).toBe(2);
+    expect(paused[0].path).toEqual(flink.savepointsOf(first)[0]);
+    expect(paused[0].error).toContain('has not ended');
     hold.release();
     await until('the stop', async () => (await flink.state(first)) === 'FINISHED');
     expect([...(await user.json('wait'))]).toMatchObject([

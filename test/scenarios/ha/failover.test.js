@@ -68,12 +68,15 @@ test.for(['1.20', '2.3'])(
     await deck.see(/(offline|electing a leader|slow) · data \d+s old[^]*durable/);
     const { status, stdout } = await ended;
     hold.release();
-    expect([status, JSON.parse(stdout)[0].error]).toEqual([2, expect.stringMatching(/failed over|no longer knows/)]);
+    expect(status).toBe(2);
+    expect(JSON.parse(stdout)[0].error).toMatch(/failed over|no longer knows/);
 
     expect(await standby.running('durable')).toBe(job);
     await deck.see('● live');
     const [after] = await user.json('stop', 'durable');
-    expect([after.outcome, isOnDisk(after.path), await standby.state(job)]).toEqual(['succeeded', true, 'FINISHED']);
+    expect(after.outcome).toBe('succeeded');
+    expect(isOnDisk(after.path)).toBe(true);
+    expect(await standby.state(job)).toBe('FINISHED');
     expect((await user.json('savepoints')).map(({ path }) => path)).toEqual(
       expect.arrayContaining([before.path, after.path]),
     );

@@ -43,12 +43,14 @@ onRealFlink((test) => {
     };
     for (const make of cases) {
       const [theirs, ours, command] = await both(make);
-      expect([ours.status, general(ours.stdout)], command).toEqual([0, general(theirs.stdout)]);
+      expect(ours.status, command).toBe(0);
+      expect(general(ours.stdout), command).toEqual(general(theirs.stdout));
       if (command.startsWith('list')) expect(ours.stdout).toBe(theirs.stdout);
     }
     for (const words of [['cancel', '0'.repeat(32)], ['savepoint'], ['run', 'missing.jar']]) {
       const [theirs, ours, command] = await both(() => words);
-      expect([ours.status, theirs.status], command).toEqual([1, 1]);
+      expect(ours.status, command).toBe(1);
+      expect(theirs.status, command).toBe(1);
     }
   }, 600_000);
 
@@ -120,7 +122,8 @@ onRealFlink((test) => {
     child.kill('SIGKILL');
     hold.release();
     const [{ outcome, path }] = await user.json('wait');
-    expect([outcome, path]).toEqual(['succeeded', flink.savepointsOf(job)[0]]);
+    expect(outcome).toBe('succeeded');
+    expect(path).toEqual(flink.savepointsOf(job)[0]);
     expect(isOnDisk(path)).toBe(true);
   });
 }, '1.20');

@@ -33,7 +33,8 @@ test("a History Server is read-only, and has an ended job's exception and checkp
   expect((await user.json('doctor'))[0].findings[0].summary).toBe('failed: bad record');
   expect((await user.run('cancel', job)).stderr).toContain('History Server, which is read-only');
   const [retained] = await user.json('savepoints');
-  expect([retained.origin, isOnDisk(retained.path)]).toEqual(['retained', true]);
+  expect(retained.origin).toBe('retained');
+  expect(isOnDisk(retained.path)).toBe(true);
 
   user.configure(`current: prod\ncontexts:\n  prod: { url: "${flink.url}", historyServer: "${history.url}" }`);
   const deck = user.open();

@@ -65,9 +65,11 @@ test(
     );
 
     const result = await user.json('upgrade', 'orders', jar, ...jobArguments({ ...options, uid: 'other' }));
-    expect([result.status, result[0].error]).toEqual([3, expect.stringContaining('which this program does not have')]);
+    expect(result.status, result.stderr).toBe(3);
+    expect(result[0].error).toContain('which this program does not have');
     const [successor, ...others] = await live();
-    expect([await jobManagerOf(successor).restoredPath(result[0].jobId), others]).toEqual([result[0].path, []]);
+    expect(await jobManagerOf(successor).restoredPath(result[0].jobId)).toEqual(result[0].path);
+    expect(others).toEqual([]);
     expect(user.counts('restored')).toEqual([user.counts('saved')[0]]);
 
     const deck = user.open();
@@ -101,10 +103,8 @@ test(
     expect([...(await user.json('wait'))]).toMatchObject([{ kind: 'deploy', outcome: 'succeeded' }]);
     expect(await hadoop.applications()).toHaveLength(before + 1);
     const [restarted] = await user.json('restart', 'modern');
-    expect([restarted.outcome, await jobManagerOf((await live())[0]).restoredPath(restarted.jobId)]).toEqual([
-      'succeeded',
-      restarted.path,
-    ]);
+    expect(restarted.outcome).toBe('succeeded');
+    expect(await jobManagerOf((await live())[0]).restoredPath(restarted.jobId)).toEqual(restarted.path);
     expect((await user.run('cancel', 'modern')).status).toBe(0);
 
     const broken = await user.run(
@@ -155,11 +155,11 @@ test(
     expect(restarted).toMatchObject({ outcome: 'succeeded', path: expect.stringMatching(`${job}/chk-`) });
     const [successor, ...others] = await live();
     const after = jobManagerOf(successor);
-    expect([successor.name, await after.restoredPath(restarted.jobId), others]).toEqual([
-      'inherited',
+    expect(successor.name).toBe('inherited');
+    expect(await after.restoredPath(restarted.jobId)).toEqual(
       restarted.path.replace('hdfs:/', 'hdfs://localhost:9000/'),
-      [],
-    ]);
+    );
+    expect(others).toEqual([]);
     // The interval is the one that main() had set, carried over.
     expect(await keysOf(after)).toEqual([...keys, 'execution.checkpointing.interval'].sort());
 
@@ -201,7 +201,8 @@ test(
       '--name',
       'loner',
     );
-    expect([legacy.status, (await live()).map(({ name }) => name)]).toEqual([0, ['shared', 'solo']]);
+    expect(legacy.status, legacy.stderr).toBe(0);
+    expect((await live()).map(({ name }) => name)).toEqual(['shared', 'solo']);
     expect((await user.json('list', '-t', 'yarn-per-job')).map(({ name }) => name)).toEqual(['guest', 'loner']);
     expect((await user.json('yarn', 'list', '--name', 'solo', '--queue', 'default')).map(({ name }) => name)).toEqual([
       'solo',
@@ -239,10 +240,8 @@ test(
       `current: far\ncontexts:\n  far: { yarn: { resourceManagers: ["${standby.url}", "${firewall.url}"] } }`,
     );
     expect((await user.run('savepoint', 'guest', 'hdfs:///savepoints')).stderr).toContain("Only YARN's proxy");
-    expect([(await user.run('cancel', 'guest')).status, await jobManagerOf(session).state(restarted.jobId)]).toEqual([
-      0,
-      'CANCELED',
-    ]);
+    expect((await user.run('cancel', 'guest')).status).toBe(0);
+    expect(await jobManagerOf(session).state(restarted.jobId)).toBe('CANCELED');
 
     user.configure('current: hadoop\ncontexts:\n  hadoop: { yarn: {} }');
     expect((await user.run('yarn', 'kill', session.id)).stderr).toContain('--yes');
