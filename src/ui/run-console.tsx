@@ -9,6 +9,7 @@ import { buildKeymap } from './commands/keymap';
 import { COMMANDS } from './commands/table';
 import { ConsoleApp } from './console-app';
 import { Keyboard } from './terminal/keyboard';
+import { MenuInput } from './terminal/menu-input';
 import { Terminal } from './terminal/terminal';
 import { painterFor } from './theme';
 import { loadTheme } from './theme-file';
@@ -50,6 +51,7 @@ export async function runConsole({ runner, monitor, config, env }: ConsoleOption
     // With `debug`, Ink writes each frame whole and does nothing else to the terminal.
     const ink = render(<App app={app} />, {
       stdout: terminal as unknown as NodeJS.WriteStream,
+      stdin: new MenuInput() as unknown as NodeJS.ReadStream,
       debug: true,
       interactive: true,
       patchConsole: false,

@@ -1,8 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { matcher } from '../../store/job-order';
-import { useLayer } from '../hooks';
+import { type Size, useKeys, useLayer } from '../hooks';
 import type { Spans } from '../spans';
-import { editOf } from '../widgets/line-editor';
+import { applyKey, type Edit, editOf, editSpans } from '../widgets/line-editor';
+import { Lines } from '../widgets/lines';
+import { type Choice, Menu } from '../widgets/menu';
 import { Picker } from '../widgets/picker';
 import { Dialog, useDialogSize } from './dialog';
 
@@ -14,7 +16,44 @@ export interface MenuEntry {
   pick: () => void;
 }
 
-/** A menu that narrows as one types. */
+const MOST_LINES = 18;
+
+/** The entries that fit the typed text, the best first. */
+function narrowed(entries: readonly MenuEntry[], text: string): MenuEntry[] {
+  const typed = text.trim().toLowerCase();
+  const matches = matcher(typed);
+  const rank = ({ name }: MenuEntry): number =>
+    name.toLowerCase() === typed ? 0 : name.toLowerCase().startsWith(typed) ? 1 : 2;
+  return entries.filter(({ name, keywords = '' }) => matches(`${name} ${keywords}`)).sort((a, b) => rank(a) - rank(b));
+}
+
+interface ListProps extends Size {
+  prompt: string;
+  edit: Edit;
+  onEdit: (edit: Edit) => void;
+  choices: readonly Choice[];
+}
+
+function ShortList({ prompt, edit, onEdit, choices, width, height }: ListProps): ReactNode {
+  useKeys({
+    onKey(key) {
+      const edited = applyKey(edit, key);
+      if (edited) onEdit(edited);
+      return edited !== undefined;
+    },
+  });
+  return (
+    <>
+      <Lines
+        lines={[[['accent', `${prompt} `], ...editSpans(edit, width - prompt.length - 1, true)], []]}
+        width={width}
+      />
+      <Menu key={edit.text} choices={choices} width={width} height={height - 2} />
+    </>
+  );
+}
+
+/** A menu that narrows as one types. One with more entries than fit is paged, and says how many there are. */
 export function MenuDialog({
   title,
   prompt,
@@ -27,36 +66,22 @@ export function MenuDialog({
   const { close } = useLayer();
   const size = useDialogSize();
   const [edit, setEdit] = useState(editOf(''));
-  const typed = edit.text.trim().toLowerCase();
-  const matches = matcher(typed);
-  const rank = ({ name }: MenuEntry): number =>
-    name.toLowerCase() === typed ? 0 : name.toLowerCase().startsWith(typed) ? 1 : 2;
-  const choices = entries
-    .filter(({ name, keywords = '' }) => matches(`${name} ${keywords}`))
-    .sort((a, b) => rank(a) - rank(b))
-    .map(({ spans, pick }) => ({
-      spans,
-      pick() {
-        close();
-        pick();
-      },
-    }));
-  const height = Math.min(size.height, 18, entries.length + 2);
+  const choices = narrowed(entries, edit.text).map(({ spans, pick }) => ({
+    spans,
+    pick() {
+      close();
+      pick();
+    },
+  }));
+  const height = Math.min(size.height, MOST_LINES, entries.length + 2);
+  const list = { prompt, edit, onEdit: setEdit, choices, width: size.width, height };
   return (
     <Dialog
       title={[['title', title]]}
       caption={[['accent', 'Enter'], ' choose  ', ['accent', 'Esc'], ' back']}
       height={height}
     >
-      <Picker
-        prompt={prompt}
-        edit={edit}
-        onEdit={setEdit}
-        choices={choices}
-        preselect
-        width={size.width}
-        height={height}
-      />
+      {entries.length + 2 > height ? <Picker {...list} preselect /> : <ShortList {...list} />}
     </Dialog>
   );
 }

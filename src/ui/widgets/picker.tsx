@@ -1,14 +1,9 @@
-import SelectInput from 'ink-select-input';
 import { type ReactNode, useState } from 'react';
 import { useKeys } from '../hooks';
-import { type Span, type Spans, widthOf } from '../spans';
+import { type Span, widthOf } from '../spans';
 import { applyKey, type Edit, editSpans } from './line-editor';
 import { Line } from './lines';
-
-export interface Choice {
-  spans: Spans;
-  pick: () => void;
-}
+import { type Choice, MenuLine } from './menu';
 
 interface Props {
   prompt: string;
@@ -24,22 +19,7 @@ interface Props {
   height: number;
 }
 
-const NoIndicator = (): null => null;
-
-function MenuItem({
-  spans = [],
-  width = 0,
-  current = false,
-}: {
-  label: string;
-  spans?: Spans;
-  width?: number;
-  current?: boolean;
-}): ReactNode {
-  return <Line spans={[['accent', current ? '▸ ' : '  '], ...spans]} width={width} selected={current} />;
-}
-
-/** A text field above a menu. */
+/** A text field above a list that may be long, and in which nothing need be highlighted. */
 export function Picker({
   prompt,
   edit,
@@ -73,23 +53,15 @@ export function Picker({
 
   const lead: Span = ['accent', `${prompt} `];
   const first = Math.floor(Math.max(0, index) / room) * room;
-  const items = choices.slice(first, first + room).map(({ spans }, offset) => ({
-    label: '',
-    value: offset,
-    key: String(offset),
-    spans,
-    width,
-    current: first + offset === index,
-  }));
+  const items = choices.slice(first, first + room);
   const more = choices.length > room ? `  ${first + 1}-${first + items.length} of ${choices.length}` : '';
   return (
     <>
       <Line spans={[lead, ...editSpans(edit, width - widthOf([lead]), true, placeholder)]} width={width} />
       <Line spans={[['muted', more]]} width={width} />
-      {/* Unfocused, because keys come by the one input path and not by Ink's. */}
-      {items.length > 0 && (
-        <SelectInput items={items} isFocused={false} indicatorComponent={NoIndicator} itemComponent={MenuItem} />
-      )}
+      {items.map(({ spans }, offset) => (
+        <MenuLine key={offset} spans={spans} width={width} isSelected={first + offset === index} />
+      ))}
     </>
   );
 }
