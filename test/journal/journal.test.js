@@ -129,6 +129,17 @@ test('the index gives what the journal does, and is dropped when either is not w
   }
 });
 
+test('what the index covers is not read again', ({ user }) => {
+  const lines = Array.from({ length: 1500 }, (_, n) => JSON.stringify({ v: 1, at: new Date(), ...began(`op${n}`) }));
+  const file = user.write('journal.jsonl', `${lines.join('\n')}\n`);
+  expect(new Journal(user.home).ledger.count).toBe(1500);
+  // The first line is spoilt in place, so only the index still has its operation.
+  writeFileSync(file, 'x', { flag: 'r+' });
+  expect(new Journal(user.home).ledger.operation('op0')).toBeDefined();
+  rmSync(user.path('journal.index'));
+  expect(new Journal(user.home).ledger.operation('op0')).toBeUndefined();
+});
+
 test('entries of a newer format are counted and left alone', ({ user }) => {
   appendFileSync(
     user.path('journal.jsonl'),

@@ -23,9 +23,8 @@ onRealFlink((test) => {
       expect((await lossy('cancel', job)).outcome).toBe('succeeded');
       expect(await flink.state(job)).toBe('CANCELED');
       const submitted = await lossy('run', '-d', flink.jar, '--name', 'once');
-      expect([submitted.outcome, (await flink.liveJobs('once')).length]).toEqual(
-        moment === 'after' ? ['succeeded', 1] : ['unknown', 0],
-      );
+      expect(submitted.outcome).toBe(moment === 'after' ? 'succeeded' : 'unknown');
+      expect(await flink.liveJobs('once')).toHaveLength(moment === 'after' ? 1 : 0);
     },
   );
 

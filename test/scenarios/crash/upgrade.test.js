@@ -41,10 +41,12 @@ onRealFlink((test) => {
       const waits = await Promise.all([user.run('wait'), user.run('wait')]);
       const { outcome, path, jobId } = (await user.json('history')).find((operation) => operation.kind === 'upgrade');
       const live = (await flink.liveJobs()).map(({ jid }) => jid);
-      if (nth === 1 && moment === 'before') return expect([outcome, live]).toEqual(['failed', [first]]);
+      if (nth === 1 && moment === 'before')
+        return expect({ outcome, live }).toEqual({ outcome: 'failed', live: [first] });
 
-      expect([outcome, Math.max(...waits.map(({ status }) => status))]).toEqual(
-        kind === 'good' ? ['succeeded', 0] : ['failed', 3],
+      const status = Math.max(...waits.map((wait) => wait.status));
+      expect({ outcome, status }).toEqual(
+        kind === 'good' ? { outcome: 'succeeded', status: 0 } : { outcome: 'failed', status: 3 },
       );
       expect(live).toEqual([jobId]);
       expect(flink.savepointsOf(first)).toEqual([path]);
