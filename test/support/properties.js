@@ -18,3 +18,26 @@ export const SAVED_AS = {
   'no-break spaces': (text) => Buffer.from(text.replace(/^ +/gm, (indent) => '\u00a0'.repeat(indent.length))),
   comments: (text) => Buffer.from(`# ours\n\n${text.replaceAll('\n', '   # why\n')}`),
 };
+
+/** Text with control sequences, wide characters and quotes. */
+export const hostile = fc.string({
+  unit: fc.constantFrom(
+    '\x1b',
+    '[',
+    ']',
+    '2J',
+    '\x07',
+    '\x9b',
+    '\u202e',
+    '\n',
+    'a',
+    '注',
+    '👩‍👩‍👧',
+    "'",
+    '"',
+    '\\',
+    '$',
+    ' ',
+    '#',
+  ),
+});
