@@ -1,0 +1,66 @@
+// The decisions of an upgrade's plan, without a cluster.
+import { expect, test } from 'vitest';
+import { whyUnsupported } from '../../src/operations/modes';
+import { planFallback } from '../../src/operations/upgrade/plan-fallback';
+import { requireRestorable } from '../../src/operations/upgrade/restorable';
+import { chooseSource } from '../../src/operations/upgrade/state-source';
+
+const cluster = { name: 'prod', rest: { version: async () => '1.20.5' } };
+const profile = (settings) => ({ vertices: [], settings });
+
+const running = (state, backend = 'hashmap') => ({
+  cluster,
+  job: { name: 'orders', state, tasks: { total: 1, running: state === 'RUNNING' ? 1 : 0, finished: 0 } },
+  detail: {},
+  settings: { savepointDirectory: '/savepoints' },
+  profile: profile({ 'state backend': backend }),
+});
+
+test.for([
+  ['a running job', running('RUNNING'), {}, { end: 'stop', format: 'canonical' }],
+  ['one on ForSt', running('RUNNING', 'forst'), {}, { end: 'stop', format: 'native' }],
+  ['--no-state', running('RUNNING'), { from: 'nothing' }, { end: 'stop', noState: true }],
+  ['--no-state for a sick job', running('RESTARTING'), { from: 'nothing' }, { end: 'cancel', noState: true }],
+  [
+    '--from for an ended job',
+    running('FAILED'),
+    { from: { path: '/j/chk-1' } },
+    { end: 'none', restoredFormat: 'native' },
+  ],
+])('the source of state: %s', async ([, job, intent, source]) => {
+  expect(await chooseSource(job, intent)).toMatchObject(source);
+});
+
+test.for([
+  ['hashmap', 'rocksdb', 'canonical', undefined],
+  ['rocksdb', 'forst', 'native', undefined],
+  ['rocksdb', 'hashmap', 'native', '--type canonical'],
+  ['rocksdb', 'forst', 'canonical', '--type native'],
+  ['hashmap', 'forst', 'canonical', '--no-state'],
+])('from %s to %s with a %s savepoint', ([from, to, format, advice]) => {
+  const newJob = { expected: profile({ 'state backend': to }), launch: { configuration: {} }, touched: [] };
+  const check = () => requireRestorable(profile({ 'state backend': from }), newJob, { format });
+  if (advice) expect(check).toThrow(expect.objectContaining({ next: expect.stringContaining(advice) }));
+  else expect(check).not.toThrow();
+});
+
+test('a rollback is planned only where there is something else to go back to', async () => {
+  const launchWith = (...args) => ({ program: { kind: 'jar', name: 'a.jar' }, args, configuration: {} });
+  const mode = { rollbackBlocker: async () => undefined, canSendSettings: () => true };
+  const input = { mode, cluster, before: profile({}), previous: launchWith('old') };
+  const plan = (launch, source, intent = {}) => planFallback({}, { ...input, launch }, source, intent);
+  expect(await plan(launchWith('old'), { end: 'stop' })).toEqual({});
+  expect(await plan(launchWith('old'), { end: 'stop', from: '/older' })).toMatchObject({ launch: { args: ['old'] } });
+  expect(await plan(launchWith('new'), { end: 'stop' })).toMatchObject({ launch: { args: ['old'] } });
+  expect(await plan(launchWith('new'), { end: 'cancel', noState: true })).toEqual({ blocker: 'no savepoint is taken' });
+  expect((await plan(launchWith('new'), { end: 'stop' }, { claimMode: 'CLAIM' })).blocker).toContain('claimed');
+});
+
+test('an application can be upgraded only through its platform', () => {
+  const settings = { isApplication: true, all: {} };
+  const onKubernetes = { ...cluster, platform: { kind: 'kubernetes' }, applicationId: 'orders' };
+  expect(whyUnsupported('upgrade', { cluster, settings }).message).toContain('ends with its job');
+  expect(whyUnsupported('upgrade', { cluster: onKubernetes, settings })).toBeUndefined();
+  expect(whyUnsupported('upgrade from checkpoint', { cluster: onKubernetes, settings }).message).toContain('pod');
+  expect(whyUnsupported('upgrade from checkpoint', { cluster })).toBeUndefined();
+});
