@@ -1,5 +1,6 @@
 // Reading a new job again, to see whether it is what the plan said.
 import { readCheckpoints, readCheckpointSettings } from '../../flink/checkpoints';
+import { Gone } from '../../flink/errors';
 import { readJobDetail } from '../../flink/job-detail';
 import { hasEnded, type JobId } from '../../flink/jobs';
 import { readRequirements } from '../../flink/scaling';
@@ -19,6 +20,12 @@ async function readDifferences({ rest }: Execution, jobId: JobId, expected: Expe
   return differencesFrom(expected, profileOf(detail, checkpointing, checkpoints));
 }
 
+/** An application cluster may end with its job before it is asked. */
+function endedUnread(error: unknown): Difference[] {
+  if (error instanceof Gone) return [{ text: 'its cluster has ended, so how it ran could not be read', serious: true }];
+  throw error;
+}
+
 /** The adaptive scheduler starts with the slots that it has, and widens the job as more come. */
 async function mayStillWiden({ rest }: Execution, jobId: JobId, { vertices }: Expectation): Promise<boolean> {
   const bounds = ifKnown(await orUnknown(readRequirements(rest, jobId)));
@@ -34,7 +41,7 @@ export async function compareWithPlan(
 ): Promise<Outcome> {
   if (!expected) return SUCCEEDED;
   const found = await execution.until(async () => {
-    const differences = await readDifferences(execution, jobId, expected);
+    const differences = await readDifferences(execution, jobId, expected).catch(endedUnread);
     const waits = differences.some(({ tooNarrow }) => tooNarrow) && Date.now() < deadline;
     if (!waits || !(await mayStillWiden(execution, jobId, expected))) return differences;
     execution.showProgress('waiting for the scheduler to reach the planned parallelism');
@@ -50,7 +57,7 @@ export async function compareWithPlan(
       warning: `The new program sets what the plan did not list: ${differences.join('; ')}.`,
     };
   return unknown(
-    `Job ${jobId} runs, but not as planned: ${differences.join('; ')}.`,
-    'It is left running. What main() sets goes before any setting that is sent with it.',
+    `Job ${jobId} has started, but not as planned: ${differences.join('; ')}.`,
+    'It is left as it is. What main() sets goes before any setting that is sent with it.',
   );
 }
