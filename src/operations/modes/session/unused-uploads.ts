@@ -13,6 +13,8 @@ const GRACE = 60 * 60_000;
 /** The hashes of the jars that the cluster's jobs were started with, and of those among them that are still wanted. */
 async function jarsOfJobs({ workspace, cluster }: Execution): Promise<{ used: Set<unknown>; wanted: Set<unknown> }> {
   const jobs = (await listJobs(cluster.rest)).sort((a, b) => a.startedAt - b.startedAt);
+  // Another process may have just begun to start one of them.
+  workspace.journal.refresh();
   const hashOf = (launch: Launch | undefined): string | undefined => jarOf(launch?.program)?.sha256;
   const jarOfJob = ({ id }: Job): string | undefined => hashOf(launchOf(workspace, id, cluster));
   const live = jobs.filter((job) => !hasEnded(job));
