@@ -1,3 +1,4 @@
+import { choosesCluster } from '../../clusters/selection';
 import { PROGRAM_FLAGS } from '../../launch/flags';
 import { launchOf } from '../../launch/lookup';
 import { defineCommand, EXIT } from '../command';
@@ -22,6 +23,11 @@ export const adopt = defineCommand({
     const [{ workspace }, cluster] = [await invocation.runner(), await invocation.cluster()];
     const words = checkedJobArguments(invocation, args, PROGRAM_FLAGS, launchOf(workspace, job.id, cluster)?.args);
     const launch = { ...(await launchFrom(invocation, args, 1)), args: words };
+    const unused = Object.keys(invocation.properties).filter(
+      (key) => !(key in launch.configuration) && !choosesCluster(key),
+    );
+    if (unused.length > 0)
+      invocation.output.note(`Warning: -D${unused.join(', -D')}: not recorded, and a restart will do without.`);
     adoptJob(workspace, job, cluster, launch);
     await keepJar(launch.program, workspace);
     invocation.output.line(

@@ -50,6 +50,9 @@ onRealFlink((test) => {
     expect(restart.stderr).toContain('checkpoint timeout: 10 min -> 90 s');
     expect(restart.stderr).toContain('Warning: -Dclient.timeout: not used');
     expect(await flink.describe(restart[0].jobId)).toMatchObject({ timeout: 90_000 });
+    expect((await user.run('adopt', '-Dpipeline.classpaths=file:/x', 'shop', flink.jar)).stderr).toContain(
+      '-Dpipeline.classpaths: not recorded',
+    );
     expect((await user.run('cancel', '-Dpipeline.name=x', 'shop')).stderr).toContain('-Dpipeline.name: not used');
   });
 
