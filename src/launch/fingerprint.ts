@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Launch, masked, nameOf } from './launch';
+import { type Launch, masked, nameOf, settingsOf } from './launch';
 import { vertexName } from './profile';
 
 export interface Fingerprint {
@@ -16,7 +16,8 @@ export function fingerprintOf(
 ): Fingerprint {
   return {
     graph: vertices.length > 0 ? hash(vertices.map(({ id, name }) => `${id} ${vertexName(name)}`).sort()) : undefined,
-    program: launch && hash([nameOf(launch.program), launch.entryClass, masked(launch).args]),
+    program:
+      launch && hash([nameOf(launch.program), launch.entryClass, masked(launch).args, settingsOf(masked(launch))]),
   };
 }
 

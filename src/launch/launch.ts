@@ -66,6 +66,11 @@ export function identityOf({ program, entryClass, args }: Launch): string {
   return JSON.stringify([buildOf(program) ?? nameOf(program), entryClass, args]);
 }
 
+/** One program may be several jobs, told apart only by these. */
+export function settingsOf({ configuration }: Launch): string[][] {
+  return Object.entries(configuration).sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
 export function isSameProgram(a: Launch, b: Launch): boolean {
   return identityOf(a) === identityOf(b);
 }

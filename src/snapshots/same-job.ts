@@ -5,7 +5,7 @@ import type { Snapshot } from '../journal/catalogue';
 import { Journal } from '../journal/journal';
 import { restoreOf } from '../journal/references';
 import { areOtherPrograms, type Fingerprint, fingerprintOf } from '../launch/fingerprint';
-import { identityOf } from '../launch/launch';
+import { identityOf, settingsOf } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
 import type { Records } from '../launch/records';
 
@@ -24,7 +24,7 @@ function parentOf({ ledger }: Journal, snapshot: JobOfSnapshot): Snapshot | unde
 
 /**
  * Gives the runs of one job the same key. Runs are one job only if they have one name, and one was restored from the
- * other or both were started from here with the same jar, class and arguments.
+ * other or both were started from here with the same jar, class, arguments and settings.
  */
 export function groupByJob(records: Records, snapshots: readonly JobOfSnapshot[]): (of: JobOfSnapshot) => string {
   const links = new Map<string, string>();
@@ -40,7 +40,7 @@ export function groupByJob(records: Records, snapshots: readonly JobOfSnapshot[]
     const parent = parentOf(records.journal, snapshot);
     if (parent && sameName(parent.jobName, snapshot.jobName)) link(runOf(snapshot), runOf(parent));
     const launch = launchOf(records, snapshot.jobId, snapshot.clusters[0]);
-    if (launch) link(runOf(snapshot), JSON.stringify([snapshot.jobName, identityOf(launch)]));
+    if (launch) link(runOf(snapshot), JSON.stringify([snapshot.jobName, identityOf(launch), settingsOf(launch)]));
   }
   return (snapshot) => rootOf(runOf(snapshot));
 }

@@ -39,6 +39,18 @@ onRealFlink((test) => {
     expect([only, newest].filter(isOnDisk)).toEqual([only, newest]);
   });
 
+  test('one program with two configurations is two jobs', async ({ flink, user, expect }) => {
+    const inRegion = (region) => runShop(user, flink, {}, `-Dpipeline.global-job-parameters=region:${region}`);
+    const [eu, us] = [await inRegion('eu'), await inRegion('us')];
+    await user.run('suspend', us, '--yes');
+    const [resume] = await user.json('resume', '--yes');
+    expect(resume).toMatchObject({ error: null });
+    const [{ path }] = await user.json('stop', resume.jobId);
+    await user.run('savepoint', eu);
+    await user.run('savepoints', 'prune', '--keep', '1', '--yes');
+    expect(isOnDisk(path)).toBe(true);
+  });
+
   test('programs of one name are restarted, suspended and resumed each by itself', async ({ flink, user, expect }) => {
     const orders = await runShop(user, flink, { name: NAME, topic: 'orders' });
     const fraud = await runShop(user, flink, { name: NAME, topic: 'fraud' });
