@@ -127,7 +127,7 @@ export function previousProgram(records: Records, jobId: string, cluster: Cluste
     const launch = launchOf(records, id, where, before);
     if (launch && differences(same(launch), same(current)).length > 0) {
       const profile = upgrade?.request.kind === 'replace' ? upgrade.request.before : undefined;
-      return { launch, path: path ?? upgrade?.facts.path, profile };
+      return { launch, path: upgrade?.facts.path ?? path, profile };
     }
     launcher = id === undefined ? undefined : ledger.launcherOf(id, where, before);
   }

@@ -57,8 +57,9 @@ export function graphChanges(before: Vertices, after: Vertices): { gone: Vertice
 }
 
 /** REST shows only the head of each chain, so an operator that seems gone may live on inside another. */
-export function goneWarning(gone: Vertices, dropsState: boolean): string {
+export function goneWarning(gone: Vertices, dropsState: boolean, isOtherSnapshot = false): string {
   const fate = dropsState ? 'is dropped' : 'has nowhere to go, and Flink will refuse the restore';
+  if (isOtherSnapshot) return `If that snapshot holds state of a vertex that is gone, that state ${fate}.`;
   return gone.length > 1
     ? `The new plan has no vertex with the ids of those that are gone. Unless they are only chained differently, any state of theirs ${fate}.`
     : `The new plan has no vertex with the id of "${some(gone)}". Unless it is only chained differently, any state of it ${fate}.`;

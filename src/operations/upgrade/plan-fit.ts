@@ -35,7 +35,7 @@ export async function checkFit(running: RunningJob, newJob: NewJobPlan, intent: 
   const least = newJob.expected.asked ? Math.min(needed, slotsFor([], after)) : needed;
   const slots = await checkSlots(running, needed, { least, force: intent.force });
   const warnings = [
-    restores && gone.length > 0 ? goneWarning(gone, dropsState) : undefined,
+    restores && gone.length > 0 ? goneWarning(gone, dropsState, typeof intent.from === 'object') : undefined,
     slots.warning,
     ...overruled,
   ];

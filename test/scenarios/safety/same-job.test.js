@@ -60,6 +60,21 @@ onRealFlink((test, version) => {
     expect(await flink.describe(back[0].jobId)).toMatchObject({ mode: 'exactly_once', interval: 900 });
   });
 
+  test('--old-savepoint goes back to where the earlier program stopped, also after a --from', async ({
+    flink,
+    user,
+    expect,
+  }) => {
+    await runShop(user, flink);
+    const [{ path: older }] = await user.json('savepoint', 'shop');
+    const [upgrade] = await user.json('upgrade', '--from', older, 'shop', flink.jar, '--name', 'shop', '--stages', '1');
+    const back = await user.json('rollback', '--old-savepoint', '--yes', 'shop');
+    expect(back.stderr).toContain('If that snapshot holds state');
+    expect(await flink.restoredPath(back[0].jobId)).toBe(
+      flink.savepointsOf(upgrade.previousJobId).find((path) => path !== older),
+    );
+  });
+
   test('resume does not go back behind a newer savepoint, unless it is forced', async ({ flink, user, expect }) => {
     await runShop(user, flink);
     const [{ path }] = await user.json('suspend', 'shop', '--yes');
