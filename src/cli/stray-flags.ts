@@ -45,7 +45,10 @@ function strayFlags(words: readonly string[], own: Flags): Stray[] {
     const isRestore = name === 'restore' && (word === '--fromSavepoint' || (word === '-s' && isPath(value)));
     const risky = isRestore || (Object.hasOwn(RISKY, name) && RISKY[name]?.(value) === true);
     // A job's own `--parallelism` or `--class` is too common to warn of.
+    const isSetting =
+      name === 'property' && /^(execution|state|pipeline|parallelism|restart-strategy)\b/.test(value ?? '');
     const notable =
+      isSetting ||
       /^--(?!parallelism|class)/.test(word) ||
       /^-(d|n|sae)$/.test(word) ||
       (word === '-p' && /^\d+$/.test(value ?? ''));

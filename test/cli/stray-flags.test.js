@@ -40,3 +40,9 @@ test.for([
 ])("%s is the job's own", (line) => {
   expect(check(line).words).toBe(line);
 });
+
+test('a setting of Flink after the jar gets a warning', () => {
+  expect(check('-Dstate.backend=rocksdb').notes).toEqual([
+    expect.stringContaining('-Dstate.backend stands after the jar'),
+  ]);
+});

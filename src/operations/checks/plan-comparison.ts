@@ -54,7 +54,7 @@ export async function compareWithPlan(
   if (!found.some(({ serious }) => serious))
     return {
       status: 'succeeded',
-      warning: `The new program sets what the plan did not list: ${differences.join('; ')}.`,
+      warning: `The new job runs with what the plan did not list: ${differences.join('; ')}.`,
     };
   return unknown(
     `Job ${jobId} has started, but not as planned: ${differences.join('; ')}.`,

@@ -1,5 +1,6 @@
 // The plan of an upgrade, and its words.
 import { sameName } from '../../clusters/job-key';
+import { mayBeSameSnapshot } from '../../journal/snapshot-path';
 import { beamWarnings } from '../../launch/beam';
 import { differences } from '../../launch/inheritance';
 import { type Launch, masked } from '../../launch/launch';
@@ -13,7 +14,7 @@ import type { Intent } from './intent';
 import type { RollbackPlan } from './plan-fallback';
 import type { Fit } from './plan-fit';
 import type { NewJobPlan } from './plan-new-job';
-import type { Source } from './state-source';
+import { savepointOfStop, type Source } from './state-source';
 
 export interface Proposal {
   input: OperationInput;
@@ -45,7 +46,7 @@ async function sourceWarnings({ journal }: Workspace, running: RunningJob, sourc
   const warnings = [
     noState
       ? 'The new job starts empty: it has none of the state, and reads its input from where a new job would.'
-      : (end !== 'stop' || from !== undefined) &&
+      : (from === undefined ? end !== 'stop' : !mayBeSameSnapshot(from, savepointOfStop(running) ?? '')) &&
         `Everything since that snapshot${since} is processed again, and its output may be written twice.`,
     from !== undefined && restoreWarning(from, journal.ledger),
     end === 'cancel' && warningOf(await applicationWarning(running.cluster, running.job.id)),

@@ -47,6 +47,11 @@ async function stopWithSavepoint(running: RunningJob, intent: Intent): Promise<S
   return { ...savepoint, end: 'stop', restoredFormat: savepoint.format, step };
 }
 
+/** The savepoint that holds all of an ended job's state. */
+export function savepointOfStop({ job, checkpoints }: RunningJob): string | undefined {
+  return job.state === 'FINISHED' && checkpoints?.savepoint?.kind === 'stop' ? checkpoints.savepoint.path : undefined;
+}
+
 const cancelUnlessEnded = (job: Job, then: string): Pick<Source, 'end' | 'step'> =>
   hasEnded(job) ? { end: 'none', step: then } : { end: 'cancel', step: `cancel it, and ${then}` };
 
@@ -79,7 +84,7 @@ async function fromNothing(running: RunningJob, intent: Intent): Promise<Source>
   if (intent.noSavepoint || savepointBlocker(running, intent))
     return { ...cancelUnlessEnded(running.job, 'leave its state behind'), noState: true };
   const stop = await stopWithSavepoint(running, intent);
-  return { ...stop, noState: true, step: `${stop.step}, which only a rollback will use` };
+  return { ...stop, noState: true, step: `${stop.step}, which the new job does not get` };
 }
 
 /** How the job is ended, and where the new one's state comes from. Throws when that cannot be done as asked. */
@@ -95,6 +100,9 @@ export async function chooseSource(running: RunningJob, intent: Intent): Promise
       '--no-savepoint leaves no state to start from.',
       'Add --from PATH, --from-checkpoint or --no-state.',
     );
+  const stoppedAt = savepointOfStop(running);
+  if (stoppedAt)
+    throw new Failure(`"${job.name}" has been stopped.`, `To start it from its savepoint, add --from ${stoppedAt}`);
   const blocker = allTasksRun(job) ? undefined : savepointBlocker(running, intent);
   if (blocker) throw new Failure(blocker.message, await offerCheckpoint(cluster, job, detail.now));
   return stopWithSavepoint(running, intent);

@@ -129,6 +129,17 @@ onRealFlink((test, version) => {
     expect(await flink.restoredPath(await flink.running('shop'))).toBeUndefined();
   });
 
+  test('a stopped job is offered its savepoint, from which nothing is processed twice', async ({
+    flink,
+    user,
+    expect,
+  }) => {
+    const job = await runShop(user, flink);
+    const [{ path }] = await user.json('stop', job);
+    await expect.poll(async () => (await user.run('restart', job)).stderr).toContain(`--from ${path}`);
+    expect((await user.run('restart', '--dry-run', '--from', path, job)).stderr).not.toContain('Warning');
+  });
+
   test('--no-state still takes a savepoint, and goes back to it', async ({ flink, user, expect }) => {
     await runShop(user, flink);
     const result = await user.json(
