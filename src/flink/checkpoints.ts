@@ -164,6 +164,7 @@ export interface CheckpointSettings {
   tolerableFailures?: number;
   alignedTimeout?: number;
   changelog?: boolean;
+  afterTasksFinish?: boolean;
   stateBackend?: string;
   storage?: string;
 }
@@ -177,6 +178,7 @@ const config = v.object({
   tolerable_failed_checkpoints: figure,
   aligned_checkpoint_timeout: figure,
   state_changelog_enabled: v.optional(v.boolean()),
+  checkpoints_after_tasks_finish: v.optional(v.boolean()),
   unaligned_checkpoints: v.optional(v.boolean(), false),
   externalization: v.object({ enabled: v.boolean(), delete_on_cancellation: v.boolean() }),
   state_backend: v.nullish(v.string()),
@@ -200,6 +202,7 @@ export async function readCheckpointSettings(rest: Rest, jobId: string): Promise
     tolerableFailures: reply.tolerable_failed_checkpoints,
     alignedTimeout: reply.aligned_checkpoint_timeout,
     changelog: reply.state_changelog_enabled,
+    afterTasksFinish: reply.checkpoints_after_tasks_finish,
     stateBackend: reply.state_backend ?? undefined,
     storage: reply.checkpoint_storage ?? undefined,
   };

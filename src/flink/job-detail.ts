@@ -122,6 +122,7 @@ export async function readJobDetail(rest: Rest, id: string): Promise<JobDetail> 
 
 export interface JobSettings {
   restartStrategy?: string;
+  objectReuse?: boolean;
   parallelism?: number;
   /** The job's global parameters, secrets masked. */
   parameters: Record<string, string>;
@@ -132,6 +133,7 @@ const jobConfig = v.object({
     v.object({
       'restart-strategy': v.optional(v.string()),
       'job-parallelism': figure,
+      'object-reuse-mode': v.optional(v.boolean()),
       'user-config': v.nullish(v.record(v.string(), v.nullish(v.string(), '')), {}),
     }),
     {},
@@ -143,6 +145,7 @@ export async function readJobSettings(rest: Rest, id: string): Promise<JobSettin
   return {
     restartStrategy: config['restart-strategy'],
     parallelism: config['job-parallelism'],
+    objectReuse: config['object-reuse-mode'],
     parameters: maskSettings(config['user-config']),
   };
 }

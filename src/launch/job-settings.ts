@@ -2,9 +2,13 @@
 import { posix } from 'node:path';
 import type { CheckpointSettings } from '../flink/checkpoints';
 import { isAtLeast } from '../flink/features';
+import type { JobSettings, Vertex } from '../flink/job-detail';
+import { formatTime, parseTime } from './flink-duration';
 
 export interface Shown {
   checkpointing: CheckpointSettings | null;
+  execution: JobSettings;
+  vertices: readonly Vertex[];
   batch: boolean;
   /** Where its checkpoints go. */
   directory?: string;
@@ -13,6 +17,8 @@ export interface Shown {
 export interface JobSetting {
   /** Newest first, each with the version that introduced it. Flink prefers the newest that is set. */
   keys: readonly (readonly [key: string, since?: string])[];
+  /** For one that can be compared and not carried over: the keys that change it. */
+  changedBy?: RegExp;
   /** Its value where nothing sets it. */
   fallback?: string;
   read(shown: Shown): string | undefined;
@@ -20,26 +26,6 @@ export interface JobSetting {
   parse(text: string): string | undefined;
   /** The values that keep less safe, from the worst on. Any other is better than all of these. */
   weaker?: readonly string[];
-}
-
-const UNITS: [unit: string, ms: number, spellings: RegExp][] = [
-  ['d', 86_400_000, /^(d|days?)$/],
-  ['h', 3_600_000, /^(h|hours?)$/],
-  ['min', 60_000, /^(m|min|minutes?)$/],
-  ['s', 1000, /^(s|secs?|seconds?)$/],
-  ['ms', 1, /^(|ms|millis?|milliseconds?)$/],
-];
-
-/** Exact, and in words that Flink reads back. */
-function time(ms: number | undefined): string | undefined {
-  const [unit = 'ms', size = 1] = UNITS.find(([, each]) => ms && ms % each === 0) ?? [];
-  return ms === undefined ? undefined : `${ms / size} ${unit}`;
-}
-
-function parseTime(text: string): string | undefined {
-  const [, count, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
-  const size = UNITS.find(([, , spellings]) => spellings.test(unit))?.[1];
-  return count === undefined || size === undefined ? undefined : time(Number(count) * size);
 }
 
 const upperCase = (text: string): string => text.trim().toUpperCase();
@@ -67,6 +53,12 @@ function whileOn(
   };
 }
 
+const AUTOMATIC = 'automatic';
+
+/** Left to itself, Flink chooses a power of two, from 128 on. */
+const parseLimit = (text: string): string =>
+  Number(text) >= 128 && Number.isInteger(Math.log2(Number(text))) ? AUTOMATIC : text.trim();
+
 const [NOT_RETAINED, ON_FAILURE] = ['NO_EXTERNALIZED_CHECKPOINTS', 'DELETE_ON_CANCELLATION'];
 
 /** The names are stored in the journal. */
@@ -74,7 +66,7 @@ const TABLE = {
   'checkpoint interval': {
     keys: [['execution.checkpointing.interval']],
     fallback: 'off',
-    read: ({ checkpointing }) => (checkpointing ? (time(checkpointing.interval) ?? 'off') : undefined),
+    read: ({ checkpointing }) => (checkpointing ? (formatTime(checkpointing.interval) ?? 'off') : undefined),
     parse: parseTime,
     weaker: ['off'],
   },
@@ -87,8 +79,8 @@ const TABLE = {
     ),
     weaker: ['AT_LEAST_ONCE'],
   },
-  'checkpoint timeout': whileOn('timeout', '10 min', ({ timeout }) => time(timeout)),
-  'pause between checkpoints': whileOn('min-pause', '0 ms', ({ minPause }) => time(minPause)),
+  'checkpoint timeout': whileOn('timeout', '10 min', ({ timeout }) => formatTime(timeout)),
+  'pause between checkpoints': whileOn('min-pause', '0 ms', ({ minPause }) => formatTime(minPause)),
   'concurrent checkpoints': whileOn('max-concurrent-checkpoints', '1', ({ maxConcurrent }) => maxConcurrent, lowerCase),
   'tolerable failed checkpoints': whileOn(
     'tolerable-failed-checkpoints',
@@ -100,7 +92,7 @@ const TABLE = {
     ...whileOn('unaligned', 'false', ({ unaligned }) => unaligned, lowerCase),
     keys: [['execution.checkpointing.unaligned.enabled', '1.17'], ['execution.checkpointing.unaligned']],
   },
-  'aligned checkpoint timeout': whileOn('aligned-checkpoint-timeout', '0 ms', (set) => time(set.alignedTimeout)),
+  'aligned checkpoint timeout': whileOn('aligned-checkpoint-timeout', '0 ms', (set) => formatTime(set.alignedTimeout)),
   'checkpoint retention': {
     ...whileOn(
       'externalized-checkpoint-retention',
@@ -134,6 +126,47 @@ const TABLE = {
     fallback: 'false',
     read: ({ checkpointing }) => checkpointing?.changelog?.toString(),
     parse: lowerCase,
+  },
+  'checkpoints after tasks finish': {
+    ...whileOn('', 'true', (set) => set.afterTasksFinish, lowerCase),
+    keys: [
+      ['execution.checkpointing.checkpoints-after-tasks-finish', '1.20'],
+      ['execution.checkpointing.checkpoints-after-tasks-finish.enabled'],
+    ],
+  },
+  'max parallelism': {
+    keys: [['pipeline.max-parallelism']],
+    fallback: AUTOMATIC,
+    read({ vertices }) {
+      const [limit, other] = new Set(
+        vertices.flatMap(({ maxParallelism = 1 }) => (maxParallelism > 1 ? parseLimit(String(maxParallelism)) : [])),
+      );
+      return other === undefined ? limit : undefined;
+    },
+    parse: (text) => (/^\s*\d+\s*$/.test(text) ? parseLimit(text) : undefined),
+  },
+  'object reuse': {
+    keys: [['pipeline.object-reuse']],
+    fallback: 'false',
+    read: ({ execution }) => execution.objectReuse?.toString(),
+    parse: lowerCase,
+  },
+  // Their values may be secret, or may change with each start.
+  'job parameters': {
+    keys: [],
+    changedBy: /^pipeline\.global-job-parameters/,
+    fallback: 'none',
+    read: ({ execution }) => (Object.keys(execution.parameters).length > 0 ? 'set' : 'none'),
+    parse: () => undefined,
+  },
+  'restart strategy': {
+    keys: [],
+    changedBy: /^restart-strategy/,
+    fallback: 'default',
+    read: ({ execution: { restartStrategy } }) =>
+      restartStrategy &&
+      (/deactivated|fixed delay|exponential|failure rate/i.exec(restartStrategy)?.[0].toLowerCase() ?? 'default'),
+    parse: () => undefined,
   },
   'runtime mode': {
     keys: [['execution.runtime-mode']],

@@ -1,6 +1,6 @@
 // How a job runs, before and after a change. Nothing here asks a cluster.
 import type { Checkpoints, CheckpointSettings } from '../flink/checkpoints';
-import type { JobDetail } from '../flink/job-detail';
+import type { JobDetail, JobSettings } from '../flink/job-detail';
 import type { Expectation, Profile } from '../journal/entries';
 import { mayBeSameSnapshot } from '../journal/snapshot-path';
 import { maskText } from '../text/secrets';
@@ -36,10 +36,19 @@ export function profileOf(
   { vertices, batch }: JobDetail,
   checkpointing: CheckpointSettings | null,
   checkpoints: Checkpoints | null,
+  execution: JobSettings,
   clusterSettings: Settings = {},
 ): Profile {
-  const shown = { checkpointing, batch, directory: directoryOfCheckpoint(checkpoints?.completed?.path) };
-  const settings = JOB_SETTINGS.flatMap(([name, setting]): [string, string][] => {
+  const shown = {
+    checkpointing,
+    execution,
+    vertices,
+    batch,
+    directory: directoryOfCheckpoint(checkpoints?.completed?.path),
+  };
+  // A job that waits for slots, or never got that far, shows defaults that mean nothing.
+  const readable = checkpointing || batch ? JOB_SETTINGS : [];
+  const settings = readable.flatMap(([name, setting]): [string, string][] => {
     const value = setting.read(shown);
     const isDefault = name === 'checkpoint directory' && isSame(name, value, configuredIn(setting, clusterSettings));
     return value === undefined || isDefault ? [] : [[name, value]];
@@ -80,6 +89,10 @@ export interface SettingsPlan {
   atRisk: string[];
 }
 
+export function namesCheckpointDirectory(configuration: Settings): boolean {
+  return Object.keys(configuration).some((key) => /checkpoint(s|ing)\.dir$/.test(key));
+}
+
 /** What a job that does not set it would get on this cluster. */
 function defaultOf(name: SettingName, setting: JobSetting, { clusterSettings, wanted, configuration }: SettingsInput) {
   if (!clusterSettings) return undefined;
@@ -87,8 +100,8 @@ function defaultOf(name: SettingName, setting: JobSetting, { clusterSettings, wa
     const text = configuredIn(setting, clusterSettings);
     return text === undefined ? setting.fallback : setting.parse(text);
   }
-  const keys = Object.keys({ ...clusterSettings, ...configuration });
-  const hasDirectory = 'checkpoint directory' in wanted || keys.some((key) => /checkpoint(s|ing)\.dir$/.test(key));
+  const hasDirectory =
+    'checkpoint directory' in wanted || namesCheckpointDirectory({ ...clusterSettings, ...configuration });
   return hasDirectory ? 'filesystem' : setting.fallback;
 }
 
@@ -98,22 +111,31 @@ export function planSettings(input: SettingsInput): SettingsPlan {
   const plan: SettingsPlan = { expected: {}, asked: [], carried: {}, kept: [], changes: [], atRisk: [] };
   for (const [name, setting] of JOB_SETTINGS) {
     const configured = configuredIn(setting, configuration);
-    const isAsked = setting.keys.some(([key]) => touched.includes(key));
+    const isAsked = touched.some((key) => setting.changedBy?.test(key) ?? setting.keys.some(([each]) => each === key));
     const value = isAsked ? configured && setting.parse(configured) : wanted[name];
     const was = before[name];
-    if (was !== undefined && (isAsked || value !== undefined) && !isSame(name, was, value))
+    if (
+      !(isAsked && setting.changedBy) &&
+      was !== undefined &&
+      (isAsked || value !== undefined) &&
+      !isSame(name, was, value)
+    )
       plan.changes.push(`${name}: ${was} -> ${value ?? configured ?? 'what main() or the cluster sets'}`);
-    if (value === undefined) continue;
+    // Where Flink chose the value, it may choose again.
+    if (value === undefined || (name === 'max parallelism' && value === setting.fallback)) continue;
     plan.expected[name] = value;
     if (isAsked) plan.asked.push(name);
 
     const otherwise = defaultOf(name, setting, input);
-    if (configured !== undefined || isSame(name, value, otherwise)) continue;
+    const isSetAlready = Object.keys({ ...input.clusterSettings, ...configuration }).some((key) =>
+      setting.changedBy?.test(key),
+    );
+    if (configured !== undefined || isSetAlready || isSame(name, value, otherwise)) continue;
     const key = canSend && setting.parse(value) === value ? keyOn(setting, version) : undefined;
     if (key !== undefined) plan.carried[key] = value;
     if (key !== undefined && (otherwise ?? setting.fallback) !== value) plan.kept.push(`${name} ${value}`);
-    const improves = name === 'checkpoint storage' && value === 'jobmanager';
-    if (key === undefined && !improves && input.clusterSettings) plan.atRisk.push(`${name} ${value}`);
+    const isDefault = name !== 'checkpoint interval' && value === setting.fallback;
+    if (key === undefined && !isDefault && input.clusterSettings) plan.atRisk.push(`${name} ${value}`);
   }
   return plan;
 }

@@ -176,6 +176,8 @@ export class Flink {
     const { vertices } = await this.get(`/jobs/${id}`);
     return {
       widths: vertices.map(({ parallelism }) => parallelism),
+      maxParallelism: vertices.map(({ maxParallelism }) => maxParallelism),
+      objectReuse: (await this.get(`/jobs/${id}/config`))['execution-config']['object-reuse-mode'],
       ...(await this.get(`/jobs/${id}/checkpoints/config`)),
     };
   }

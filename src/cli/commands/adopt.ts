@@ -33,6 +33,9 @@ export const adopt = defineCommand({
     invocation.output.line(
       `Recorded how "${job.name}" was launched. It can now be restarted, upgraded, rolled back and resumed.`,
     );
+    invocation.output.note(
+      'Flink shows only some settings. If a configuration file gave it others, adopt it again with those as -D.',
+    );
     invocation.output.result([{ id: job.id, name: job.name }]);
     return EXIT.done;
   },

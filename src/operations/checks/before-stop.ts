@@ -5,10 +5,13 @@ import { requireFeature, supports } from '../../flink/features';
 import { readJobDetail } from '../../flink/job-detail';
 import { allTasksRun, hasEnded, type Job, type JobId, jobsOfApplication, jobWithId, listJobs } from '../../flink/jobs';
 import type { SavepointFormat } from '../../flink/triggers';
-import { settingOf } from '../../launch/profile';
+import type { Launch } from '../../launch/launch';
+import { wasSubmittedHere } from '../../launch/lookup';
+import { namesCheckpointDirectory, settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { Overridable } from '../core';
+import type { Workspace } from '../core/workspace';
 import { operatorWarning } from './operator';
 import type { RunningJob } from './running-job';
 import { BatchJob, formatFor } from './savepoint-format';
@@ -77,4 +80,14 @@ export async function applicationWarning({ rest }: Cluster, jobId: JobId): Promi
   if (others.length === 0) return undefined;
   const names = others.map(({ name }) => `"${name}"`).join(', ');
   return `A cancel also ends ${names}, of the same application, without a savepoint.`;
+}
+
+/** Flink shows a job's checkpoint directory only in the path of a completed checkpoint. */
+export function directoryWarning(workspace: Workspace, running: RunningJob, launch: Launch): string[] {
+  const { checkpoints, profile } = running;
+  const isUnseen = settingOf(profile, 'checkpoint storage') === 'filesystem' && !checkpoints?.completed?.path;
+  if (!isUnseen || namesCheckpointDirectory(launch.configuration) || wasSubmittedHere(workspace, running)) return [];
+  return [
+    "It has completed no checkpoint, so its checkpoint directory is not known. Unless main() or a -D option sets one, the new job gets the cluster's.",
+  ];
 }

@@ -2,6 +2,7 @@
 export {
   applicationWarning,
   checkSavepoint,
+  directoryWarning,
   requireChangeable,
   savepointBlocker,
   type StopOptions,

@@ -1,7 +1,7 @@
 // Reading a new job again, to see whether it is what the plan said.
 import { readCheckpoints, readCheckpointSettings } from '../../flink/checkpoints';
 import { Gone } from '../../flink/errors';
-import { readJobDetail } from '../../flink/job-detail';
+import { readJobDetail, readJobSettings } from '../../flink/job-detail';
 import { hasEnded, type JobId } from '../../flink/jobs';
 import { readRequirements } from '../../flink/scaling';
 import type { Expectation, Outcome } from '../../journal/entries';
@@ -10,14 +10,15 @@ import { ifKnown, orUnknown } from '../../text/unknown';
 import { Execution, SUCCEEDED, unknown } from '../core';
 
 async function readDifferences({ rest }: Execution, jobId: JobId, expected: Expectation): Promise<Difference[]> {
-  const [detail, checkpointing, checkpoints] = await Promise.all([
+  const [detail, checkpointing, checkpoints, execution] = await Promise.all([
     readJobDetail(rest, jobId),
     readCheckpointSettings(rest, jobId),
     readCheckpoints(rest, jobId),
+    readJobSettings(rest, jobId),
   ]);
   const isShown = detail.vertices.length > 0 && (checkpointing !== null || detail.batch);
   if (!isShown) return [{ text: 'Flink does not show how it runs', serious: true, tooNarrow: !hasEnded(detail) }];
-  return differencesFrom(expected, profileOf(detail, checkpointing, checkpoints));
+  return differencesFrom(expected, profileOf(detail, checkpointing, checkpoints, execution));
 }
 
 /** An application cluster may end with its job before it is asked. */

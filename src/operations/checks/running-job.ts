@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from '../../clusters/cluster';
 import { type Checkpoints, readCheckpoints, readCheckpointSettings } from '../../flink/checkpoints';
 import { type ClusterSettings, tryClusterSettings } from '../../flink/cluster';
-import { type JobDetail, readJobDetail, readJobSettings } from '../../flink/job-detail';
+import { type JobDetail, type JobSettings, readJobDetail, readJobSettings } from '../../flink/job-detail';
 import { type Job, type JobId, jobWithId, listJobs } from '../../flink/jobs';
 import { Rest } from '../../flink/rest';
 import type { Profile } from '../../journal/entries';
@@ -33,13 +33,10 @@ async function readCurrentDetail(rest: Rest, job: Job): Promise<JobDetail> {
 }
 
 /** A rescale in place leaves the job's own number as it was, so that counts only while some vertex still has it. */
-async function readParallelism(rest: Rest, { id, vertices }: JobDetail): Promise<number | undefined> {
-  const widths = new Set(
-    vertices.filter(({ maxParallelism }) => maxParallelism !== 1).map(({ parallelism }) => parallelism),
-  );
-  if (widths.size <= 1) return [...widths][0];
-  const { parallelism = 0 } = await readJobSettings(rest, id);
-  return widths.has(parallelism) ? parallelism : Math.max(...widths);
+function parallelismOf({ vertices }: JobDetail, { parallelism = 0 }: JobSettings): number | undefined {
+  const widths = vertices.filter(({ maxParallelism }) => maxParallelism !== 1).map((vertex) => vertex.parallelism);
+  if (widths.length === 0) return undefined;
+  return widths.includes(parallelism) ? parallelism : Math.max(...widths);
 }
 
 export async function readRunningJob(cluster: Cluster, jobId: JobId): Promise<RunningJob> {
@@ -49,14 +46,15 @@ export async function readRunningJob(cluster: Cluster, jobId: JobId): Promise<Ru
   if (!job) throw new Failure('The cluster no longer knows the job.');
   // An initialising job answers these with errors.
   const isSetUp = job.state !== 'INITIALIZING';
-  const [detail, checkpointing, checkpoints] = await Promise.all([
+  const [detail, checkpointing, checkpoints, execution] = await Promise.all([
     readCurrentDetail(rest, job),
     isSetUp ? readCheckpointSettings(rest, jobId) : null,
     isSetUp ? readCheckpoints(rest, jobId) : null,
+    isSetUp ? readJobSettings(rest, jobId) : { parameters: {} },
   ]);
   // An application cluster's defaults end with it.
   const defaults = ifKnown(settings)?.isApplication ? undefined : ifKnown(settings)?.all;
-  const profile = profileOf(detail, checkpointing, checkpoints, defaults);
+  const profile = profileOf(detail, checkpointing, checkpoints, execution, defaults);
   return {
     cluster,
     job,
@@ -65,6 +63,6 @@ export async function readRunningJob(cluster: Cluster, jobId: JobId): Promise<Ru
     settings,
     checkpoints,
     profile,
-    parallelism: await readParallelism(rest, detail),
+    parallelism: parallelismOf(detail, execution),
   };
 }

@@ -8,7 +8,7 @@ import { runArguments } from '../../launch/run-arguments';
 import { restoreWarning } from '../../snapshots/restore-warning';
 import { age } from '../../text/quantities';
 import { warningOf } from '../../text/unknown';
-import { applicationWarning, type RunningJob } from '../checks';
+import { applicationWarning, directoryWarning, type RunningJob } from '../checks';
 import type { OperationInput, Workspace } from '../core';
 import type { Intent } from './intent';
 import type { RollbackPlan } from './plan-fallback';
@@ -80,6 +80,7 @@ export async function describePlan(workspace: Workspace, checked: Checked): Prom
         : ["The running job's arguments are not known, and the new one gets none."]),
       ...fit.warnings,
       ...newJob.warnings,
+      ...directoryWarning(workspace, running, launch),
       ...beamWarnings(launch),
     ],
     asks: fit.asks || newJob.asks,

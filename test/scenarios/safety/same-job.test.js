@@ -11,6 +11,9 @@ onRealFlink((test, version) => {
       'execution.checkpointing.externalized-checkpoint-retention': 'RETAIN_ON_CANCELLATION',
       'execution.checkpointing.dir': `file://${user.path('own')}`,
       'state.backend.type': 'rocksdb',
+      'execution.checkpointing.checkpoints-after-tasks-finish.enabled': 'false',
+      'pipeline.object-reuse': 'true',
+      'pipeline.max-parallelism': '360',
     };
     const old = await flink.startCounter('shop', { checkpoint: 0 }, { flinkConfiguration, parallelism: 2 });
     const before = await flink.describe(await flink.checkpointed(old));
@@ -28,6 +31,21 @@ onRealFlink((test, version) => {
     expect(resume).toMatchObject({ verified: true });
     expect(await flink.describe(resume.jobId)).toEqual(before);
     await flink.cancelAll();
+  });
+
+  test('what cannot be carried over is named first, and its loss is not verified', async ({ flink, user, expect }) => {
+    const flinkConfiguration = { 'pipeline.global-job-parameters': 'region:eu' };
+    await flink.startCounter(
+      'shop',
+      { checkpoint: 3_600_000, set: 'execution.checkpointing.min-pause=1h' },
+      { flinkConfiguration },
+    );
+    await user.run('adopt', 'shop', flink.jar, '--name', 'shop', '--checkpoint', '0');
+    const { status, stderr } = await user.run('restart', 'shop');
+    expect(stderr).toMatch(
+      /only if main\(\) sets it: job parameters[^]*directory is not known[^]*job parameters is none, not set/,
+    );
+    expect(status).toBe(2);
   });
 
   test('a listed change that does not happen is not verified', async ({ flink, user, expect }) => {
