@@ -49,6 +49,11 @@ function sourceOf(args: Arguments): Intent['from'] {
   return first?.[2];
 }
 
+/** `kubernetes.cluster-id` and its like say where the job is, and change nothing in it. */
+export function settingsAmong(properties: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(jobProperties(properties)).filter(([key]) => !choosesCluster(key)));
+}
+
 /** What the command line asks, but for the jar, which has to be read. */
 export function intentOf(purpose: Intent['purpose'], args: Arguments): Intent {
   const properties = parseProperties(args.values('property'));
@@ -66,10 +71,7 @@ export function intentOf(purpose: Intent['purpose'], args: Arguments): Intent {
       entryClass: args.has('noClass') ? '' : args.value('entryClass'),
       parallelism: parallelismOf(args),
       args: words.length > 0 || args.has('noArguments') ? words : undefined,
-      // `kubernetes.cluster-id` and its like say where the job is, and change nothing in it.
-      configuration: Object.fromEntries(
-        Object.entries(jobProperties(properties)).filter(([key]) => !choosesCluster(key)),
-      ),
+      configuration: settingsAmong(properties),
     },
     from: sourceOf(args),
     noSavepoint: args.has('noSavepoint'),

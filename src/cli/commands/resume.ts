@@ -8,8 +8,9 @@ import { announce, conclude, recoverBriefly } from '../act';
 import { destination, performBatch } from '../batch';
 import { defineCommand } from '../command';
 import { matchRecords } from '../job-operand';
+import { warnOfUnusedProperties } from '../launch-operands';
 import { verdictLines } from '../operation-report';
-import { UPGRADE_FLAGS } from '../upgrade-steps';
+import { settingsAmong, UPGRADE_FLAGS } from '../upgrade-steps';
 
 function planLines(suspension: Operation, plan: Resumption | Failure): string[] {
   const { name = '' } = jobOf(suspension);
@@ -25,10 +26,12 @@ export const resume = defineCommand({
   name: 'resume',
   usage: '[JOB…]',
   summary: "bring the cluster's suspended jobs back, here or on another cluster",
+  takesSettings: true,
   operands: Infinity,
   flags: {
     to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' },
     claimMode: UPGRADE_FLAGS.claimMode,
+    allowNonRestored: UPGRADE_FLAGS.allowNonRestored,
   },
 
   async run(invocation, args) {
@@ -56,12 +59,15 @@ export const resume = defineCommand({
       return conclude(invocation, doubtful);
     }
 
+    warnOfUnusedProperties(invocation);
     output.status('Checking...');
     const mode = args.value('claimMode');
     const options = {
       source,
       target,
       force: invocation.force,
+      allowNonRestoredState: args.has('allowNonRestored'),
+      configuration: settingsAmong(invocation.properties),
       claimMode: mode === undefined ? undefined : parseClaimMode(mode),
     };
     // One at a time, since main() runs: a JobManager has few threads for that.

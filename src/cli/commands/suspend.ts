@@ -1,5 +1,5 @@
 import { hasEnded, listJobs } from '../../flink/jobs';
-import { fewAtATime } from '../../operations/core';
+import { fewAtATime, Overridable } from '../../operations/core';
 import { Failure } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { announce, conclude } from '../act';
@@ -61,7 +61,7 @@ export const suspend = defineCommand({
       input instanceof Failure ? `  "${job.name}" (${job.id}): ${input.message}` : [],
     );
     if (refused.length > 0) output.note('These cannot be suspended, and are left as they are:', ...refused);
-    if (target && notResumable.length > 0 && !force)
+    if (target && !force && (notResumable.length > 0 || plans.some(({ input }) => input instanceof Overridable)))
       throw new Failure('Nothing was stopped.', 'Fix those, or name the other jobs; --force stops them anyway.');
     const shortage =
       target &&

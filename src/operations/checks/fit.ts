@@ -15,6 +15,7 @@ import type { RunningJob } from './running-job';
 type Vertices = Profile['vertices'];
 
 const NAMED = 3;
+const KEEP_UIDS = "Keep the operators' uids, or drop that state with -n. If setUidHash maps it, add --force.";
 
 /** The first few names, and how many more there are. */
 function some(vertices: readonly { name: string }[]): string {
@@ -69,7 +70,7 @@ export function goneWarning(gone: Vertices, dropsState: boolean, isOtherSnapshot
  * Refuses where the restore is certain to fail: a vertex is gone that holds state, is one operator, and cannot have been
  * chained to another, as it is a source or follows a keyBy.
  */
-export async function requireStateToFit(running: RunningJob, gone: Vertices): Promise<void> {
+export async function requireStateToFit(running: RunningJob, gone: Vertices, next = KEEP_UIDS): Promise<void> {
   const { cluster, job, detail, checkpoints, profile } = running;
   const suspects = detail.plan.filter(
     ({ id, name, inputs }) =>
@@ -85,7 +86,7 @@ export async function requireStateToFit(running: RunningJob, gone: Vertices): Pr
   if (lost.length > 0)
     throw new Overridable(
       `The new program has no operator for the state of ${some(lost)}, so Flink would refuse the restore.`,
-      "Keep the operators' uids, or drop that state with -n. If setUidHash maps it, add --force.",
+      next,
     );
 }
 

@@ -5,19 +5,21 @@ import { type JobKey, jobKey, sameCluster, sameName } from '../../clusters/job-k
 import type { Checkpoints } from '../../flink/checkpoints';
 import { tryClusterSettings } from '../../flink/cluster';
 import type { ClaimMode } from '../../flink/jars';
-import { findJob, hasEnded } from '../../flink/jobs';
+import { findJob, hasEnded, type JobName } from '../../flink/jobs';
 import type { Profile } from '../../journal/entries';
 import { jobOf, type Operation } from '../../journal/operation';
 import { referencesOf } from '../../journal/references';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
+import { applyChanges, differences, touchedKeys } from '../../launch/inheritance';
 import type { Launch } from '../../launch/launch';
 import { launchOf, wasSubmittedHere } from '../../launch/lookup';
+import { splitRestoreOptions } from '../../launch/restore-options';
 import { submitRequest } from '../../launch/run-arguments';
 import { newerSnapshot } from '../../snapshots/same-job';
 import { surveyJob } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { findDuplicate, unrelatedJobs } from '../checks';
+import { findDuplicate, goneWarning, graphChanges, unrelatedJobs } from '../checks';
 import { type OperationInput, Overridable, type Workspace } from '../core';
 import { modeOf } from '../modes';
 import { type NewJobPlan, planNewJob, requireRestorable } from '../upgrade';
@@ -26,6 +28,9 @@ export interface ResumeOptions {
   source: Cluster;
   target: Cluster;
   claimMode?: ClaimMode;
+  allowNonRestoredState?: boolean;
+  /** The -D options. */
+  configuration?: Record<string, string>;
   /** Goes back to the suspend's savepoint, though a newer snapshot is known. */
   force?: boolean;
 }
@@ -41,12 +46,14 @@ interface ResumedJob {
   launch: Launch;
   before: Profile;
   source: JobKey | undefined;
+  /** The keys that the user has changed for this resume. */
+  touched?: string[];
   target: Cluster;
 }
 
 export async function planResumedJob(
   workspace: Workspace,
-  { launch, before, source, target }: ResumedJob,
+  { launch, before, source, target, touched }: ResumedJob,
 ): Promise<NewJobPlan> {
   return planNewJob(workspace, {
     mode: modeOf({ launch }),
@@ -55,15 +62,35 @@ export async function planResumedJob(
     before,
     launch,
     previous: launch,
+    touched,
     repeatable: source !== undefined && sameCluster(source.cluster, target) && wasSubmittedHere(workspace, source),
   });
+}
+
+/** What will differ when the job is back, and the warnings. */
+export function notesOn(newJob: NewJobPlan, name: JobName, before: Profile, dropsState = false): string[] {
+  const { plan, expected } = newJob;
+  const { gone, changes } = graphChanges(before.vertices, expected.vertices);
+  return [
+    ...(plan && !sameName(plan.name, name) ? [`name: ${name} -> ${plan.name}`] : []),
+    ...changes,
+    ...newJob.changes,
+    ...(gone.length > 0 ? [goneWarning(gone, dropsState)] : []),
+    ...newJob.warnings,
+  ];
 }
 
 function launchToResume(workspace: Workspace, suspension: Operation, source: Cluster): Launch {
   const { request, facts } = suspension;
   const { id, name = '' } = jobOf(suspension);
   const recorded = workspace.launches.read(referencesOf(request).launch ?? '');
-  const launch = recorded ?? launchOf(workspace, id, source);
+  const newest = launchOf(workspace, id, source);
+  // An adopt since the suspend corrects what was recorded then.
+  const isCorrected = (workspace.journal.ledger.jobStarts.of(id ?? '', source).at(-1)?.at ?? 0) > suspension.startedAt;
+  const launch =
+    isCorrected && newest
+      ? { ...newest, parallelism: newest.parallelism ?? recorded?.parallelism }
+      : (recorded ?? newest);
 
   if (!launch)
     throw new Failure(
@@ -173,10 +200,17 @@ export async function planResumption(
   suspension: Operation,
   options: ResumeOptions,
 ): Promise<Resumption> {
-  const { source, target, claimMode, force } = options;
+  const { source, target, force } = options;
+  const { configuration, options: lifted } = splitRestoreOptions(options.configuration ?? {});
+  if (lifted.path !== undefined)
+    throw new Failure('resume uses the savepoint of the suspend.', 'For another, use "run -s".');
+  const claimMode = options.claimMode ?? lifted.claimMode;
+  const allowNonRestoredState = options.allowNonRestoredState === true || lifted.allowNonRestoredState;
   const { request, facts } = suspension;
   const { id, name = '' } = jobOf(suspension);
-  const recorded = launchToResume(workspace, suspension, source);
+  const unchanged = launchToResume(workspace, suspension, source);
+  const recorded = applyChanges(unchanged, { configuration });
+  const touched = touchedKeys(unchanged, { configuration });
 
   const check = async (): Promise<Operation[]> => {
     const rows = [...(await rowsOf(target)), ...(source === target ? [] : await jobsLeftOn(source, suspension))];
@@ -192,12 +226,16 @@ export async function planResumption(
 
   const { before, format } = request.kind === 'stop' ? request : {};
   const newJob =
-    before && (await planResumedJob(workspace, { launch: recorded, before, source: jobKey(source, id), target }));
+    before &&
+    (await planResumedJob(workspace, { launch: recorded, before, source: jobKey(source, id), target, touched }));
   if (before && newJob) requireRestorable(before, newJob, { format, claimMode, force });
-  const restore = { path: facts.path ?? '', allowNonRestoredState: false, claimMode };
+  const restore = { path: facts.path ?? '', allowNonRestoredState, claimMode };
   const launch = { ...(newJob?.launch ?? recorded), restore };
   return {
-    notes: newJob ? [...newJob.changes, ...newJob.warnings] : [],
+    notes: [
+      ...differences(unchanged, recorded),
+      ...(before && newJob ? notesOn(newJob, name, before, allowNonRestoredState) : []),
+    ],
     async input() {
       // Under the same id, a request that is still on its way cannot start a second copy.
       const inDoubt = (await check()).findLast((each) => each.outcome?.status === 'unknown' && !each.facts.jobId);

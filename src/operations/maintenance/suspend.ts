@@ -2,7 +2,6 @@
 import type { Cluster } from '../../clusters/cluster';
 import { readOverview } from '../../flink/cluster';
 import type { Job } from '../../flink/jobs';
-import type { SavepointFormat } from '../../flink/triggers';
 import { newId } from '../../host/ids';
 import { inheritedLaunch } from '../../launch/inheritance';
 import { findJar, keepJar } from '../../launch/jar-store';
@@ -10,16 +9,19 @@ import { type Launch, nameOf } from '../../launch/launch';
 import { asFailure, Failure } from '../../text/failure';
 import {
   checkSavepoint,
+  directoryWarning,
+  graphChanges,
   readRunningJob,
   requireChangeable,
+  requireStateToFit,
   type RunningJob,
   slotsFor,
   type StopOptions,
 } from '../checks';
-import type { OperationInput, Workspace } from '../core';
+import { type OperationInput, Overridable, type Workspace } from '../core';
 import { modeOf } from '../modes';
 import { needsClaim, requireRestorable } from '../upgrade';
-import { planResumedJob } from './resume';
+import { notesOn, planResumedJob } from './resume';
 
 export interface Suspension {
   job: Job;
@@ -48,14 +50,20 @@ async function checkResume(
   running: RunningJob,
   launch: Launch,
   target: Cluster,
-  format: SavepointFormat,
+  { format, force }: StopOptions,
 ) {
   const before = running.profile;
   const newJob = await planResumedJob(workspace, { launch, before, source: running, target });
-  requireRestorable(before, newJob, { format, claimMode: 'LEGACY' });
+  requireRestorable(before, newJob, { format, claimMode: 'LEGACY', force });
+  if (!force)
+    await requireStateToFit(
+      running,
+      graphChanges(before.vertices, newJob.expected.vertices).gone,
+      'Adopt it with the settings that it was started with; --force stops it anyway.',
+    );
   const claim = needsClaim(newJob.expected) ? ['It uses the changelog, so "resume" will need --claimMode.'] : [];
   return {
-    warnings: [...newJob.changes, ...newJob.warnings, ...claim],
+    warnings: [...notesOn(newJob, running.job.name, before), ...directoryWarning(workspace, running, launch), ...claim],
     slots: slotsFor(before.vertices, newJob.expected.vertices),
   };
 }
@@ -82,9 +90,11 @@ export async function planSuspension(
     input = { cluster, request };
     const launch = await resumableLaunch(workspace, running);
     input = { cluster, request: { ...request, launch: newId() }, launch };
-    return { job, input, ...(await checkResume(workspace, running, launch, target, savepoint.format)) };
+    return { job, input, ...(await checkResume(workspace, running, launch, target, { ...options, ...savepoint })) };
   } catch (error) {
     const failure = asFailure(error);
+    // The state of a job that is certain not to come back is safest in the running job.
+    if (failure instanceof Overridable) input = undefined;
     return { job, input: input ?? failure, obstacle: input && failure.message, warnings: [], slots: 0 };
   }
 }

@@ -129,6 +129,27 @@ onRealFlink((test, version) => {
     expect(await flink.restoredPath(await flink.running('shop'))).toBeUndefined();
   });
 
+  test('suspend leaves a job running whose launch would not restore it, and resume can be put right', async ({
+    flink,
+    user,
+    expect,
+  }) => {
+    const job = await flink.checkpointed(await flink.startCounter('shop', { uid: 'other' }));
+    await user.run('adopt', job, flink.jar, '--name', 'renamed');
+    expect(await user.run('suspend', job, '--yes')).toMatchObject(
+      refusal(expect, /no operator for the state of count/),
+    );
+    expect(await flink.state(job)).toBe('RUNNING');
+
+    expect((await user.run('suspend', job, '--yes', '--force')).stderr).toMatch(
+      /name: shop -> renamed[^]*vertex gone: count/,
+    );
+    await user.run('adopt', job, flink.jar, '--name', 'shop', '--uid', 'other');
+    const [resume] = await user.json('resume', '--yes', '-Dexecution.checkpointing.timeout=90s');
+    expect(resume).toMatchObject({ error: null, jobName: 'shop', verified: true });
+    expect(await flink.describe(resume.jobId)).toMatchObject({ timeout: 90_000 });
+  });
+
   test('a stopped job is offered its savepoint, from which nothing is processed twice', async ({
     flink,
     user,
