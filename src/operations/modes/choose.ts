@@ -29,7 +29,7 @@ export function whyUnsupported(action: Action, { cluster, settings, version }: C
   const refusal = modeOf({ settings }).unsupported(action, cluster);
   if (refusal || action !== 'submit' || settings?.all['web.submit.enable'] !== 'false') return refusal;
   return new Failure(
-    `${cluster.name} has web.submit.enable off.`,
+    `${cluster.name} takes no jars over REST: web.submit.enable is off.`,
     '"flinkdeck run --via-flink" submits through Flink\'s own client.',
   );
 }

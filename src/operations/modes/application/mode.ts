@@ -18,7 +18,7 @@ import { deployNewJob } from './start';
 function unsupported(action: Action, cluster: Cluster): Failure | undefined {
   if (action === 'submit')
     return new Failure(
-      `${cluster.name} is an application cluster, which takes no other job.`,
+      `${cluster.name} is an application cluster, and takes no jars over REST.`,
       'Choose a session cluster, or deploy the job with run-application.',
     );
   if (action === 'resume')
