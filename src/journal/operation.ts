@@ -57,3 +57,10 @@ export function pathOf({ request, facts }: Operation): string | undefined {
   const { path, restore } = referencesOf(request);
   return facts.path ?? path ?? restore?.path;
 }
+
+export type Fingerprint = Pick<Facts, 'graph' | 'program'>;
+
+/** Only a part that is known of both can tell them apart. */
+export function areOtherPrograms(a: Fingerprint, b: Fingerprint): boolean {
+  return (['graph', 'program'] as const).some((part) => a[part] && b[part] && a[part] !== b[part]);
+}

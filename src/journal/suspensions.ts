@@ -1,5 +1,5 @@
 import { type ClusterUrls, jobKey, sameCluster, sameJob, sameName } from '../clusters/job-key';
-import { jobOf, type Operation } from './operation';
+import { areOtherPrograms, jobOf, type Operation } from './operation';
 import { restoreOf } from './references';
 import { snapshotKey } from './snapshot-path';
 
@@ -12,12 +12,11 @@ interface Lookups {
 /** The same job, or one of its name that started after it was suspended and is not known to be another program. */
 function isRunOfSameJob(suspension: Operation, later: Operation): boolean {
   const [was, is] = [suspension.facts, later.facts];
-  const differs = (fact: 'graph' | 'program'): boolean => Boolean(was[fact] && is[fact] && was[fact] !== is[fact]);
+
   return (
     sameCluster(suspension.cluster, later.cluster) &&
     sameName(jobOf(suspension).name, jobOf(later).name) &&
-    !differs('graph') &&
-    !differs('program') &&
+    !areOtherPrograms(was, is) &&
     ((is.jobStartedAt ?? 0) > (was.clusterTime ?? Infinity) ||
       sameJob(jobKey(suspension.cluster, jobOf(suspension).id), jobKey(later.cluster, jobOf(later).id)))
   );

@@ -1,11 +1,7 @@
 import { createHash } from 'node:crypto';
+import type { Fingerprint } from '../journal/operation';
 import { type Launch, masked, nameOf, settingsOf } from './launch';
 import { vertexName } from './profile';
-
-export interface Fingerprint {
-  graph?: string;
-  program?: string;
-}
 
 const hash = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
 
@@ -19,8 +15,4 @@ export function fingerprintOf(
     program:
       launch && hash([nameOf(launch.program), launch.entryClass, masked(launch).args, settingsOf(masked(launch))]),
   };
-}
-
-export function areOtherPrograms(a: Fingerprint, b: Fingerprint): boolean {
-  return (['graph', 'program'] as const).some((part) => a[part] && b[part] && a[part] !== b[part]);
 }
