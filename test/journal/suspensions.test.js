@@ -1,19 +1,17 @@
 import { expect } from 'vitest';
+import { began } from '../support/entries.js';
 import { test } from '../support/fixtures.js';
 import { workspaceOf } from '../support/mount.jsx';
 
 test('a suspension lasts until its job is seen back, and a later stop of that name replaces it', async ({ user }) => {
   const { journal } = await workspaceOf(user);
   const record = (id, request, facts, status) => {
-    journal.writeOrThrow({
-      type: 'began',
-      id,
-      user: 'me',
-      owner: { host: 'h', pid: 1 },
-      cluster: { name: 'c', url: 'u' },
-      request,
-      facts,
-    });
+    journal.writeOrThrow(
+      began(id, {
+        request,
+        facts,
+      }),
+    );
     journal.writeOrThrow({ type: 'ended', id, outcome: { status, message: '' } });
     return journal.ledger.suspended().map((operation) => operation.id);
   };

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { expect, onTestFinished, vi } from 'vitest';
 import { adoptJob } from '../../src/launch/inheritance';
 import { findJar, keepJar } from '../../src/launch/jar-store';
+import { began } from '../support/entries.js';
 import { test } from '../support/fixtures.js';
 import { workspaceOf } from '../support/mount.jsx';
 
@@ -43,15 +44,12 @@ test("past the size limit, each job's newest jar stays before any job's older on
     const id = String(index);
     workspace.launches.write(id, { program: jar, args: [], configuration: {} });
     const request = { kind: 'submit', job: { id, name }, launch: id, command: [] };
-    workspace.journal.writeOrThrow({
-      type: 'began',
-      id,
-      user: 'me',
-      owner: { host: 'h', pid: 1 },
-      cluster: { name: 'c', url: 'u' },
-      request,
-      facts: { jobId: id },
-    });
+    workspace.journal.writeOrThrow(
+      began(id, {
+        request,
+        facts: { jobId: id },
+      }),
+    );
     workspace.journal.writeOrThrow({ type: 'ended', id, outcome: { status: 'succeeded' } });
     jars.push(jar);
   }

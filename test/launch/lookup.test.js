@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { adoptJob, previousProgram } from '../../src/launch/inheritance';
 import { launchOf } from '../../src/launch/lookup';
+import { began } from '../support/entries.js';
 import { test } from '../support/fixtures.js';
 import { workspaceOf } from '../support/mount.jsx';
 
@@ -15,15 +16,13 @@ test('applications that share a job id keep their own launches, and their own pa
   const deploy = async (name, id, restore) => {
     await nextMillisecond();
     workspace.launches.write(id, launchWith(id));
-    workspace.journal.writeOrThrow({
-      type: 'began',
-      id,
-      user: 'me',
-      owner: { host: 'h', pid: 1 },
-      cluster: { name: 'k', url: 'kubernetes://eu/streams' },
-      request: { kind: 'deploy', target: 'kubernetes-application', tag: name, launch: id, command: [], restore },
-      facts: { jobId: ZERO, deployed: at(name) },
-    });
+    workspace.journal.writeOrThrow(
+      began(id, {
+        cluster: { name: 'k', url: 'kubernetes://eu/streams' },
+        request: { kind: 'deploy', target: 'kubernetes-application', tag: name, launch: id, command: [], restore },
+        facts: { jobId: ZERO, deployed: at(name) },
+      }),
+    );
   };
   const argumentsAt = (name) => launchOf(workspace, ZERO, at(name))?.args;
   await deploy('orders', 'orders-1');
