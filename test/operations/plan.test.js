@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { whyUnsupported } from '../../src/operations/modes';
 import { planFallback } from '../../src/operations/upgrade/plan-fallback';
-import { requireRestorable } from '../../src/operations/upgrade/restorable';
+import { requireRestorable } from '../../src/operations/checks/restorable';
 import { chooseSource } from '../../src/operations/upgrade/state-source';
 
 const cluster = { name: 'prod', rest: { version: async () => '1.20.5' } };

@@ -8,18 +8,11 @@ export {
   type StopOptions,
 } from './before-stop';
 export { findDuplicate, unrelatedJobs } from './duplicates';
-export {
-  checkSlots,
-  goneWarning,
-  graphChanges,
-  requireStateToFit,
-  requireWithinMaxParallelism,
-  slotsFor,
-  widthChanges,
-} from './fit';
+export { checkSlots, goneWarning, graphChanges, requireStateToFit, slotsFor, widthChanges } from './fit';
 export { failureSince } from './job-failure';
 export { operatorWarning, ownerOf } from './operator';
 export { compareWithPlan } from './plan-comparison';
+export { needsClaim, NeedsClaimMode, requireRestorable } from './restorable';
 export { checkRestore } from './restore';
 export { readRetained, type Retained } from './retained';
 export { lostJob, readRunningJob, type RunningJob } from './running-job';

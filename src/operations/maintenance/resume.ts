@@ -13,10 +13,10 @@ import { launchOf, wasSubmittedHere } from '../../launch/lookup';
 import { splitRestoreOptions } from '../../launch/restore-options';
 import { Failure } from '../../text/failure';
 import { Unknown } from '../../text/unknown';
-import { goneWarning, graphChanges } from '../checks';
+import { goneWarning, graphChanges, requireRestorable } from '../checks';
 import { authorLines, type OperationInput, requireStartable, type Workspace } from '../core';
 import { modeOf, predictRestore, requireRestore } from '../modes';
-import { type NewJobPlan, planNewJob, requireRestorable } from '../upgrade';
+import { type NewJobPlan, planNewJob } from '../upgrade';
 import { jobsLeftOn, requireNewestState, requireNoCopy, requireNoSurvivor } from './resume-checks';
 
 export interface ResumeOptions {

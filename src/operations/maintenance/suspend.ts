@@ -15,8 +15,10 @@ import {
   checkSavepoint,
   directoryWarning,
   graphChanges,
+  needsClaim,
   readRunningJob,
   requireChangeable,
+  requireRestorable,
   requireStateToFit,
   type RunningJob,
   slotsFor,
@@ -25,7 +27,6 @@ import {
 import { type OperationInput, Overridable, type Workspace } from '../core';
 import { type Intent, modeOf } from '../modes';
 import { proposePatch, resourceOfJob } from '../modes/operator';
-import { needsClaim, requireRestorable } from '../upgrade';
 import { notesOn, planResumedJob } from './resume';
 
 export interface Suspension {

@@ -6,5 +6,4 @@ export { proposeChange } from './propose';
 export { type NewJobPlan, planNewJob } from './plan-new-job';
 export { proposeRollback } from './plan-rollback';
 export { type Proposal } from '../modes';
-export { needsClaim, NeedsClaimMode, requireRestorable } from './restorable';
 export { upgrade } from './upgrade';

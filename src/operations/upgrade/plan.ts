@@ -16,9 +16,11 @@ import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import {
   findDuplicate,
+  needsClaim,
   readOldSources,
   readRunningJob,
   requireChangeable,
+  requireRestorable,
   type RunningJob,
   unrelatedJobs,
 } from '../checks';
@@ -39,7 +41,6 @@ import { checkFit } from './plan-fit';
 import { type NewJobPlan, planNewJob } from './plan-new-job';
 import { planState } from './plan-state';
 import { type Checked, describePlan } from './proposal';
-import { needsClaim, requireRestorable } from './restorable';
 import { chooseSource } from './state-source';
 
 export interface ProposalOptions {

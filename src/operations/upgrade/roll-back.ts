@@ -4,10 +4,9 @@ import { readJobDetail } from '../../flink/job-detail';
 import { allTasksRun, hasEnded, type JobId } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import { orUnknown } from '../../text/unknown';
-import { compareWithPlan, hasHadNoRecord, NO_RESTORE } from '../checks';
+import { compareWithPlan, hasHadNoRecord, needsClaim, NO_RESTORE } from '../checks';
 import { failed } from '../core';
 import { lossOf, type NewJob, type UpgradeExecution } from '../modes';
-import { needsClaim } from './restorable';
 import { modeOfUpgrade, startAndVerify } from './start-new-job';
 import { cancelJob } from './stop-old-job';
 

@@ -1,12 +1,12 @@
 // Whether a planned job can start from the snapshot that it is to get.
-import type { ClaimMode } from '../../flink/jars';
+import type { ClaimMode, Plan } from '../../flink/jars';
 import type { SavepointFormat } from '../../flink/triggers';
 import type { Profile } from '../../journal/entries';
+import type { Launch } from '../../launch/launch';
 import { settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
-import { requireWithinMaxParallelism } from '../checks';
 import { Overridable } from '../core';
-import type { NewJobPlan } from './plan-new-job';
+import { requireWithinMaxParallelism } from './fit';
 
 /** The changelog cannot start without a claim mode, and that choice is the user's. */
 export class NeedsClaimMode extends Failure {
@@ -29,8 +29,18 @@ export interface RestoreOptions {
   force?: boolean;
 }
 
+/** What is known of the job that is to start. */
+export interface Successor {
+  launch: Launch;
+  /** Undefined where no JobManager can plan it. */
+  plan: Plan | undefined;
+  expected: Profile;
+  /** The keys of the configuration that are set to something new, or removed. */
+  touched: readonly string[];
+}
+
 /** Throws when the new job is certain not to start from that snapshot. */
-export function requireRestorable(before: Profile, newJob: NewJobPlan, options: RestoreOptions): void {
+export function requireRestorable(before: Profile, newJob: Successor, options: RestoreOptions): void {
   const { expected, plan, launch } = newJob;
   const { format, claimMode = 'NO_CLAIM', force } = options;
   if (plan?.batch) throw new Failure('The new program is a batch job, which restores no state.', 'Add --no-state.');
