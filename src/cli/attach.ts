@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from '../clusters/cluster';
-import { readExceptions } from '../flink/exceptions';
+import { readFailures } from '../flink/exceptions';
 import { findJob, hasEnded, type Job, type JobRef } from '../flink/jobs';
 import { INTERRUPTIONS, onSignals } from '../host/signals';
 import { secretsOf } from '../launch/launch';
@@ -24,7 +24,7 @@ async function reportEnd(invocation: Invocation, cluster: Cluster, job: Job): Pr
     );
     return EXIT.done;
   }
-  const latest = async () => (await readExceptions(rest, job.id, 1, secrets).catch(() => []))[0];
+  const latest = async () => (await readFailures(rest, job, secrets).catch(() => []))[0];
   const failure =
     job.state === 'FAILED' ? ((await latest()) ?? (await sleep(await rest.cacheAge()).then(latest))) : undefined;
   output.failure({

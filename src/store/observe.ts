@@ -2,7 +2,7 @@
 import { readSubtaskCheckpoints, readVertexCheckpoints } from '../flink/checkpoint-details';
 import { type Checkpoints, readCheckpoints, readCheckpointSettings } from '../flink/checkpoints';
 import { Rejection } from '../flink/errors';
-import { readExceptions } from '../flink/exceptions';
+import { readFailures } from '../flink/exceptions';
 import { type JobDetail, readJobDetail, readJobSettings } from '../flink/job-detail';
 import { allTasksRun, hasEnded, type Job } from '../flink/jobs';
 import { FETCH_TAKES, readJobMetrics } from '../flink/metrics';
@@ -146,6 +146,6 @@ export async function observe(
   // Every failure changes the job's state, so between changes there is no exception to read.
   if (seen.failuresCover === job.changedAt && previous && previous.at - job.changedAt > cacheAge) return seen;
   if (hasNeverFailed(job, seen, look.deep)) return look.deep ? { ...seen, failuresCover: job.changedAt } : seen;
-  const failures = logFailures(seen.failures, await readExceptions(rest, job.id, 20, look.secrets));
+  const failures = logFailures(seen.failures, await readFailures(rest, job, look.secrets));
   return { ...seen, failures, failuresCover: job.changedAt };
 }

@@ -1,13 +1,16 @@
-import { readExceptions } from '../../flink/exceptions';
+import { readExceptions, readFailures } from '../../flink/exceptions';
 import { type Execution, steadyFor } from '../core';
 
 /** Why the job failed or restarted since then. Waits for Flink's cache to show it, and does without if it cannot. */
 export async function failureSince(execution: Execution, jobId: string, since = 0): Promise<string | undefined> {
-  const waitedEnough = steadyFor(await execution.rest.cacheAge());
+  const { rest } = execution;
+  const waitedEnough = steadyFor(await rest.cacheAge());
   const found = await execution.until(async () => {
-    const exceptions = await readExceptions(execution.rest, jobId).catch(() => undefined);
+    const isLast = waitedEnough(true);
+    const job = isLast ? await execution.lookFor(jobId).catch(() => undefined) : undefined;
+    const exceptions = await (job ? readFailures(rest, job) : readExceptions(rest, jobId)).catch(() => undefined);
     const first = exceptions?.findLast(({ at }) => at >= since);
-    return first ?? (!exceptions || waitedEnough(true) ? null : undefined);
+    return first ?? (!exceptions || isLast ? null : undefined);
   });
   execution.trace = found?.trace ?? execution.trace;
   return found?.cause;

@@ -59,6 +59,14 @@ describe.for(['1.20', '2.3'])('Flink %s', { concurrent: true }, (version) => {
       expect(await flink.describe(restart[0].jobId)).toMatchObject({ widths });
     });
 
+    test('a job whose graph cannot be built has its cause', async ({ shopUser: user, expect }) => {
+      const job = await flink.submit('shop', { 'max-parallelism': 2 }, { parallelism: 4 });
+      await until('the failure', async () => (await flink.state(job)) === 'FAILED');
+      await expect
+        .poll(async () => (await user.run('doctor', job)).stdout)
+        .toContain('is higher than the max parallelism (2)');
+    });
+
     test('a job that waits for slots keeps its savepoint, and its checkpoints are unknown', async ({
       shopUser: user,
       expect,
