@@ -44,6 +44,25 @@ test.for([
   else expect(check).not.toThrow();
 });
 
+test("without a plan, a parallelism above the state's limit is refused, unless that vertex is known to keep its own", () => {
+  const [count, sink] = [
+    { id: 'a', name: 'count', parallelism: 4, maxParallelism: 8 },
+    { id: 'b', name: 'sink', parallelism: 2, maxParallelism: 2 },
+  ];
+  const check = (parallelism, planned = [], force = false) => {
+    const newJob = {
+      expected: { vertices: planned, settings: {} },
+      launch: { parallelism, configuration: {} },
+      touched: [],
+    };
+    return () => requireRestorable({ vertices: [count, sink], settings: {} }, newJob, { force });
+  };
+  expect(check(9)).toThrow('"count" would have parallelism 9, and its state allows at most 8.');
+  expect(check(8)).not.toThrow();
+  expect(check(9, [count])).not.toThrow();
+  expect(check(9, [], true)).not.toThrow();
+});
+
 test('a rollback is planned only where there is something else to go back to', async () => {
   const launchWith = (...args) => ({ program: { kind: 'jar', name: 'a.jar' }, args, configuration: {} });
   const mode = { rollbackBlocker: async () => undefined, canSendSettings: () => true };

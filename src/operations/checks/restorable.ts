@@ -39,6 +39,23 @@ export interface Successor {
   touched: readonly string[];
 }
 
+/** Without a plan, the widest vertices are taken to follow the job's parallelism. */
+function requireRoomToWiden({ vertices }: Profile, { launch: { parallelism = 0 }, expected }: Successor): void {
+  const widest = Math.max(...vertices.map((vertex) => vertex.parallelism));
+  const narrow = vertices.find(
+    ({ id, parallelism: width, maxParallelism = 1 }) =>
+      width === widest &&
+      maxParallelism > 1 &&
+      parallelism > maxParallelism &&
+      !expected.vertices.some((vertex) => vertex.id === id),
+  );
+  if (narrow)
+    throw new Overridable(
+      `"${narrow.name}" would have parallelism ${parallelism}, and its state allows at most ${narrow.maxParallelism ?? ''}.`,
+      'Choose a lower parallelism. If main() sets its own, add --force.',
+    );
+}
+
 /** Throws when the new job is certain not to start from that snapshot. */
 export function requireRestorable(before: Profile, newJob: Successor, options: RestoreOptions): void {
   const { expected, plan, launch } = newJob;
@@ -47,6 +64,7 @@ export function requireRestorable(before: Profile, newJob: Successor, options: R
   requireWithinMaxParallelism(before.vertices, expected.vertices);
   if (needsClaim(expected) && claimMode === 'NO_CLAIM') throw new NeedsClaimMode();
   if (force) return;
+  if (!plan) requireRoomToWiden(before, newJob);
 
   const limit = Number(launch.configuration['pipeline.max-parallelism'] ?? -1);
   const limits = before.vertices.flatMap(({ maxParallelism = 1 }) => (maxParallelism > 1 ? maxParallelism : []));
