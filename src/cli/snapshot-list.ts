@@ -88,6 +88,21 @@ export async function searchStorage(
   return { checker, skipped: await scanStorage(checker, views, all) };
 }
 
+/** An operator's job goes by the name of its resource too, and its snapshots only by the job's. */
+export async function jobWordFor(
+  invocation: Invocation,
+  snapshots: readonly Snapshot[],
+  word: string,
+): Promise<string> {
+  if (snapshots.some((each) => isOf(word, each))) return word;
+  const ask = async (): Promise<string | undefined> => {
+    const namespaces = (await invocation.roots()).flatMap(({ platform }) => platform?.namespace ?? []);
+    const resources = await Promise.all(namespaces.map((namespace) => namespace.resources()));
+    return resources.flatMap(({ found }) => found).find(({ name }) => name === word)?.job.name;
+  };
+  return (await Promise.race([ask().catch(() => undefined), sleep(CLUSTER_PATIENCE, undefined)])) ?? word;
+}
+
 /** Returns how many were left. */
 async function openNewest(checker: StorageChecker, snapshots: readonly Snapshot[], all: boolean): Promise<number> {
   const { inventory } = checker.sources;
@@ -123,7 +138,8 @@ export async function listSnapshots(invocation: Invocation, job: string | undefi
   const { journal, inventory } = (await invocation.runner()).workspace;
   if (journal.trouble) throw journal.trouble;
   const { checker, skipped } = await searchStorage(invocation, all);
-  const chosen = (): readonly Snapshot[] => inventory.all().filter((each) => job === undefined || isOf(job, each));
+  const word = job === undefined ? undefined : await jobWordFor(invocation, inventory.all(), job);
+  const chosen = (): readonly Snapshot[] => inventory.all().filter((each) => word === undefined || isOf(word, each));
   const unopened = await openNewest(checker, chosen(), all);
   const snapshots = chosen();
 

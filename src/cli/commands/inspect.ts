@@ -14,9 +14,11 @@ async function locate(invocation: Invocation, word: string): Promise<{ path: str
   if (/^[/.~]/.test(word) || existsSync(word)) return { path: expandPath(word) };
   if (isFullPath(word)) return { path: word };
   const { inventory } = (await invocation.runner()).workspace;
-  const { checker } = await (await import('../snapshot-list')).searchStorage(invocation);
+  const { jobWordFor, searchStorage } = await import('../snapshot-list');
+  const { checker } = await searchStorage(invocation);
+  const job = await jobWordFor(invocation, inventory.all(), word);
   const snapshots = (): Snapshot[] =>
-    matchRecords(inventory.all(), word, ({ jobId, jobName }) => ({ id: jobId, name: jobName }));
+    matchRecords(inventory.all(), job, ({ jobId, jobName }) => ({ id: jobId, name: jobName }));
   // Only its metadata tells that one with a recent time is the copy of an old one.
   await checker.checkAll(snapshots().slice(0, 20));
   const newest = snapshots().find(({ status }) => status !== 'disposed' && status !== 'missing');
