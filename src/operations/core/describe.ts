@@ -18,6 +18,8 @@ export function titleOf(operation: Operation): string {
 
 export function progressText({ step, done, total }: Progress): string {
   if (done === undefined || total === undefined) return step;
+  // The adaptive scheduler shows no tasks until it has slots.
+  if (total === 0) return `no ${step} yet`;
   return step.startsWith('%') ? `${done}${step}` : `${done}/${total} ${step}`;
 }
 
