@@ -158,7 +158,10 @@ export function notRunning({ job, application, resource }: HealthInput): Finding
       ...(resource ? [`${titleOfResource(resource)} is ${resource.lifecycle}`] : []),
       pods ? `it has ${plural(pods.length, 'pod')}` : 'its pods cannot be listed',
     ],
-    next: 'Its events may say why.',
+    next:
+      resource?.observedGeneration === 0
+        ? 'The operator has not taken it up. Check that the operator runs, and watches this namespace.'
+        : 'Its events may say why.',
     since: { at: job.changedAt, exact: false },
     lead: { to: 'pods' },
   };

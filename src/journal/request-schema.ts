@@ -143,6 +143,8 @@ export const request = v.variant('kind', [
     savesFirst: v.optional(v.object(destination)),
     launch: text,
     previous: text,
+    before: v.optional(profile),
+    expected: v.optional(expectation),
     sources: v.optional(v.array(source)),
     timeout: v.number(),
     words,

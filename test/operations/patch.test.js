@@ -1,11 +1,13 @@
 // Patches, and what a resource's status says of them, where that takes no cluster.
 import * as v from 'valibot';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { resource } from '../../src/clusters/kubernetes/resources';
+import { notRunning } from '../../src/health/kubernetes-rules';
 import { applyChanges } from '../../src/launch/inheritance';
 import { undoWarning } from '../../src/operations/modes/operator/managers';
 import { PatchProgress } from '../../src/operations/modes/operator/progress';
 import { launchOfSpec, patchToLaunch } from '../../src/operations/modes/operator/spec';
+import { planSuccessor, requireUsedParallelism } from '../../src/operations/modes/operator/successor';
 
 const resourceWith = ({ metadata, spec, ...status }) =>
   v.parse(resource, {
@@ -77,4 +79,48 @@ test('Flux and Helm would undo a patch, unless Flux has been told to leave it', 
   expect(warning(flux)).toMatch(/^Flux/);
   expect(warning(flux, { 'kustomize.toolkit.fluxcd.io/reconcile': 'disabled' })).toBeUndefined();
   expect(warning({}, { 'meta.helm.sh/release-name': 'orders' })).toMatch(/^Helm/);
+});
+
+test('a resource that no operator has seen says so', () => {
+  const next = (status) => notRunning({ job: {}, resource: resourceWith(status) }).next;
+  expect(next({ observedGeneration: null })).toContain('Check that the operator runs');
+  expect(next({})).not.toContain('operator');
+});
+
+describe('the successor', () => {
+  const vertices = [{ id: 'a', name: 'count', parallelism: 2, maxParallelism: 128 }];
+  const running = {
+    profile: { vertices, settings: { 'checkpoint interval': '10 s' } },
+    parallelism: 2,
+    ownParallelism: 2,
+  };
+  const plan = (given, changes, job = running) => {
+    const resource = resourceWith(given);
+    const launch = applyChanges(launchOfSpec(resource.spec), changes);
+    return planSuccessor(job, resource, launch, { state: 'savepoint', version: '1.20.5' });
+  };
+
+  test('of a restart is the same job, and another image may choose its own widths', () => {
+    expect(plan({}, {}).expected).toEqual({ vertices, settings: { 'checkpoint interval': '10 s' } });
+    expect(plan({}, { image: 'a:2' }).expected).toMatchObject({ vertices: [], asked: [] });
+  });
+
+  test('gets a change that the operator has not deployed yet', () => {
+    const deployed = { reconciliationStatus: { lastReconciledSpec: JSON.stringify({ spec: { job: {} } }) } };
+    const spec = { flinkConfiguration: { 'execution.checkpointing.interval': '1min' } };
+    expect(plan({ spec, ...deployed }, {}).changes).toEqual(['checkpoint interval: 10 s -> 1 min']);
+  });
+
+  test('does not keep a rescale in place, nor follow a parallelism that something overrules', () => {
+    expect(plan({}, {}, { ...running, ownParallelism: 1 })).toMatchObject({
+      expected: { vertices: [] },
+      warnings: [expect.stringContaining('"rescale -p 2" puts it in the spec')],
+    });
+    const scaled = { spec: { flinkConfiguration: { 'job.autoscaler.enabled': true } } };
+    expect(plan(scaled, {})).toMatchObject({ expected: { vertices: [] }, warnings: [] });
+    expect(plan(scaled, { parallelism: 4 }).warnings).toEqual([expect.stringContaining('the autoscaler')]);
+    const fixed = resourceWith({ spec: { taskManager: { replicas: 2 } } });
+    expect(() => requireUsedParallelism(fixed, { parallelism: 4 })).toThrow('taskManager.replicas');
+    expect(() => requireUsedParallelism(fixed, launchOfSpec(fixed.spec))).not.toThrow();
+  });
 });

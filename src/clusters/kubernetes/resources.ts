@@ -19,6 +19,8 @@ export interface JobSpec {
   entryClass?: string;
   args: string[];
   parallelism?: number;
+  /** Where it is given, the operator fills that many TaskManagers and ignores `parallelism`. */
+  taskManagers?: number;
   /** Each setting with the keys that lead to it, since the configuration may be nested. */
   settings: Record<string, { value: string; path: string[] }>;
   wantsToRun: boolean;
@@ -71,6 +73,7 @@ const wireSpec = v.object({
       savepointRedeployNonce: optionalNumber,
     }),
   ),
+  taskManager: v.nullish(v.object({ replicas: optionalNumber }), {}),
   restartNonce: optionalNumber,
 });
 
@@ -87,6 +90,7 @@ function jobSpecOf({
   image,
   flinkConfiguration,
   job,
+  taskManager,
   restartNonce = 0,
 }: v.InferOutput<typeof wireSpec>): JobSpec | undefined {
   if (!job) return undefined;
@@ -95,6 +99,7 @@ function jobSpecOf({
     ...{ image, jarURI, entryClass, args, upgradeMode, initialSavepointPath, restartNonce, savepointRedeployNonce },
     // The operator writes a parallelism that was left out as zero.
     parallelism: parallelism === 0 ? undefined : parallelism,
+    taskManagers: taskManager.replicas,
     settings: settingsIn(flinkConfiguration),
     wantsToRun: job.state !== 'suspended',
   };

@@ -25,7 +25,11 @@ export interface RunningJob {
   profile: Profile;
   /** The parallelism of the job as a whole. */
   parallelism: number | undefined;
+  /** The one that it was started with, which a rescale in place leaves as it is. */
+  ownParallelism?: number;
 }
+
+const NO_SETTINGS: JobSettings = { parameters: {} };
 
 /** A job's detail is cached, and must not show it as it was before a rescale of a moment ago. */
 async function readCurrentDetail(rest: Rest, job: Job): Promise<JobDetail> {
@@ -70,7 +74,7 @@ export async function readRunningJob(cluster: Cluster, jobId: JobId, ledger?: Le
     readCurrentDetail(rest, job),
     isSetUp ? readCheckpointSettings(rest, jobId) : null,
     isSetUp ? readCheckpoints(rest, jobId) : null,
-    isSetUp ? readJobSettings(rest, jobId) : { parameters: {} },
+    isSetUp ? readJobSettings(rest, jobId) : NO_SETTINGS,
   ]);
   // An application cluster's defaults end with it.
   const defaults = ifKnown(settings)?.isApplication ? undefined : ifKnown(settings)?.all;
@@ -84,5 +88,6 @@ export async function readRunningJob(cluster: Cluster, jobId: JobId, ledger?: Le
     checkpoints,
     profile,
     parallelism: parallelismOf(detail, execution),
+    ownParallelism: execution.parallelism,
   };
 }

@@ -56,7 +56,7 @@ describe('a FlinkSessionJob', () => {
 
     // A colleague has no journal to tell them.
     const colleague = as('flinkdeck-look', 'flinkdeck-act');
-    expect([...(await colleague.json('savepoints', 'orders'))]).toMatchObject([{ path, status: 'available' }]);
+    expect([...(await colleague.json('savepoints', 'orders-job'))]).toMatchObject([{ path, status: 'available' }]);
     expect(await colleague.run('savepoint', '-d', path)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('the operator would start FlinkSessionJob/orders-job from it'),
@@ -156,6 +156,17 @@ describe('a FlinkSessionJob', () => {
     expect(doctor.stdout + user.read(JOURNAL)).not.toContain('hunter2');
     expect(await change('rollback', '--yes', 'fraud')).toMatchObject({ outcome: 'succeeded' });
 
+    const running = resource.jobId;
+    expect(await user.run('rescale', '--yes', '-p', '200', 'fraud')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('its state allows at most 128'),
+    });
+    expect(await resource.flink.state(running)).toBe('RUNNING');
+    // Its main() sets an interval of its own.
+    expect(await change('restart', '--yes', '-Dexecution.checkpointing.interval=7s', 'fraud')).toMatchObject({
+      verified: false,
+      differences: ['checkpoint interval is 500 ms, not 7 s'],
+    });
     expect(new Set(lost(kube, 'fraud'))).toEqual(new Set([0]));
   });
 

@@ -6,7 +6,7 @@ import { hasEnded } from '../../../flink/jobs';
 import type { Outcome } from '../../../journal/entries';
 import { isCheckpointPath, mayBeSameSnapshot } from '../../../journal/snapshot-path';
 import { age } from '../../../text/quantities';
-import { type Verdict, withUnverified } from '../../checks';
+import { compareWithPlan, type Verdict, withUnverified } from '../../checks';
 import { failed, SUCCEEDED, unknown } from '../../core';
 import { undoWarning } from './managers';
 import { NewJobWatch, type PatchExecution, Wait } from './new-job-watch';
@@ -107,7 +107,12 @@ async function conclude(
     });
   }
   const differences = await differencesOf(execution);
-  if (differences.length === 0) return withUnverified(execution, SUCCEEDED);
+  const { request, facts, operation } = execution;
+  if (differences.length === 0)
+    return withUnverified(
+      execution,
+      await compareWithPlan(execution, facts.jobId ?? '', request.expected, operation.startedAt + request.timeout),
+    );
   execution.recordFacts({ differences });
   return unknown(
     `Job ${execution.facts.jobId ?? ''} has started, but not as planned: ${differences.join('; ')}.`,

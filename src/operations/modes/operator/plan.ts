@@ -4,7 +4,7 @@ import { Namespace } from '../../../clusters/kubernetes/namespace';
 import { type Resource, titleOfResource } from '../../../clusters/kubernetes/resources';
 import { namespaceOf } from '../../../clusters/platform';
 import { Forbidden } from '../../../flink/errors';
-import { jobWithId, listJobs, NO_TASKS } from '../../../flink/jobs';
+import { allTasksRun, jobWithId, listJobs, NO_TASKS } from '../../../flink/jobs';
 import { newId } from '../../../host/ids';
 import type { RequestOf } from '../../../journal/entries';
 import { referencesOf } from '../../../journal/references';
@@ -13,7 +13,7 @@ import { applyChanges, differences } from '../../../launch/inheritance';
 import { isSameProgram, type Launch, masked, nameOf } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
 import { ifKnown, orUnknown } from '../../../text/unknown';
-import { findDuplicate, ownerOf, sourcesBefore, sourceWarnings } from '../../checks';
+import { findDuplicate, ownerOf, readRunningJob, sourcesBefore, sourceWarnings } from '../../checks';
 import { Overridable, type Workspace } from '../../core';
 import { DEFAULT_TIMEOUT, withRestoreOptions, wordsOf } from '../intent';
 import type { Proposal } from '../proposal';
@@ -29,6 +29,7 @@ import {
   withOperatorSettingsOf,
 } from './spec';
 import { type PatchIntent, starting, stopping } from './state';
+import { planSuccessor, requireUsedParallelism } from './successor';
 
 export type { PatchIntent };
 
@@ -176,6 +177,16 @@ export async function proposePatch(
   const { launch: chosen, from } = chooseLaunch(workspace, resource, intent);
   const launch = await workspace.secrets.fill(chosen, cluster);
   const state = stops ? stopping(row, resource, intent) : await starting(workspace, row, resource, { ...intent, from });
+  requireUsedParallelism(resource, launch);
+  const running = allTasksRun(job) ? await readRunningJob(cluster, job.id) : undefined;
+  const successor =
+    running && !stops
+      ? planSuccessor(running, resource, launch, {
+          ...state,
+          force: intent.force,
+          version: await cluster.rest.version(),
+        })
+      : undefined;
   const start = stops ? {} : patchToStart(resource, launch, intent, state.state === 'path');
   const [spec = {}, shown] = [launch, masked(launch)].map((values) =>
     merge(patchToLaunch(resource.spec, launch, values), state.spec, start),
@@ -210,17 +221,21 @@ export async function proposePatch(
     earlierPath: resource.savepointPath,
     launch: newId(),
     previous: newId(),
+    before: running?.profile,
+    expected: successor?.expected,
     sources,
     timeout,
     words: [...(purpose === 'drain' ? ['--drain'] : []), ...wordsOf(asked, name)],
   };
   const goesBack = rollsBack(resource, launch) && state.state !== 'path';
-  const standing = standingWarnings(resource, intent).filter((warning) => warning !== undefined);
+  const standing = [...standingWarnings(resource, intent), ...(successor?.warnings ?? [])].filter(
+    (warning) => warning !== undefined,
+  );
   const isOtherProgram = !isSameProgram(previous, launch) && state.state !== 'none';
   return {
     input: { cluster, request, spec, launch, previous },
     patch: JSON.stringify({ spec: shown }),
-    changes: differences(previous, launch),
+    changes: [...differences(previous, launch), ...(successor?.changes ?? [])],
     state: isOtherProgram ? ['not checked: whether the new program takes the state'] : [],
     kept: [],
     steps: [
