@@ -7,9 +7,8 @@ import { Forbidden } from '../../../flink/errors';
 import { allTasksRun, jobWithId, listJobs, NO_TASKS } from '../../../flink/jobs';
 import { newId } from '../../../host/ids';
 import type { RequestOf } from '../../../journal/entries';
-import { referencesOf } from '../../../journal/references';
 import { remoteJar } from '../../../launch/flags';
-import { applyChanges, differences } from '../../../launch/inheritance';
+import { differences } from '../../../launch/inheritance';
 import { isSameProgram, type Launch, masked, nameOf } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
 import { ifKnown, orUnknown } from '../../../text/unknown';
@@ -17,23 +16,14 @@ import { findDuplicate, ownerOf, readRunningJob, sourcesBefore, sourceWarnings }
 import { Overridable, type Workspace } from '../../core';
 import { DEFAULT_TIMEOUT, withRestoreOptions, wordsOf } from '../intent';
 import type { Proposal } from '../proposal';
+import { chooseLaunch } from './launch';
 import { undoWarning } from './managers';
 import { MayNotPatch } from './refusals';
-import {
-  launchOfSpec,
-  merge,
-  patchToLaunch,
-  restartingChanges,
-  rollsBack,
-  type SpecPatch,
-  withOperatorSettingsOf,
-} from './spec';
+import { launchOfSpec, merge, patchToLaunch, restartingChanges, rollsBack, type SpecPatch } from './spec';
 import { type PatchIntent, starting, stopping } from './state';
 import { planSuccessor, requireUsedParallelism } from './successor';
 
 export type { PatchIntent };
-
-const RECENT_OPERATIONS = 5000;
 
 /** As it is now. Undefined for a job that is not the operator's, or whose resource cannot be read. */
 export async function resourceOfJob({ cluster, job, resource }: ClusterJob): Promise<Resource | undefined> {
@@ -67,48 +57,6 @@ function requireUsableOptions(
     );
   if (changes.image !== undefined && resource.kind !== 'FlinkDeployment')
     throw new Failure('A FlinkSessionJob has no image of its own.', 'Leave out --image.');
-}
-
-/** The launch before the present one: what still runs, if the spec was refused or rolled back, and else from the journal. */
-function earlierLaunch(
-  { journal: { ledger }, launches }: Workspace,
-  resource: Resource,
-): { launch: Launch; path?: string } {
-  const present = launchOfSpec(resource.spec);
-  const isOther = (launch: Launch | undefined): launch is Launch =>
-    launch !== undefined && restartingChanges({ ...launch, parallelism: present.parallelism }, present).length > 0;
-  const change = ledger
-    .latest(RECENT_OPERATIONS)
-    .findLast(
-      ({ request, facts }) =>
-        request.kind === 'patch' &&
-        request.resource.uid === resource.uid &&
-        facts.accepted &&
-        isOther(launches.read(request.previous ?? '')),
-    );
-  const recorded = change && launches.read(referencesOf(change.request).previous ?? '');
-  const stable = resource.stable && launchOfSpec(resource.stable);
-  if (stable && restartingChanges(stable, present).length > 0)
-    return { launch: withOperatorSettingsOf(present, stable), path: resource.savepointPath };
-  if (recorded)
-    return {
-      launch: { ...withOperatorSettingsOf(present, recorded), parallelism: present.parallelism },
-      path: change.facts.path,
-    };
-  throw new Failure('No earlier launch of it is recorded.', 'Upgrade it to the jar or image that you want.');
-}
-
-function chooseLaunch(
-  workspace: Workspace,
-  resource: Resource,
-  intent: PatchIntent,
-): { launch: Launch; from: PatchIntent['from'] } {
-  const earlier = intent.purpose === 'rollback' ? earlierLaunch(workspace, resource) : undefined;
-  const launch = applyChanges(earlier?.launch ?? launchOfSpec(resource.spec), intent.changes);
-  if (intent.from !== 'old savepoint') return { launch, from: intent.from };
-  if (earlier?.path === undefined)
-    throw new Failure('The earlier launch left no savepoint.', 'Leave out --old-savepoint.');
-  return { launch, from: { path: earlier.path } };
 }
 
 /** The operator acts only on a spec that differs from the one that it has deployed. */

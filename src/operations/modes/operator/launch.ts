@@ -1,0 +1,53 @@
+// Which launch a patch is to start.
+import type { Resource } from '../../../clusters/kubernetes/resources';
+import { referencesOf } from '../../../journal/references';
+import { applyChanges } from '../../../launch/inheritance';
+import type { Launch } from '../../../launch/launch';
+import { Failure } from '../../../text/failure';
+import type { Workspace } from '../../core';
+import { launchOfSpec, restartingChanges, withOperatorSettingsOf } from './spec';
+import type { PatchIntent } from './state';
+
+const RECENT_OPERATIONS = 5000;
+
+/** The launch before the present one: what still runs, if the spec was refused or rolled back, and else from the journal. */
+function earlierLaunch(
+  { journal: { ledger }, launches }: Workspace,
+  resource: Resource,
+): { launch: Launch; path?: string } {
+  const present = launchOfSpec(resource.spec);
+  const isOther = (launch: Launch | undefined): launch is Launch =>
+    launch !== undefined && restartingChanges({ ...launch, parallelism: present.parallelism }, present).length > 0;
+  const change = ledger
+    .latest(RECENT_OPERATIONS)
+    .findLast(
+      ({ request, facts }) =>
+        request.kind === 'patch' &&
+        request.resource.uid === resource.uid &&
+        facts.accepted &&
+        isOther(launches.read(request.previous ?? '')),
+    );
+  const recorded = change && launches.read(referencesOf(change.request).previous ?? '');
+  const stable = resource.stable && launchOfSpec(resource.stable);
+  if (stable && restartingChanges(stable, present).length > 0)
+    return { launch: withOperatorSettingsOf(present, stable), path: resource.savepointPath };
+  if (recorded)
+    return {
+      launch: { ...withOperatorSettingsOf(present, recorded), parallelism: present.parallelism },
+      path: change.facts.path,
+    };
+  throw new Failure('No earlier launch of it is recorded.', 'Upgrade it to the jar or image that you want.');
+}
+
+export function chooseLaunch(
+  workspace: Workspace,
+  resource: Resource,
+  intent: PatchIntent,
+): { launch: Launch; from: PatchIntent['from'] } {
+  const earlier = intent.purpose === 'rollback' ? earlierLaunch(workspace, resource) : undefined;
+  const launch = applyChanges(earlier?.launch ?? launchOfSpec(resource.spec), intent.changes);
+  if (intent.from !== 'old savepoint') return { launch, from: intent.from };
+  if (earlier?.path === undefined)
+    throw new Failure('The earlier launch left no savepoint.', 'Leave out --old-savepoint.');
+  return { launch, from: { path: earlier.path } };
+}
