@@ -9,9 +9,9 @@ import { Failure } from '../text/failure';
 import { plural } from '../text/quantities';
 import { remembered } from '../text/remembered';
 import { ifKnown, orUnknown, Unknown } from '../text/unknown';
-import { isGone, type Opened, type Snapshot } from './snapshot';
+import { isGone, type Opened, type Snapshot, Unreadable } from './snapshot';
 import type { SnapshotSources } from './sources';
-import { checkFiles, NoSnapshot, openSnapshot, sizeOf, type StoredSnapshot } from './stored';
+import { checkFiles, NoSnapshot, openSnapshot, OtherFormat, sizeOf, type StoredSnapshot } from './stored';
 
 export interface Checked extends Opened {
   /** Where its metadata could be read. */
@@ -96,6 +96,7 @@ export class StorageChecker {
       const claimed = 'It has no _metadata. A job that claimed it may still use its other files.';
       return { state: 'broken', at, problem: stored.found === 'no metadata' ? claimed : stored.message };
     }
+    if (stored instanceof OtherFormat) return new Unreadable(stored.message);
     if (stored instanceof Failure) return new Unknown(stored.message);
 
     const { missing, unchecked } = await checkFiles(stored, storageOf);

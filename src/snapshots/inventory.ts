@@ -26,7 +26,7 @@ export class Inventory {
   private readonly listed = new Map<string, Listed>();
   private readonly keysIn = new Map<string, Set<string>>();
   private readonly checks = new Map<string, Opened>();
-  private readonly unchecked = new Map<string, string>();
+  private readonly unchecked = new Map<string, Unknown>();
   private readonly made = new Map<string, { recorded?: RecordedSnapshot; snapshot: Snapshot }>();
   private readonly keys = new WeakMap<RecordedSnapshot, string>();
   private readonly listeners = new Set<() => void>();
@@ -98,7 +98,7 @@ export class Inventory {
     const keys = results.map(([path, result]) => {
       const [key, recorded] = [snapshotKey(path), this.journal.ledger.catalogue.find(path)];
       if (result instanceof Unknown) {
-        this.unchecked.set(key, result.reason);
+        this.unchecked.set(key, result);
         return key;
       }
       const { state, at, problem } = result;

@@ -38,16 +38,19 @@ export function expendable(
   { keep, olderThan, now, found }: PrunePolicy,
   jobOf: (snapshot: Snapshot) => string,
 ): Snapshot[] {
-  const kept = new Map<string, number>();
+  const kept = new Map<string, { all: number; checked: number }>();
   return snapshots.filter((snapshot) => {
     // Only a savepoint that is known to be there, and whose job and age are known, counts or goes.
-    const { status, path, jobName, takenAt, drained } = snapshot;
+    const { status, path, jobName, takenAt, drained, problem } = snapshot;
     if (status !== 'available' || isCheckpointPath(path) || jobName === undefined || takenAt === undefined)
       return false;
     if (snapshot.onlyFound && !found) return false;
-    const rank = kept.get(jobOf(snapshot)) ?? 0;
+    const { all = 0, checked = 0 } = kept.get(jobOf(snapshot)) ?? {};
+    const isChecked = problem === undefined;
     // A drained savepoint cannot be safely restored, so it does not count as one that is kept.
-    if (!drained) kept.set(jobOf(snapshot), rank + 1);
+    if (!drained) kept.set(jobOf(snapshot), { all: all + 1, checked: checked + Number(isChecked) });
+    // One that could not be checked never takes the place of one that is whole.
+    const rank = isChecked ? checked : all;
     return rank >= Math.max(1, keep) && now - takenAt >= olderThan;
   });
 }

@@ -3,6 +3,7 @@ import type { ClusterRef } from '../clusters/cluster';
 import type { JobRef } from '../flink/jobs';
 import type { RecordedSnapshot } from '../journal/catalogue';
 import type { StorageCheck } from '../journal/entries';
+import { Unknown } from '../text/unknown';
 
 export interface Snapshot extends Omit<RecordedSnapshot, 'status' | 'statusAt' | 'statusOrder' | 'checks'> {
   status: RecordedSnapshot['status'] | 'missing' | 'broken';
@@ -28,15 +29,19 @@ export interface Listed {
 export interface Opened
   extends StorageCheck, Partial<Pick<Snapshot, 'takenAt' | 'size' | 'drained' | 'checkpointId'>> {}
 
+/** Storage has the snapshot, and it cannot be told whether it is whole. */
+export class Unreadable extends Unknown {}
+
 export interface Evidence {
   recorded?: RecordedSnapshot;
   listed?: Listed;
   check?: Opened;
   /** Why the latest check told nothing. */
-  unchecked?: string;
+  unchecked?: Unknown;
 }
 
-function statusOf(recorded: RecordedSnapshot['status'], check: StorageCheck | undefined): Snapshot['status'] {
+function statusOf(recorded: RecordedSnapshot['status'], { check, unchecked }: Evidence): Snapshot['status'] {
+  if (unchecked instanceof Unreadable && recorded === 'available') return 'unknown';
   if (!check || check.state === 'listed') return recorded;
   // Flink may delete a claimed one at any time.
   if (check.state === 'whole') return recorded === 'claimed' ? recorded : 'available';
@@ -56,9 +61,9 @@ export function snapshotFrom(path: string, { recorded, listed, check, unchecked 
     takenAt: recorded?.takenAt ?? check?.takenAt ?? listed?.takenAt,
     size: recorded?.size ?? check?.size,
     drained: check?.drained ?? recorded?.drained ?? false,
-    status: statusOf(recorded?.status ?? 'unknown', check),
+    status: statusOf(recorded?.status ?? 'unknown', { check, unchecked }),
     checkedAt: check?.state === 'listed' ? undefined : check?.at,
-    problem: unchecked ?? check?.problem,
+    problem: unchecked?.reason ?? check?.problem,
     onlyFound: recorded?.takenAt === undefined,
     checkpointId: check?.checkpointId,
   };

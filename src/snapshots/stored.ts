@@ -22,6 +22,9 @@ export class NoSnapshot extends Failure {
   }
 }
 
+/** Its `_metadata` is of a format that this version does not know. */
+export class OtherFormat extends Failure {}
+
 export interface StoredSnapshot {
   directory: string;
   /** Its `_metadata`, which may go by another name. */
@@ -63,7 +66,7 @@ export async function openSnapshot(path: string, storageOf: StorageFinder): Prom
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     const message = `${file} cannot be read: ${error.message}.`;
-    throw error instanceof Unsupported ? new Failure(message) : new NoSnapshot('bad metadata', message);
+    throw error instanceof Unsupported ? new OtherFormat(message) : new NoSnapshot('bad metadata', message);
   }
 }
 

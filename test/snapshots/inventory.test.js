@@ -85,6 +85,7 @@ test('a savepoint without _metadata may be under way, and one of a newer format 
   for (const each of [young, old]) mkdirSync(user.path(each), { recursive: true });
   utimesSync(user.path(old), 1000, 1000);
   user.write(`${newer}/_metadata`, Buffer.from('4960672d00000063', 'hex'));
+  report(await workspaceOf(user), user.path(newer));
   const inventory = await look(user);
   expect([young, old, newer].map((each) => inventory.find(user.path(each)))).toMatchObject([
     { status: 'unknown', problem: expect.stringContaining('under way') },

@@ -25,3 +25,11 @@ test('prune counts only savepoints that are a way back', () => {
   expect(expendable(all, { keep: 0, olderThan: 7, now: 10 }, byName).map(({ path }) => path)).toEqual(['/old']);
   expect(expendable(all, { keep: 3, olderThan: 0, now: 10 }, byName)).toEqual([]);
 });
+
+test('a savepoint that could not be checked takes the place only of others like it', () => {
+  const all = [{ problem: 'Access is denied.' }, {}, { problem: 'Access is denied.' }, {}].map((fields, index) => ({
+    ...{ path: `/${index}`, takenAt: 9 - index, jobName: 'a', status: 'available' },
+    ...fields,
+  }));
+  expect(expendable(all, { keep: 1, olderThan: 0, now: 10 }, () => 'a').map(({ path }) => path)).toEqual(['/2', '/3']);
+});
