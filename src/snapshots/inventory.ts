@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { RecordedSnapshot } from '../journal/catalogue';
 import type { StorageCheck } from '../journal/entries';
 import type { Journal } from '../journal/journal';
-import { jobPrefixIn, NO_ID, snapshotKey } from '../journal/snapshot-path';
+import { isCheckpointPath, jobPrefixIn, NO_ID, snapshotKey } from '../journal/snapshot-path';
 import { groupBy } from '../text/group-by';
 import { Unknown } from '../text/unknown';
 import { type Listed, type Opened, type Snapshot, snapshotFrom } from './snapshot';
@@ -127,8 +127,9 @@ export class Inventory {
         .sort(
           (a, b) => (b.check.checkpointId ?? 0) - (a.check.checkpointId ?? 0) || newestFirst(b.snapshot, a.snapshot),
         )
-        .flatMap(({ key, check, snapshot: { onlyFound, takenAt = Infinity } }) => {
-          const isTooNew = onlyFound && takenAt > limit;
+        .flatMap(({ key, check, snapshot: { path, onlyFound, takenAt = Infinity } }) => {
+          // A checkpoint lies where Flink wrote it, and a second run under one id has low numbers again.
+          const isTooNew = onlyFound && !isCheckpointPath(path) && takenAt > limit;
           if (isTooNew) check.takenAt = limit - 1;
           limit = Math.min(limit, takenAt);
           return isTooNew ? key : [];

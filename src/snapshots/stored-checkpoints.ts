@@ -17,6 +17,11 @@ export interface StoredCheckpoint {
 
 const ATTEMPTS = 5;
 
+/** A job that starts empty under the id of an earlier one counts its checkpoints from 1 again. */
+function lastWritten(places: readonly Place[]): Place | undefined {
+  return places.toSorted((a, b) => (b.modifiedAt ?? 0) - (a.modifiedAt ?? 0))[0];
+}
+
 /** The newest that has all its files. One that cannot be read is not passed over, since it may be the best. */
 export async function newestWholeCheckpoint(
   checker: StorageChecker,
@@ -29,8 +34,14 @@ export async function newestWholeCheckpoint(
   for (const directory of directories) {
     const found = await orUnknown(checkpointsIn(checker.storageOf(cluster)(directory), `${directory}/${jobId}`));
     if (found instanceof Unknown) unread ??= found;
+    const places = ifKnown(found) ?? [];
+    const [highest, latest] = [places[0], lastWritten(places)];
+    if (highest && latest && highest !== latest)
+      return new Unknown(
+        `Its newest checkpoint cannot be told: ${latest.path} was written after ${highest.name}. Its id may have had two runs, or the files were copied.`,
+      );
     const passedOver: string[] = [];
-    for (const { path, name, modifiedAt = 0 } of ifKnown(found) ?? []) {
+    for (const { path, name, modifiedAt = 0 } of places) {
       const checked = await checker.check(path, cluster);
       if (checked instanceof Unknown) return checked;
       if (checked.state === 'whole') return { path, at: modifiedAt, passedOver };
@@ -70,7 +81,7 @@ export async function checkpointsOfJob(
 export async function openLatestCheckpoint(named: string, storageOf: StorageFinder): Promise<StoredSnapshot> {
   const jobDirectory = named.replace(/\/chk-\d+$/, '');
   for (let attempt = 1; ; attempt++) {
-    const [newest] = await checkpointsIn(storageOf(named), jobDirectory);
+    const newest = lastWritten(await checkpointsIn(storageOf(named), jobDirectory));
     try {
       return await openSnapshot(newest?.path ?? named, storageOf);
     } catch (error) {

@@ -62,7 +62,7 @@ export async function walk(
   };
 }
 
-/** The checkpoints in a job's directory that have their `_metadata`, which is written last. The newest first. */
+/** The checkpoints in a job's directory that have their `_metadata`, which is written last. The highest number first. */
 export async function checkpointsIn(storage: Storage, jobDirectory: string): Promise<Place[]> {
   const numberOf = ({ name }: Place): number => Number(/^chk-(\d+)$/.exec(name)?.[1] ?? -1);
   const places = directoriesAmong(await storage.list(jobDirectory), jobDirectory).filter((each) => numberOf(each) >= 0);

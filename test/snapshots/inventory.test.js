@@ -1,10 +1,11 @@
 // The rule for `missing`, and what the list does when storage is slow or shows nothing.
-import { cpSync, mkdirSync, rmSync, utimesSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { afterAll, expect } from 'vitest';
 import { StorageChecker } from '../../src/snapshots/checker';
 import { directoriesOf } from '../../src/snapshots/directories';
 import { scanStorage } from '../../src/snapshots/scan';
+import { newestWholeCheckpoint, openLatestCheckpoint } from '../../src/snapshots/stored-checkpoints';
 import { test } from '../support/fixtures.js';
 import { workspaceOf } from '../support/workspace.js';
 import { unpackSamples } from '../support/samples.js';
@@ -111,6 +112,23 @@ test('a found savepoint is tied to a job only if one fits, and tells whether it 
     { jobName: undefined, drained: false },
     { jobName: undefined },
   ]);
+});
+
+test('of two runs under one id, the higher number is not taken for the newer checkpoint', async ({ user }) => {
+  const [earlier, later] = [33, 3].map((number, index) => {
+    const path = save(user, `${JOB}/chk-${number}`);
+    const metadata = user.path(`savepoints/${JOB}/chk-${number}/_metadata`);
+    const bytes = readFileSync(metadata);
+    bytes.writeBigInt64BE(BigInt(number), 8);
+    writeFileSync(metadata, bytes);
+    utimesSync(metadata, 1000 + index, 1000 + index);
+    return path;
+  });
+  expect((await look(user)).all().map(({ path }) => path)).toEqual([later, earlier]);
+  const checker = new StorageChecker(await workspaceOf(user));
+  expect((await openLatestCheckpoint(later, checker.storageOf(cluster))).directory).toBe(later);
+  const view = { cluster, settings: { checkpointDirectory: user.path('savepoints') } };
+  expect((await newestWholeCheckpoint(checker, view, JOB)).reason).toContain(`${later} was written after chk-33`);
 });
 
 test('a directory is listed once, as Flink spells it, and without a login', async ({ user }) => {
