@@ -3,6 +3,7 @@ import type { Cluster } from '../clusters/cluster';
 import type { Launch } from '../launch/launch';
 import { planProgram, predictRestore } from '../operations/modes';
 import { labelOf, NOT_PREDICTED, type RestoreFit } from '../snapshots/restore-fit';
+import { restoreWarning } from '../snapshots/restore-warning';
 import { alignColumns } from '../text/columns';
 import { bytes, DASH, plural } from '../text/quantities';
 import { ifKnown, Unknown } from '../text/unknown';
@@ -39,6 +40,7 @@ export async function dryRun(invocation: Invocation, launch: Launch, cluster: Cl
     output.result([{ name, restore: null, reasons: [], operators: [] }]);
     return EXIT.done;
   }
+  const known = workspace.inventory.find(restore.path);
   const { fit, problems, warnings } = await predictRestore(workspace, { launch, cluster, plan }, restore);
   if (fit instanceof Unknown && problems.length === 0) {
     output.result([{ name, restore: 'unknown', reasons: [fit.reason], operators: [] }]);
@@ -49,10 +51,18 @@ export async function dryRun(invocation: Invocation, launch: Launch, cluster: Cl
   const operators = fit instanceof Unknown ? [] : fatesIn(fit, restore.allowNonRestoredState);
   const unmatched = ifKnown(fit)?.unmatched ?? [];
   const reasons = problems.map(({ message }) => message);
-  output.result([{ name, restore: problems.length > 0 ? 'fails' : 'fits', reasons, operators }]);
+  const doubt = problems.length > 0 ? undefined : ifKnown(fit)?.doubt;
+  const verdict = problems.length > 0 ? 'fails' : doubt ? 'unknown' : 'fits';
+  output.result([{ name, restore: verdict, reasons: doubt ? [doubt] : reasons, operators }]);
   const rows = operators.map(({ fate, size, name }) => [fate, size === null ? DASH : bytes(size), name]);
   if (rows.length > 0) output.lines(['', ...alignColumns([['STATE', 'SIZE', 'OPERATOR'], ...rows]), '']);
-  output.note(...warnings.map((warning) => `Warning: ${warning}`));
+  // The command has given the snapshot's own warning already.
+  const said = [doubt, restoreWarning(known)];
+  output.note(...warnings.filter((warning) => !said.includes(warning)).map((warning) => `Warning: ${warning}`));
+  if (doubt) {
+    output.line(`The restore may fail. ${doubt}`);
+    return EXIT.unknown;
+  }
   if (problems.length > 0) {
     output.line('The restore would fail.');
     for (const problem of problems) output.failure(problem);

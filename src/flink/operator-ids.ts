@@ -14,6 +14,9 @@ export interface PlannedOperator {
   name: string;
   parallelism: number;
   hasUid: boolean;
+  inputs: PlanNode['inputs'];
+  /** It runs in the vertex of its one input. */
+  isChained: boolean;
 }
 
 /** What an operator's id is made from. */
@@ -130,10 +133,12 @@ export function operatorsOf(chained: readonly PlanNode[], unchained: readonly Pl
   const found = new Set(real.values());
   if (chained.some(({ id }) => !found.has(id)))
     return new Unknown("The ids of this program's operators could not be worked out from its plans.");
-  return ordered.map(({ id, name, parallelism }) => ({
+  return ordered.map(({ id, name, parallelism, inputs }) => ({
     id: real.get(id) ?? id,
     name,
     parallelism,
     hasUid: !recipes.get(id),
+    inputs: inputs.map((input) => ({ ...input, id: real.get(input.id) ?? input.id })),
+    isChained: !heads.has(real.get(id) ?? id),
   }));
 }

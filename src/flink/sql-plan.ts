@@ -95,6 +95,8 @@ export function sqlPlanIn(explanation: string, chains: boolean): SqlPlan {
       name: withoutNumbers(node.type),
       parallelism: node.parallelism,
       hasUid: false,
+      inputs: node.predecessors.map(({ id, ship_strategy: strategy }) => ({ id: ids.get(id) ?? '', strategy })),
+      isChained: chainedTo(node) !== undefined,
     })),
     raw: parsed.output,
   };

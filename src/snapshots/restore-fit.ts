@@ -5,6 +5,7 @@ import { withoutNumbers } from '../flink/sql-plan';
 import { vertexName } from '../launch/profile';
 import { Failure } from '../text/failure';
 import { bytes } from '../text/quantities';
+import { finishedConflict } from './finished-operators';
 import type { Metadata, OperatorState } from './metadata/metadata';
 import { DRAINED } from './restore-warning';
 
@@ -17,12 +18,16 @@ export interface RestoreFit {
   /** Why the restore would fail. */
   problems: Failure[];
   warnings: string[];
+  /** Why it fails unless the program does what no plan shows. */
+  doubt?: string;
 }
 
 export interface RestoreTarget {
   operators: readonly PlannedOperator[];
   version: string;
   allowNonRestoredState: boolean;
+  /** One that the launch sets, and that of the snapshot's job did not. */
+  maxParallelism?: number;
   /** For state that has nowhere to go. */
   advice?: string;
 }
@@ -64,7 +69,7 @@ function mixUp({ state, operator }: RestoreFit['kept'][number]): string[] {
 
 export function restoreFit(
   metadata: Metadata,
-  { operators, version, allowNonRestoredState, advice }: RestoreTarget,
+  { operators, version, allowNonRestoredState, maxParallelism, advice }: RestoreTarget,
 ): RestoreFit {
   const planned = new Map(operators.map((operator) => [operator.id, operator]));
   const stateful = metadata.operators.filter(({ hasState }) => hasState).sort((a, b) => b.size - a.size);
@@ -88,14 +93,18 @@ export function restoreFit(
           "Keep the operators' uids, or drop that state with -n. State that setUidHash maps cannot be seen here.",
       ),
     );
-  for (const { state, operator } of kept)
-    if (operator.parallelism > state.maxParallelism)
-      problems.push(
-        new Failure(
-          `"${operator.name}" would have parallelism ${operator.parallelism}, and its state allows at most ${state.maxParallelism}.`,
-          'A max parallelism cannot be raised; choose a lower parallelism.',
-        ),
-      );
+  const [narrowest] = kept
+    .filter(({ state, operator }) => operator.parallelism > state.maxParallelism)
+    .sort((a, b) => a.state.maxParallelism - b.state.maxParallelism);
+  if (narrowest)
+    problems.push(
+      new Failure(
+        `"${narrowest.operator.name}" would have parallelism ${narrowest.operator.parallelism}, and its state allows at most ${narrowest.state.maxParallelism}.`,
+        'A max parallelism cannot be raised; choose a lower parallelism.',
+      ),
+    );
+  const conflict = finishedConflict(metadata, operators);
+  if (conflict) problems.push(conflict);
 
   const warnings = kept.flatMap(mixUp);
   const blind = kept
@@ -106,9 +115,11 @@ export function restoreFit(
       `The graph has changed, so the state of an operator without a uid may be that of another: ${listed(blind)}.`,
     );
   if (metadata.drained) warnings.push(DRAINED);
-  if (metadata.operators.some(({ finished }) => finished !== 'none'))
-    warnings.push(
-      'Some operators had finished. Flink refuses a restore that chains them to others, or puts them behind one that runs.',
-    );
-  return { kept, unmatched, empty: operators.filter(({ id }) => !known.has(id)), problems, warnings };
+  const other = kept.find(
+    ({ state }) => state.maxParallelism > 1 && state.maxParallelism !== (maxParallelism ?? state.maxParallelism),
+  );
+  const doubt =
+    other &&
+    `pipeline.max-parallelism is ${maxParallelism ?? ''}, and the state of "${other.operator.name}" was written with ${other.state.maxParallelism}. Flink refuses that, unless main() sets its own.`;
+  return { kept, unmatched, empty: operators.filter(({ id }) => !known.has(id)), problems, warnings, doubt };
 }

@@ -3,7 +3,7 @@ import { restoreFit } from '../../src/snapshots/restore-fit';
 
 test('state that is kept without a uid gets a warning once the graph has changed', () => {
   const state = (id) => ({ id, hasState: true, size: 1, maxParallelism: 128, finished: 'none', states: [] });
-  const operators = [{ id: 'a', name: 'count', parallelism: 1, hasUid: false }];
+  const operators = [{ id: 'a', name: 'count', parallelism: 1, hasUid: false, inputs: [] }];
   const warnings = (...ids) =>
     restoreFit({ version: 4, operators: ids.map(state) }, { operators, version: '1.20', allowNonRestoredState: true })
       .warnings;
@@ -16,8 +16,28 @@ test("a script's operator that would get the state of another kind is named", ()
   const warnings = (name) =>
     restoreFit(
       { version: 5, operators: [state] },
-      { operators: [{ id: 'a', name, parallelism: 1, hasUid: false }], version: '2.3' },
+      { operators: [{ id: 'a', name, parallelism: 1, hasUid: false, inputs: [] }], version: '2.3' },
     ).warnings;
   expect(warnings('Deduplicate')).toEqual([]);
   expect(warnings('GroupAggregate')).toEqual([expect.stringContaining('would go to "GroupAggregate"')]);
+});
+
+test.for([
+  ['none', 'all', true, 'FORWARD', '"next" would run, and is chained to "first", which had finished'],
+  ['none', 'all', false, 'HASH', undefined],
+  ['all', 'some', false, 'FORWARD', '"next" had finished, and follows "first", which had partly finished'],
+  ['some', 'some', false, 'RESCALE', undefined],
+  ['some', 'some', false, 'HASH', 'had partly finished, and follows'],
+  ['some', 'none', false, 'FORWARD', 'which would run'],
+])('finished subtasks: %s after %s, chained %s, over %s', ([own, before, isChained, strategy, refusal]) => {
+  const operators = [
+    { id: 'a', name: 'first', inputs: [] },
+    { id: 'b', name: 'next', inputs: [{ id: 'a', strategy }], isChained },
+  ];
+  const saved = [
+    { id: 'a', finished: before },
+    { id: 'b', finished: own },
+  ];
+  const { problems } = restoreFit({ version: 4, operators: saved }, { operators, version: '1.20' });
+  expect(problems.map(({ message }) => message)).toEqual(refusal ? [expect.stringContaining(refusal)] : []);
 });

@@ -32,6 +32,7 @@ import org.apache.flink.streaming.runtime.streamrecord.StreamRecord;
  * A random graph through which no record flows. Its arguments are the seed, a directory for its sinks, a change and the
  * step that it is made to. A change is one of: none; insert, an operator without state before that step; cut, a new
  * chain from it; uid, another uid for it; drop; and sources, which starts the graph with three that are chained to one operator.
+ * With a fifth argument, the graph's first source finishes at once.
  */
 public class GraphJob {
     static final int STEPS = 10;
@@ -40,7 +41,9 @@ public class GraphJob {
         Random random = new Random(new Random(Long.parseLong(args[0])).nextLong());
         StreamExecutionEnvironment env = StreamExecutionEnvironment.getExecutionEnvironment();
         double shareWithUid = Long.parseLong(args[0]) % 3 / 2.0;
-        List<DataStream<Long>> streams = new ArrayList<>(List.of(source(env, "first", shareWithUid > 0)));
+        List<DataStream<Long>> streams = new ArrayList<>(List.of(source(env, "first", shareWithUid > 0, args.length > 4)));
+        if (args.length > 4) sink(source(env, "lasting", true), args[1], "lasting sink", "lasting sink");
+        if (args.length > 4) env.enableCheckpointing(200);
         if (args[2].equals("sources")) streams.set(0, merge(env, streams.get(0), source(env, "second", false), source(env, "third", true)));
 
         for (int step = 0; step < STEPS; step++) {
@@ -75,7 +78,11 @@ public class GraphJob {
     }
 
     static DataStream<Long> source(StreamExecutionEnvironment env, String name, boolean hasUid) {
-        SingleOutputStreamOperator<Long> source = env.fromSource(new Silent(), WatermarkStrategy.noWatermarks(), name, Types.LONG);
+        return source(env, name, hasUid, false);
+    }
+
+    static DataStream<Long> source(StreamExecutionEnvironment env, String name, boolean hasUid, boolean finishes) {
+        SingleOutputStreamOperator<Long> source = env.fromSource(new Silent(finishes), WatermarkStrategy.noWatermarks(), name, Types.LONG);
         return hasUid ? source.uid(name) : source;
     }
 
@@ -134,8 +141,11 @@ public class GraphJob {
     }
 
     public static class Silent extends NumberSequenceSource {
-        Silent() {
+        final boolean finishes;
+
+        Silent(boolean finishes) {
             super(0, 1000);
+            this.finishes = finishes;
         }
 
         public Boundedness getBoundedness() {
@@ -147,7 +157,7 @@ public class GraphJob {
                 public void start() {}
 
                 public InputStatus pollNext(ReaderOutput<Long> output) {
-                    return InputStatus.NOTHING_AVAILABLE;
+                    return finishes ? InputStatus.END_OF_INPUT : InputStatus.NOTHING_AVAILABLE;
                 }
 
                 public CompletableFuture<Void> isAvailable() {

@@ -71,7 +71,7 @@ export function requireRestorable(before: Profile, newJob: Successor, options: R
   if (limit > 1 && limits.length > 0 && !limits.includes(limit) && newJob.touched.includes('pipeline.max-parallelism'))
     throw new Overridable(
       `The max parallelism would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
-      'Flink cannot restore that. Leave the setting out, or start empty with --no-state.',
+      'Flink cannot restore that. Leave the setting out, or start empty with --no-state. If main() sets its own, add --force.',
     );
 
   const [from, to] = [settingOf(before, 'state backend'), settingOf(expected, 'state backend')];

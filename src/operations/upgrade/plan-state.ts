@@ -9,7 +9,7 @@ import { openSnapshot } from '../../snapshots/stored';
 import { openLatestCheckpoint } from '../../snapshots/stored-checkpoints';
 import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { goneWarning, graphChanges, requireStateToFit, type RunningJob } from '../checks';
+import { goneWarning, graphChanges, requireStateToFit, type RunningJob, widthChanges } from '../checks';
 import { Overridable, type Workspace } from '../core';
 import { type Intent, modeOf, predictFit, type Prediction, predictRestore, requireRestore } from '../modes';
 import type { NewJobPlan } from './plan-new-job';
@@ -102,6 +102,15 @@ function requireUndisposed({ inventory }: Workspace, path: string): void {
     );
 }
 
+/** Flink shows no vertices of a job that it has lost, so only its snapshot tells how wide they were. */
+function widthsOfLostJob({ profile }: RunningJob, { fit }: Prediction): string[] {
+  const kept = profile.vertices.length > 0 ? [] : (ifKnown(fit)?.kept ?? []);
+  return widthChanges(
+    kept.map(({ state: { id, parallelism }, operator: { name } }) => ({ id, name, parallelism })),
+    kept.map(({ operator }) => operator),
+  );
+}
+
 async function predict(workspace: Workspace, input: StateInput): Promise<StatePlan> {
   const { running, previous, newJob, source, intent } = input;
   const planned = { cluster: running.cluster, launch: newJob.launch, plan: newJob.plan };
@@ -115,7 +124,8 @@ async function predict(workspace: Workspace, input: StateInput): Promise<StatePl
   if (source.from !== undefined) {
     const prediction = await predictRestore(workspace, planned, { path: source.from, allowNonRestoredState });
     requireUndisposed(workspace, source.from);
-    const plan = conclude(prediction);
+    const concluded = conclude(prediction);
+    const plan = { ...concluded, state: [...widthsOfLostJob(running, prediction), ...concluded.state] };
     if (!(prediction.fit instanceof Unknown) || gone.length === 0) return plan;
     return {
       ...plan,
@@ -133,7 +143,7 @@ async function predict(workspace: Workspace, input: StateInput): Promise<StatePl
   const moreNames = async (): Promise<OperatorNames> =>
     new Map((ifKnown(await oldOperators(workspace, input)) ?? []).map(({ id, name }) => [id, { name }]));
   const named = withNames(metadata, namesInPlan(running.detail.plan));
-  const prediction = await predictFit(workspace, planned, named, allowNonRestoredState, moreNames);
+  const prediction = await predictFit(workspace, planned, named, { allowNonRestoredState, moreNames });
   return prediction.fit instanceof Unknown
     ? compareIds(workspace, input, prediction.fit, prediction.fit)
     : conclude(prediction);

@@ -11,13 +11,22 @@ const CHANGES = ['insert', 'cut', 'uid', 'drop'];
 onRealFlink((test) => {
   let built;
   /** Runs that graph, and takes a savepoint of it. */
-  async function savedGraph(flink, user, seed) {
+  async function savedGraph(flink, user, seed, ...more) {
     const jar = join(flink.layout.directory, 'graph.jar');
     const source = readFileSync(new URL('../../support/GraphJob.java', import.meta.url), 'utf8');
     await (built ??= buildJobJar({ className: 'GraphJob', source }, flink.layout.home, jar, process.env));
-    const program = (change = 'none', step = 0) => [jar, String(seed), user.path('output'), change, String(step)];
+    const program = (change = 'none', step = 0) => [
+      jar,
+      String(seed),
+      user.path('output'),
+      change,
+      String(step),
+      ...more,
+    ];
     const [started] = await user.json('run', '-d', ...program());
-    const path = await flink.savepoint(await flink.allTasksRun(started.jobId));
+    const job = await flink.allTasksRun(started.jobId);
+    if (more.length > 0) await until('a task to finish', async () => (await flink.liveJobs())[0].tasks.finished > 0);
+    const path = await flink.savepoint(job);
     await flink.cancelAll();
     const [{ id: jarId }] = (await flink.get('/jars')).files.filter(({ name }) => name === 'graph.jar');
     return { path, program, jarId };
@@ -63,6 +72,28 @@ onRealFlink((test) => {
     },
   );
 
+  test('a change to the part of a graph that had finished is judged as Flink judges it', async ({
+    flink,
+    user,
+    expect,
+  }) => {
+    // Every operator of this graph has a uid, so no state is lost.
+    const { path, program, jarId } = await savedGraph(flink, user, 2, 'finishes');
+    const verdicts = [];
+    for (const [change, step] of [
+      ['none', 0],
+      ['insert', 0],
+      ['insert', 9],
+      ['cut', 0],
+    ]) {
+      const [{ restore }] = await user.json('run', '--dry-run', '-s', path, ...program(change, step));
+      const refused = await refusedByFlink(flink, jarId, path, program(change, step));
+      expect([change, step, restore], refused).toEqual([change, step, refused ? 'fails' : 'fits']);
+      verdicts.push(restore);
+    }
+    expect(verdicts).toEqual(expect.arrayContaining(['fits', 'fails']));
+  });
+
   test('a dry run names what -n drops, says what it cannot tell, and starts nothing', async ({
     flink,
     user,
@@ -80,6 +111,10 @@ onRealFlink((test) => {
     expect(await dryRun('-p', '200', '-s', path, flink.jar)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('"count" would have parallelism 200, and its state allows at most 128'),
+    });
+    expect(await dryRun('-Dpipeline.max-parallelism=64', '-s', path, flink.jar)).toMatchObject({
+      status: 2,
+      stdout: expect.stringContaining('The restore may fail. pipeline.max-parallelism is 64'),
     });
     expect(await dryRun('-s', path, flink.jar, '--set', 'pipeline.operator-chaining.enabled=true')).toMatchObject({
       status: 2,
