@@ -37,6 +37,8 @@ const facts = v.object({
   /** Hashes of the job's graph and of its launch, which tell two programs of one name apart. */
   graph: text,
   program: text,
+  /** Of the job that it started, before Flink 2, whose snapshots have no names. */
+  vertices: v.optional(v.array(v.object({ id: v.string(), name: v.string() }))),
   /** The new job's tasks were seen to run. */
   ran: flag,
   /** How the new job differs from the plan. */

@@ -3,7 +3,7 @@ import type { Cluster } from '../clusters/cluster';
 import { type PlanNode, readJobDetail } from '../flink/job-detail';
 import { listJobs } from '../flink/jobs';
 import { idOfUid } from '../flink/operator-ids';
-import type { Profile } from '../journal/entries';
+import type { Facts } from '../journal/entries';
 import { jobIdIn, jobPrefixIn, NO_ID } from '../journal/snapshot-path';
 import { vertexName } from '../launch/profile';
 import { within } from '../storage/impatient';
@@ -55,7 +55,11 @@ export async function namesFor(
     const [job, other] = (await listJobs(rest)).filter(({ id }) => id.startsWith(prefix));
     return job && !other ? (await readJobDetail(rest, job.id)).plan : undefined;
   };
-  const recorded = (): Profile['vertices'] | undefined =>
+  const recorded = (): Facts['vertices'] =>
+    journal.ledger.jobs
+      .alike(prefix)
+      .flatMap(({ job, cluster }) => (job.id.startsWith(prefix) ? [journal.ledger.launcherOf(job.id, cluster)] : []))[0]
+      ?.facts.vertices ??
     journal.ledger
       .latest(RECENT_OPERATIONS)
       .flatMap(({ request }) =>

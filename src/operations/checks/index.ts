@@ -21,3 +21,4 @@ export { hasBeenEnded, jobWatcher } from './job-watcher';
 export { ANY_SNAPSHOT, NO_RESTORE, type Verdict } from './verification';
 export { hasHadNoRecord, readOldSources, sourcesBefore, sourceWarnings } from './sources';
 export { withUnverified } from './source-watcher';
+export { recordVertexNames } from './vertex-names';

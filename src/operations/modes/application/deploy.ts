@@ -9,7 +9,7 @@ import { allTasksRun, hasEnded, listJobs } from '../../../flink/jobs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
 import { awaitClient, clientFailure, flinkProgram, startClient, submittedJobIn } from '../../bin-flink';
-import { checkRestore, compareWithPlan } from '../../checks';
+import { checkRestore, compareWithPlan, recordVertexNames } from '../../checks';
 import {
   type Execution,
   failed,
@@ -78,6 +78,7 @@ async function awaitJob(execution: DeployExecution, platform: Platform, id: stri
       const job = jobs.find((each) => !hasEnded(each)) ?? jobs[0];
       if (!job) return undefined;
       execution.recordFacts({ jobId: job.id, jobName: job.name, deploymentId: execution.cluster.deploymentId?.() });
+      if (job.state === 'RUNNING') await recordVertexNames(execution, job.id);
       if (job.state === 'FAILED') lastWords ??= await causeInLog(execution, id);
       else if (execution.operation.parent && job.state !== 'INITIALIZING') return SUCCEEDED;
       execution.showProgress('tasks running', job.tasks.running, job.tasks.total);

@@ -5,7 +5,7 @@ import { findJob } from '../../../flink/jobs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { type Launch, scriptOf } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
-import { checkRestore, compareWithPlan, failureSince } from '../../checks';
+import { checkRestore, compareWithPlan, failureSince, recordVertexNames } from '../../checks';
 import {
   type Execution,
   failed,
@@ -134,6 +134,7 @@ export const submitWith = (sendScript: Sender): OperationHandler<RequestOf<'subm
 
     execution.recordFacts({ jobId: id, jobName: job.name });
     if (rejection && job.state === 'FAILED' && job.tasks.total === 0) return failed(rejection);
+    await recordVertexNames(execution, id);
     const { restore } = execution.request;
     const outcome = restore && !isStep ? await checkRestore(execution, id, restore) : SUCCEEDED;
     if (outcome.status !== 'succeeded') return outcome;
