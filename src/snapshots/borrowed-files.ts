@@ -1,6 +1,7 @@
 // The checkpoints of a job that claimed a savepoint go on using its files, and Flink disposes of it all the same.
 import type { Cluster, ClusterRef } from '../clusters/cluster';
 import { fewAtATime } from '../host/few-at-a-time';
+import { mayBeSameSnapshot } from '../journal/snapshot-path';
 import { isFullPath } from '../storage/location';
 import { remembered } from '../text/remembered';
 import { ifKnown, orUnknown, Unknown } from '../text/unknown';
@@ -56,7 +57,9 @@ export class BorrowedFiles {
       (job) => remembered(this.checkpointsOf, job.path, () => orUnknown(this.readCheckpoints(job.path, job.cluster))),
       REQUESTS_AT_ONCE,
     );
-    const checkpoints = read.flatMap((each) => ifKnown(each) ?? []);
+    const checkpoints = read
+      .flatMap((each) => ifKnown(each) ?? [])
+      .filter((each) => !mayBeSameSnapshot(each.path, path));
     const borrower = checkpoints.find(({ files }) => names.some((name) => ifKnown(files)?.has(name)));
     if (borrower) return `It is in use: a kept checkpoint needs its files: ${borrower.path}`;
     const unread = checkpoints.map(({ files }) => files).find((files) => files instanceof Unknown);

@@ -1,13 +1,14 @@
 import type { Cluster } from '../clusters/cluster';
 import { jobKey, sameJob } from '../clusters/job-key';
 import { hasEnded, listJobs } from '../flink/jobs';
+import { isSecondHand } from '../journal/catalogue';
 import { isCheckpointPath } from '../journal/snapshot-path';
-import { parseCount, parseDuration, plural } from '../text/quantities';
+import { age, DASH, parseCount, parseDuration, plural } from '../text/quantities';
 import { StorageChecker } from './checker';
 import { UseInspector } from './in-use';
 import { groupByJob } from './same-job';
 import { scanStorage } from './scan';
-import type { Snapshot } from './snapshot';
+import { type Snapshot, snapshotAge } from './snapshot';
 import type { SnapshotSources } from './sources';
 import { viewOf } from './survey';
 
@@ -53,6 +54,17 @@ export function expendable(
     const rank = isChecked ? checked : all;
     return rank >= Math.max(1, keep) && now - takenAt >= olderThan;
   });
+}
+
+/** For a plan: its job, its age, and whose it is. */
+export function pruneLabel(snapshot: Snapshot, now: number): string {
+  const { jobName = DASH, takenBy, origin } = snapshot;
+  const whose = takenBy
+    ? `, taken by ${takenBy.user}@${takenBy.host}`
+    : isSecondHand(snapshot) || origin === 'found'
+      ? ', not taken from here'
+      : '';
+  return `${jobName}, ${age(snapshotAge(snapshot, now))} old${whose}`;
 }
 
 export interface PrunePlan {

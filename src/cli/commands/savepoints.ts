@@ -4,14 +4,14 @@ import type { Operation } from '../../journal/operation';
 import { jobPrefixIn } from '../../journal/snapshot-path';
 import { Overridable } from '../../operations/core';
 import { StorageChecker } from '../../snapshots/checker';
-import { parsePrunePolicy, planPrune } from '../../snapshots/prune';
+import { parsePrunePolicy, planPrune, pruneLabel } from '../../snapshots/prune';
 import { restoreWarning } from '../../snapshots/restore-warning';
-import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
+import type { Snapshot } from '../../snapshots/snapshot';
 import { isFullPath } from '../../storage/location';
 import { Failure } from '../../text/failure';
 import { Arguments } from '../../text/flags';
 import { suggest } from '../../text/nearest';
-import { age, DASH, plural } from '../../text/quantities';
+import { plural } from '../../text/quantities';
 import { Unknown } from '../../text/unknown';
 import { announce, conclude, withProgress } from '../act';
 import { defineCommand, EXIT } from '../command';
@@ -79,9 +79,7 @@ async function prune(
 
   await invocation.confirm(cluster, [
     `Plan: dispose of ${plural(toDispose.length, 'savepoint')}, for good:`,
-    ...toDispose.map(
-      (snapshot) => `  ${snapshot.path} (${snapshot.jobName ?? DASH}, ${age(snapshotAge(snapshot, policy.now))} old)`,
-    ),
+    ...toDispose.map((snapshot) => `  ${snapshot.path} (${pruneLabel(snapshot, policy.now)})`),
   ]);
   const operations: Operation[] = [];
   for (const { path } of toDispose) {

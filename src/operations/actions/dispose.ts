@@ -9,6 +9,9 @@ import { type Execution, failed, type OperationHandler, Overridable, unknown, ty
 
 type DisposeExecution = Execution<RequestOf<'dispose'>>;
 
+const SHARED_FILES =
+  'Other checkpoints may have lost files that they shared with it. "flinkdeck savepoints" shows which are broken.';
+
 /** Flink checks nothing: it deletes every file that the metadata names, whoever else needs it. */
 export async function requireDisposable(path: string, cluster: Cluster, inspector: UseInspector): Promise<void> {
   if (isCheckpointPath(path)) {
@@ -21,7 +24,7 @@ export async function requireDisposable(path: string, cluster: Cluster, inspecto
   if (objection)
     throw new Overridable(
       `Refusing to dispose of ${path}. ${objection}`,
-      'Try again once that has passed; --force overrides.',
+      'Dispose of it once nothing needs it; --force overrides.',
     );
 }
 
@@ -53,7 +56,7 @@ export const dispose: OperationHandler<RequestOf<'dispose'>> = {
   async prepare({ path }, cluster, workspace, { force }) {
     const inspector = new UseInspector(workspace);
     if (!force) await requireDisposable(path, cluster, inspector);
-    return { unchecked: inspector.doubts.get(path) };
+    return { unchecked: isCheckpointPath(path) ? SHARED_FILES : inspector.doubts.get(path) };
   },
 
   async send(execution) {

@@ -1,10 +1,10 @@
 import { type ReactNode, useCallback, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
-import { parsePrunePolicy, planPrune } from '../../snapshots/prune';
+import { parsePrunePolicy, planPrune, pruneLabel } from '../../snapshots/prune';
 import { snapshotsOfSameJob } from '../../snapshots/same-job';
-import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
+import type { Snapshot } from '../../snapshots/snapshot';
 import type { JobRow } from '../../store/queries';
-import { age, bytes, DASH, plural } from '../../text/quantities';
+import { bytes, plural } from '../../text/quantities';
 import { useApp, useNow } from '../hooks';
 import { problemLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
@@ -51,7 +51,7 @@ export function PruneDialog({ cluster, row }: { cluster: Cluster; row?: JobRow }
     ...toDispose.map((snapshot): Spans => [
       ['muted', '· '],
       snapshot.path.split('/').at(-1) ?? '',
-      ['muted', `  ${snapshot.jobName ?? DASH}, ${age(snapshotAge(snapshot, now))} old`],
+      ['muted', `  ${pruneLabel(snapshot, now)}`],
     ]),
     ...spared.flatMap(({ snapshot, reason }) =>
       wrap(['muted', `${snapshot.path.split('/').at(-1) ?? ''} stays. ${reason}`], width, ['muted', '· ']),
