@@ -1,6 +1,6 @@
 // `flinkdeck savepoints`: what the journal, the clusters and storage know, together.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cluster } from '../clusters/cluster';
+import { type Cluster, type ClusterRef, isNear } from '../clusters/cluster';
 import { membersOf } from '../clusters/platform';
 import { Journal } from '../journal/journal';
 import { jobPrefixIn } from '../journal/snapshot-path';
@@ -22,6 +22,7 @@ import { isJobId, namesJob } from './job-operand';
 
 /** The list must open while a cluster is down, so the clusters get a moment and no more. */
 const CLUSTER_PATIENCE = 2500;
+const MOST_OTHER_CLUSTERS = 3;
 /** Snapshots are opened from the newest on: so many at a time, until so long has passed. */
 const [BATCH, OPENING_TIME] = [50, 400];
 
@@ -51,13 +52,23 @@ function isOf(word: string, { path, jobId = jobPrefixIn(path), jobName }: Snapsh
   );
 }
 
+/** The journal's snapshots are listed whatever their cluster, so a job's own clusters are searched too, unless one is named. */
+function clustersOfJob(invocation: Invocation, { ledger }: Journal, word: string | undefined): ClusterRef[] {
+  if (word === undefined || invocation.namesCluster) return [];
+  const runs = ledger.jobs.all().filter(({ job }) => namesJob(word, job));
+  return [...new Map(runs.map(({ cluster }) => [cluster.url, cluster])).values()].slice(0, MOST_OTHER_CLUSTERS);
+}
+
 /** Records the snapshots that the clusters show, and returns what they told in time. */
-async function askClusters(invocation: Invocation, journal: Journal): Promise<ClusterView[]> {
+async function askClusters(invocation: Invocation, journal: Journal, job: string | undefined): Promise<ClusterView[]> {
   const views = new Map<Cluster, ClusterView>();
   const ask = async (): Promise<boolean> => {
     const roots = await invocation.roots();
-    for (const cluster of roots) views.set(cluster, { cluster });
+    const elsewhere = clustersOfJob(invocation, journal, job).filter((ref) => !roots.some((root) => isNear(root, ref)));
+    const others = await Promise.all(elsewhere.map((ref) => invocation.clusters.resolve(ref)));
+    for (const cluster of [...roots, ...others]) views.set(cluster, { cluster });
     const clusters = [
+      ...others,
       ...(await Promise.all(roots.map(membersOf))).flat(),
       ...roots.flatMap(({ archive }) => archive ?? []),
     ];
@@ -80,12 +91,13 @@ async function askClusters(invocation: Invocation, journal: Journal): Promise<Cl
 /** Brings the inventory up to date. `skipped` counts the jobs whose checkpoints were not looked for. */
 export async function searchStorage(
   invocation: Invocation,
+  job: string | undefined,
   all = false,
-): Promise<{ checker: StorageChecker; skipped: number }> {
+): Promise<{ checker: StorageChecker; skipped: number; views: ClusterView[] }> {
   const runner = await invocation.runner();
-  const [views] = await Promise.all([askClusters(invocation, runner.workspace.journal), recoverBriefly(runner)]);
+  const [views] = await Promise.all([askClusters(invocation, runner.workspace.journal, job), recoverBriefly(runner)]);
   const checker = new StorageChecker(runner.workspace);
-  return { checker, skipped: await scanStorage(checker, views, all) };
+  return { checker, views, skipped: await scanStorage(checker, views, all) };
 }
 
 /** An operator's job goes by the name of its resource too, and its snapshots only by the job's. */
@@ -137,7 +149,7 @@ export async function listSnapshots(invocation: Invocation, job: string | undefi
   const { output } = invocation;
   const { journal, inventory } = (await invocation.runner()).workspace;
   if (journal.trouble) throw journal.trouble;
-  const { checker, skipped } = await searchStorage(invocation, all);
+  const { checker, skipped } = await searchStorage(invocation, job, all);
   const word = job === undefined ? undefined : await jobWordFor(invocation, inventory.all(), job);
   const chosen = (): readonly Snapshot[] => inventory.all().filter((each) => word === undefined || isOf(word, each));
   const unopened = await openNewest(checker, chosen(), all);

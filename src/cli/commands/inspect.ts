@@ -1,13 +1,25 @@
 import { existsSync } from 'node:fs';
 import type { ClusterRef } from '../../clusters/cluster';
+import { readCheckpoints } from '../../flink/checkpoints';
+import { hasEnded } from '../../flink/jobs';
 import { expandPath } from '../../host/directories';
+import type { ClusterView } from '../../snapshots/directories';
 import type { Inspection } from '../../snapshots/inspection';
 import type { Snapshot } from '../../snapshots/snapshot';
 import { isFullPath } from '../../storage/location';
 import { Failure } from '../../text/failure';
+import { ifKnown, orUnknown } from '../../text/unknown';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
-import { matchRecords } from '../job-operand';
+import { matchRecords, namesJob } from '../job-operand';
+
+async function liveCheckpointOf(views: readonly ClusterView[], word: string): Promise<string | undefined> {
+  for (const { cluster, jobs = [] } of views) {
+    const job = jobs.find((each) => !hasEnded(each) && namesJob(word, each));
+    if (job) return ifKnown(await orUnknown(readCheckpoints(cluster.rest, job.id)))?.completed?.path;
+  }
+  return undefined;
+}
 
 /** A path as it is, or a job's newest snapshot in the journal or in storage. */
 async function locate(invocation: Invocation, word: string): Promise<{ path: string; clusters?: ClusterRef[] }> {
@@ -15,7 +27,7 @@ async function locate(invocation: Invocation, word: string): Promise<{ path: str
   if (isFullPath(word)) return { path: word };
   const { inventory } = (await invocation.runner()).workspace;
   const { jobWordFor, searchStorage } = await import('../snapshot-list');
-  const { checker } = await searchStorage(invocation);
+  const { checker, views } = await searchStorage(invocation, word);
   const job = await jobWordFor(invocation, inventory.all(), word);
   const snapshots = (): Snapshot[] =>
     matchRecords(inventory.all(), job, ({ jobId, jobName }) => ({ id: jobId, name: jobName }));
@@ -23,6 +35,12 @@ async function locate(invocation: Invocation, word: string): Promise<{ path: str
   await checker.checkAll(snapshots().slice(0, 20));
   const newest = snapshots().find(({ status }) => status !== 'disposed' && status !== 'missing');
   if (newest) return newest;
+  const checkpoint = await liveCheckpointOf(views, job);
+  if (checkpoint !== undefined)
+    throw new Failure(
+      `"${word}" has no savepoint, and its checkpoints come and go.`,
+      `Take a savepoint, or inspect this one before it is replaced: ${checkpoint}`,
+    );
   throw new Failure(
     `"${word}" is no path here, and no job with a known snapshot.`,
     '"flinkdeck savepoints" lists the known ones.',

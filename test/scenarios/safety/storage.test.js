@@ -89,8 +89,8 @@ onRealFlink((test, version) => {
     });
   });
 
-  // What follows does not depend on the version, so each takes a half.
-  (version === '1.20' ? listAndPaths : restores)(test, version);
+  // Each version takes a half of what follows. Only a snapshot from before Flink 2 needs its names from elsewhere.
+  (version === '1.20' ? restores : listAndPaths)(test, version);
 });
 
 function listAndPaths(test) {
@@ -122,7 +122,7 @@ function listAndPaths(test) {
 
     const prune = (...flags) => user.run('savepoints', 'prune', '--keep', '1', '--yes', ...flags, job);
     expect((await prune()).stdout).toContain('Nothing to prune');
-    expect(await prune('--found')).toMatchObject({ status: 0 });
+    expect(await prune('--found')).toMatchObject({ status: 0, stderr: expect.stringContaining('not taken from here') });
     expect(flink.savepointsOf(job).sort()).toEqual([reported, lacking, cut].sort());
 
     renameSync(user.path('aside'), onDisk(deleted));
@@ -234,10 +234,15 @@ function restores(test, version) {
     const set = `execution.checkpointing.dir=file://${user.path('state')}`;
     const job = await run(user, flink, { name: 'orders', set, report: user.path('report') });
     await expect.poll(async () => (await flink.checkpoints(job)).counts.completed).toBeGreaterThan(3);
-    await user.run('savepoints');
+    expect((await user.run('inspect', 'orders')).stderr).toMatch(/has no savepoint[^]*\/chk-\d+/);
     await Promise.all([flink.kill('jobmanager'), flink.kill('taskmanager')]);
 
+    // The job is found on its own cluster, whichever is the current one.
+    user.useCluster('http://127.0.0.1:9');
     const [newest, older] = await user.json('savepoints', 'orders');
+    const [{ operators }] = await user.json('inspect', 'orders');
+    expect(operators.map(({ name }) => name)).toEqual(expect.arrayContaining(['count', 'Source: events']));
+    user.useCluster(flink.url);
     expect(newest).toMatchObject({
       origin: 'found',
       status: 'available',
