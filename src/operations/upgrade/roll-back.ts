@@ -3,6 +3,7 @@ import { problemIn } from '../../flink/causes';
 import { readJobDetail } from '../../flink/job-detail';
 import { allTasksRun, hasEnded, type JobId } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
+import { launchOf } from '../../launch/lookup';
 import { orUnknown } from '../../text/unknown';
 import { compareWithPlan, hasHadNoRecord, needsClaim, NO_RESTORE } from '../checks';
 import { failed } from '../core';
@@ -12,13 +13,30 @@ import { cancelJob } from './stop-old-job';
 
 /** Only a path that Flink has reported is called safe. */
 function whereTheStateIs(execution: UpgradeExecution): string {
-  const { facts, request } = execution;
+  const { facts, request, workspace } = execution;
   if (facts.path === undefined) return 'No savepoint was taken; "flinkdeck savepoints" lists the older ones.';
   const loss = lossOf(execution, facts.path);
   if (loss) return `Its state was in a savepoint, but ${loss}; "flinkdeck savepoints" lists the older ones.`;
-  return facts.path === request.from
-    ? `It was to start from ${facts.path}; "flinkdeck savepoints" lists the snapshots that "run -s" can start it from.`
+  if (facts.path === request.from)
+    return `It was to start from ${facts.path}; "flinkdeck savepoints" lists the snapshots that "run -s" can start it from.`;
+  const launch =
+    workspace.launches.read(request.previous ?? '') ?? launchOf(workspace, request.job.id, execution.firstCluster);
+  return launch
+    ? `The state is safe. To start the previous launch from it: ${modeOfUpgrade(execution).commandToStart(launch, request.job.id, facts.path)}`
     : `The state is safe in ${facts.path}; "run -s" starts a job from it.`;
+}
+
+/** What is left of a job that has failed its verification, and the way on. One that still restarts may come up. */
+async function aftermath(execution: UpgradeExecution, id: JobId): Promise<{ state: string; next: string }> {
+  const remains = await modeOfUpgrade(execution).remains?.(execution);
+  const now = remains === undefined ? await execution.ask(() => execution.lookFor(id)) : undefined;
+  const next = whereTheStateIs(execution);
+  return now && !hasEnded(now)
+    ? {
+        state: `It is left as it is, as job ${id}.`,
+        next: `It may still come up, so cancel it before you start another. ${next}`,
+      }
+    : { state: remains ?? `"${execution.request.job.name}" is down.`, next };
 }
 
 /** The checkpoints of a job that has read and written nothing have committed nothing. Only a running job shows that. */
@@ -48,14 +66,8 @@ export async function rollBack(execution: UpgradeExecution, { id, name }: NewJob
   const what = `The new job failed verification: ${cause.replace(/\.$/, '')}.`;
   if (previous === undefined || path === undefined) {
     if (cause === NO_RESTORE) await cancelJob(execution, 'cancel new job', newJob, what);
-    const remains = await mode.remains?.(execution);
-    const now = remains === undefined ? await execution.ask(() => execution.lookFor(newJob.id)) : undefined;
-    const state =
-      remains ?? (now && !hasEnded(now) ? `It is left as it is, as job ${newJob.id}.` : `"${job.name}" is down.`);
-    return failed({
-      message: `${what} ${state}`,
-      next: whereTheStateIs(execution),
-    });
+    const { state, next } = await aftermath(execution, id);
+    return failed({ message: `${what} ${state}`, next });
   }
 
   if (!execution.stepNamed('roll back')) {
@@ -63,10 +75,10 @@ export async function rollBack(execution: UpgradeExecution, { id, name }: NewJob
     if (!(await mode.remove?.(execution, what))) await cancelJob(execution, 'cancel new job', newJob, what);
     const committed = endedUntouched(execution) ? undefined : await mode.committedOutput(execution, id);
     if (committed) {
-      const forward = ` To go on from its checkpoint with a fixed jar: flinkdeck upgrade --from-checkpoint ${newJob.id} JAR`;
+      const forward = `"flinkdeck upgrade --from-checkpoint ${newJob.id} PROGRAM" goes on from its checkpoint with a fixed jar or script. `;
       return failed({
-        message: `${what} It has ended, but ${committed.why}, so it may have committed output. "${job.name}" is down.`,
-        next: `To go back, and write that output again: ${mode.commandToStart(execution.workspace.launches.read(previous), job.id, path)}${committed.checkpointKept ? forward : ''}`,
+        message: `${what} It has been ended, but ${committed.why}, so it may have committed output. "${job.name}" is down.`,
+        next: `${committed.checkpointKept ? forward : ''}To go back, and write that output again: ${mode.commandToStart(execution.workspace.launches.read(previous), job.id, path)}`,
       });
     }
   }
@@ -90,11 +102,10 @@ export async function rollBack(execution: UpgradeExecution, { id, name }: NewJob
       next: advice,
     });
   }
-  if ('bad' in verdict)
-    return failed({
-      message: `${what} The rollback failed too: ${verdict.bad} ${(await mode.remains?.(execution)) ?? ''}`.trim(),
-      next: whereTheStateIs(execution),
-    });
+  if ('bad' in verdict) {
+    const { state, next } = await aftermath(execution, back.id);
+    return failed({ message: `${what} The rollback failed too: ${verdict.bad.replace(/\.$/, '')}. ${state}`, next });
+  }
   return verdict.end.status === 'succeeded'
     ? verdict.end
     : { ...verdict.end, message: `${what} ${verdict.end.message}` };
