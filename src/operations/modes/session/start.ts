@@ -30,12 +30,18 @@ function appearsAfterAll(execution: UpgradeExecution, id: JobId): Promise<boolea
 }
 
 /** The id is the same in every attempt, so however many reach Flink, one job starts. */
-export async function submitNewJob(execution: UpgradeExecution, newJob: NewJob, launch: Launch): Promise<Verdict> {
+export async function submitNewJob(
+  execution: UpgradeExecution,
+  newJob: NewJob,
+  launch: Launch,
+  beforeRetry?: () => Promise<void>,
+): Promise<Verdict> {
   const { id, name, step } = newJob;
   let [inDoubt, fresh] = [false, 0];
   for (let attempt = 1; ; attempt++) {
     const stepName = attempt === 1 ? step : `${step} ${attempt}`;
     if (!execution.stepNamed(stepName)) {
+      if (fresh > 0) await beforeRetry?.();
       const verdict = await checkBeforeSubmit(execution, newJob);
       if (verdict) return verdict;
       fresh++;

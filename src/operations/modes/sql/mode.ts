@@ -11,6 +11,7 @@ import type { Workspace } from '../../core';
 import type { JobMode, PlannedJob, PlanRequest } from '../job-mode';
 import { sessionMode } from '../session';
 import { planScript, type ScriptPlan } from './plan';
+import { startScript } from './start';
 
 const NO_PLAN = 'The script runs a compiled plan, which only the gateway reads.';
 
@@ -85,6 +86,7 @@ export const sqlMode: JobMode = {
   defaultSettings: () => Promise.resolve({}),
   canSendSettings: () => true,
   plan,
+  start: startScript,
 
   async planOperators(workspace, { cluster, launch, plan: given }) {
     const planned = given?.operators ? given : (await planScript(workspace, cluster, launch)).plan;
