@@ -15,7 +15,7 @@ import {
   troubledPods,
 } from './kubernetes-rules';
 import { mayBeBehind, sourceLag } from './lag-rules';
-import { noSlots, slowStart, stuckCancelling } from './lifecycle-rules';
+import { leftDown, noSlots, slowStart, stuckCancelling } from './lifecycle-rules';
 import { type HealthInput, lastTwo, lastTwoOfRun, type Sample, type VertexObservation } from './observation';
 import { lacksMemory, memoryPressure, taskManagerLost } from './task-manager-rules';
 import { mayBeStalled, watermarkStalled } from './watermark-rules';
@@ -39,7 +39,7 @@ function rulesFor(facts: HealthInput): Rule[] {
   const hosts = [podTrouble, taskManagerOomKilled, stateRewound, ...missing, stuckCancelling, memoryPressure];
   const causes = [...hosts, duplicateJob, sourceUnreachable, sinkFailing];
   const slowness = [slowStart, skew, backpressure, checkpointsFailing];
-  const symptoms = [checkpointsStale, watermarkStalled, sourceLag, stateGrowing, operatorTrouble, advice];
+  const symptoms = [leftDown, checkpointsStale, watermarkStalled, sourceLag, stateGrowing, operatorTrouble, advice];
   // Failing checkpoints can restart a job, and a job that keeps failing upsets everything else.
   const killedByCheckpoints = seen?.failures.groups[0]?.latest.trace.includes(
     'Exceeded checkpoint tolerable failure threshold',

@@ -110,3 +110,20 @@ export const noSlots: Rule = (facts) => {
     },
   ];
 };
+
+export const leftDown: Rule = ({ job, leftDown: upgrade }) =>
+  upgrade
+    ? [
+        {
+          rule: 'left-down',
+          severity: 'critical',
+          summary: `down: its ${upgrade.action} ${upgrade.isPaused ? 'is paused' : 'failed'}`,
+          evidence: [upgrade.message],
+          next: upgrade.isPaused
+            ? '"flinkdeck wait" offers to continue it.'
+            : (upgrade.next ?? 'Start it from its newest snapshot.'),
+          since: sinceLastChange(job),
+          lead: { to: 'checkpoints' },
+        },
+      ]
+    : [];

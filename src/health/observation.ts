@@ -120,6 +120,8 @@ export interface HealthInput {
   resource?: Resource;
   /** The job that ran in this same deployment before its JobManager was replaced, if the journal knows one. */
   earlierJobId?: string;
+  /** The upgrade that has ended it and put no job in its place, as the journal tells of it. */
+  leftDown?: { action: string; isPaused: boolean; message: string; next?: string };
   /** The live jobs that seem to be copies of it. */
   copies?: Copy[];
   /** How long a job's state may grow before that counts. */

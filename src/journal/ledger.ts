@@ -6,6 +6,7 @@ import type { Entry, Stamp } from './entries';
 import { covers, Imports } from './imports';
 import { JobStarts } from './job-starts';
 import { KnownJobs } from './known-jobs';
+import { trackLeftDown } from './left-down';
 import { isUnsettled, type Operation, sameOwner } from './operation';
 import { referencesOf } from './references';
 import { trackSuspensions } from './suspensions';
@@ -78,6 +79,11 @@ export class Ledger {
   /** Suspends that left a savepoint, and that nothing is known to have undone. Oldest first. */
   suspended(): Operation[] {
     return this.resolve(this.buckets.of<string>('suspended').values());
+  }
+
+  /** By job id: the upgrade that ended that job, and put none in its place. */
+  leftDown(): ReadonlyMap<string, string> {
+    return this.buckets.of('left down');
   }
 
   /** Every attempt to bring a suspended job back, oldest first. */
@@ -216,6 +222,7 @@ export class Ledger {
     if (isUnsettled(operation)) this.buckets.of('unsettled').set(id, true);
     else this.buckets.of('unsettled').delete(id);
     this.jobStarts.noteLauncher(operation);
+    trackLeftDown(this.buckets.of('left down'), operation, (each) => this.operation(each));
   }
 
   private page(index: number): Map<string, Operation> {

@@ -17,6 +17,7 @@ import { clockQuery, type JobRow, jobsQuery, settingsQuery } from './queries';
 import { defineQuery, oncePer, type Query, type Reading } from './query';
 import { launchOfRow } from './row-launch';
 import { RunHistory } from './run-history';
+import { leftDownBy } from './runs';
 import { readingOf, type Store } from './store';
 
 const TROUBLED_EVERY = 5000;
@@ -93,8 +94,17 @@ export class Assessor {
 
   /** Quick enough to ask of thousands of jobs, since the rules run only for those that have been read. */
   healthOf(row: JobRow): Health {
-    if (this.isObserved(row) || row.job.isStandIn) return this.assess(row).health;
+    if (this.isObserved(row) || row.job.isStandIn || this.isLeftDown(row)) return this.assess(row).health;
     return healthUnread(row);
+  }
+
+  isLeftDown(row: JobRow): boolean {
+    return leftDownBy(row, this.workspace.journal.ledger) !== undefined;
+  }
+
+  /** The ids of the few jobs that may be. */
+  get leftDown(): Iterable<string> {
+    return this.workspace.journal.ledger.leftDown().keys();
   }
 
   isObserved(row: JobRow): boolean {
@@ -111,6 +121,7 @@ export class Assessor {
     const inputs = [
       seen,
       row.application,
+      leftDownBy(row, this.workspace.journal.ledger),
       this.read(this.taskManagersQuery(cluster)),
       this.read(settingsQuery(cluster)),
       Math.floor(Date.now() / ASSESSMENT_LASTS),

@@ -1,4 +1,5 @@
 import type { Health } from '../health/assess';
+import { groupBy } from '../text/group-by';
 import { type Assessor, healthUnread } from './assessor';
 import type { JobRow } from './queries';
 import { needsWatching } from './runs';
@@ -6,19 +7,25 @@ import { needsWatching } from './runs';
 export type HealthCounts = Record<Health, number>;
 
 /**
- * Counts the jobs of each health, of those that are live or have failed. Of thousands of jobs only a few have been
+ * Counts the jobs of each health, of those that are live, have failed or were left down. Of thousands of jobs only a few have been
  * read, so the result, which takes the keys of the readings, looks at those few alone.
  */
 export function healthCounter(rows: readonly JobRow[], assessor: Assessor): (read: Iterable<string>) => HealthCounts {
   const watched = rows.filter(needsWatching);
   const standIns = watched.filter(({ job }) => job.isStandIn);
   const listed = new Map(watched.filter(({ job }) => !job.isStandIn).map((row) => [row.key, row]));
+  const over = groupBy(
+    rows.filter((row) => !needsWatching(row)),
+    ({ job }) => job.id,
+  );
   const unread: HealthCounts = { critical: 0, warning: 0, ok: 0, unknown: 0 };
   for (const row of listed.values()) unread[healthUnread(row)]++;
 
   return (read) => {
     const counts = { ...unread };
     for (const row of standIns) counts[assessor.healthOf(row)]++;
+    for (const id of assessor.leftDown)
+      counts.critical += over.get(id)?.filter((row) => assessor.isLeftDown(row)).length ?? 0;
     for (const key of read) {
       const row = listed.get(key);
       if (!row) continue;

@@ -1,8 +1,10 @@
 import type { ClusterJob } from '../clusters/cluster-job';
 import { sameJob, sameName } from '../clusters/job-key';
 import type { HealthInput } from '../health/observation';
+import { isPaused, kindOf } from '../journal/operation';
 import { launchOf } from '../launch/lookup';
-import type { Workspace } from '../operations/core';
+import { verdictOf, type Workspace } from '../operations/core';
+import { leftDownBy } from './runs';
 
 const DEFAULT_WARM_UP = 2 * 60_000;
 
@@ -12,7 +14,7 @@ export function localFacts(
   workspace: Workspace,
 ): Pick<
   HealthInput,
-  'job' | 'savepointDirectory' | 'configuration' | 'warmUp' | 'application' | 'resource' | 'earlierJobId'
+  'job' | 'savepointDirectory' | 'configuration' | 'warmUp' | 'application' | 'resource' | 'earlierJobId' | 'leftDown'
 > {
   const deployedAt = application?.startedAt ?? Infinity;
   const earlier =
@@ -26,8 +28,10 @@ export function localFacts(
           sameName(known.job.name, job.name) &&
           !sameJob(known, { cluster, job }),
       );
+  const upgrade = leftDownBy({ job, cluster }, workspace.journal.ledger);
   return {
     job,
+    leftDown: upgrade && { action: kindOf(upgrade), isPaused: isPaused(upgrade), ...verdictOf(upgrade) },
     application,
     resource,
     earlierJobId: earlier?.job.id,

@@ -18,7 +18,7 @@ export const doctor = defineCommand({
 
   async run(invocation, args) {
     const { output } = invocation;
-    const [{ examine }, { foldRuns, needsWatching }, { DiagnosisPrinter, markdownReport, worstFirst }] =
+    const [{ examine }, { foldRuns, leftDownBy, needsWatching }, { DiagnosisPrinter, markdownReport, worstFirst }] =
       await Promise.all([import('../../store/examination'), import('../../store/runs'), import('../doctor-report')]);
     const allJobs = await invocation.allJobs(true);
 
@@ -27,9 +27,12 @@ export const doctor = defineCommand({
     for (const { cluster, error } of allJobs.silent) output.note(`${cluster.name} is not examined: ${error.message}`);
     const [word] = args.operands;
     const { workspace } = await invocation.runner();
-    const { latest } = foldRuns(allJobs.jobs, workspace.journal.ledger, roots);
+    const { ledger } = workspace.journal;
+    const { latest } = foldRuns(allJobs.jobs, ledger, roots);
     const jobs =
-      word === undefined ? latest.filter(needsWatching) : [await matchLastRun(invocation, allJobs.jobs, word)];
+      word === undefined
+        ? latest.filter((row) => needsWatching(row) || leftDownBy(row, ledger))
+        : [await matchLastRun(invocation, allJobs.jobs, word)];
 
     let fraction = 0;
     const ticker = setInterval(

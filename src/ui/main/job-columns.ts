@@ -129,7 +129,7 @@ export function jobColumns(sources: RowSources): JobColumn[] {
     return ['muted', checkpointSettings?.interval === undefined ? 'off' : 'none yet'];
   };
   const health = (row: JobRow): Span =>
-    hasEnded(row.job) && row.job.state !== 'FAILED'
+    hasEnded(row.job) && row.job.state !== 'FAILED' && !assessor.isLeftDown(row)
       ? ['muted', ending(row, sources)]
       : healthCell(assessor.assess(row));
   const restarts = (row: JobRow): Span => {

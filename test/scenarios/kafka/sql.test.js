@@ -187,6 +187,36 @@ CREATE TABLE unused (n INT) WITH ('connector' = 'jdbc');`;
     }
   });
 
+  test('an upgrade whose gateway goes away pauses, and its job is not ok until that is back', async ({
+    flink,
+    user,
+    own,
+    expect,
+  }) => {
+    const proxy = await own(startFaultProxy(`http://${flink.gateway}`));
+    useGateway(user, flink, proxy.url, 'patience: 3s');
+    const job = await runScript(user, flink, TABLES + COUNT);
+    proxy.before = () => (flink.savepointsOf(job).length > 0 ? 'drop' : undefined);
+    expect(await user.run('restart', 'counts')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('"counts" is down'),
+    });
+    expect([...(await user.json('doctor'))]).toContainEqual(
+      expect.objectContaining({
+        id: job,
+        health: 'critical',
+        findings: [expect.objectContaining({ rule: 'left-down' })],
+      }),
+    );
+    await user.open(['--read-only']).see(/counts +FINISHED.*down: its restart/);
+
+    proxy.before = undefined;
+    const finished = await user.json('wait', '--yes');
+    expect(finished).toMatchObject(VERIFIED);
+    expect(await flink.restoredPath(finished[0].jobId)).toBe(flink.savepointsOf(job)[0]);
+    expect(await user.json('doctor', job)).toMatchObject([{ health: 'ok' }]);
+  });
+
   if (version !== '2.3') return;
 
   test('a catalog is changed by the start alone, and once', async ({ flink, user, expect }) => {
