@@ -43,6 +43,9 @@ export const source = v.object({
   /** Those of its topics that the new launch names, and those that only the old one does. */
   named: words,
   dropped: words,
+  /** Those that the new launch names in a list with others, and those that it names less often than the old one. */
+  listed: words,
+  doubted: words,
 });
 
 export const request = v.variant('kind', [

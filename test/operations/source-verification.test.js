@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { namingOf } from '../../src/launch/topics';
 import { judgeSink, judgeSource } from '../../src/operations/checks/source-verification';
 
 const after = (seconds, count, source) => ({ time: { total: 1000 * seconds }, read: { count }, source });
@@ -29,6 +30,27 @@ test.for([
   ['only the new one', ['b'], { dropped: ['a'] }, 'works'],
 ])('a new source that reads %s', ([, topics, old, status]) => {
   const before = [{ id: 'a', name: 'in', state: 'reading', topics: ['a'], ...old }];
+  expect(judgeSource({ id: 'a', name: 'in', topics, load: after(3, 1, CONNECTED) }, before, 0).status).toBe(status);
+});
+
+const jar = (line) => ({ program: { kind: 'jar' }, args: line.split(' '), configuration: {} });
+const script = (topic, hint = '') => ({
+  program: {
+    kind: 'sql',
+    text: `CREATE TABLE a (n INT) WITH ('topic' = '${topic}', 'properties.group.id' = 'a');
+INSERT INTO o SELECT n FROM a ${hint};`,
+  },
+});
+
+test.for([
+  ['a job that is named after its topic', jar('--name a --in a'), jar('--name a --in b'), ['a', 'b'], 'differs'],
+  ['the same, where one of two goes', jar('--name a --in a,c'), jar('--name a --in c'), ['a'], 'untold'],
+  ['the same, where one is added', jar('--name a --in a'), jar('--name a --in a,b'), ['a', 'b'], 'works'],
+  ['a table and a group that are', script('a'), script('b'), ['a', 'b'], 'differs'],
+  ['a table that gets one more', script('a'), script('a;b'), ['a', 'b'], 'works'],
+  ['a hint that overrules the table', script('a'), script('a', "/*+ OPTIONS('topic' = 'b') */"), ['a', 'b'], 'untold'],
+])('a word that only looks like the old topic does not name it: %s', ([, previous, launch, topics, status]) => {
+  const before = [{ id: 'a', name: 'in', state: 'reading', topics: ['a'], ...namingOf(['a'], previous, launch) }];
   expect(judgeSource({ id: 'a', name: 'in', topics, load: after(3, 1, CONNECTED) }, before, 0).status).toBe(status);
 });
 

@@ -26,13 +26,19 @@ function counterpartOf({ id, name, topics }: SourceReading, before: readonly Old
 }
 
 function judgeTopics({ name, topics }: SourceReading, old: OldSource | undefined): SourceDecision {
-  const { topics: earlier = [], named = [], dropped = [] } = old ?? {};
+  const { topics: earlier = [], named = [], dropped = [], listed = named, doubted = [] } = old ?? {};
   const added = topics.filter((topic) => !earlier.includes(topic));
   const unnamed = topics.filter((topic) => earlier.includes(topic) && !named.includes(topic));
   const stale = added.length > 0 ? unnamed : unnamed.filter((topic) => dropped.includes(topic));
-  if (stale.length === 0) return { status: 'works' };
   const beside = added.length > 0 ? `, beside ${added.join(', ')}` : '';
-  return { status: 'differs', why: `"${name}" still reads ${stale.join(', ')}${beside}`, next: KEEPS_TOPICS };
+  if (stale.length > 0)
+    return { status: 'differs', why: `"${name}" still reads ${stale.join(', ')}${beside}`, next: KEEPS_TOPICS };
+  const unclear = topics.filter((topic) =>
+    added.length > 0 ? earlier.includes(topic) && !listed.includes(topic) : doubted.includes(topic),
+  );
+  return unclear.length > 0
+    ? { status: 'untold', why: `that "${name}" is meant to go on reading ${unclear.join(', ')}${beside}` }
+    : { status: 'works' };
 }
 
 /** For the sink of a known connector, once the sources are decided. `waited` is how long it has been watched. */

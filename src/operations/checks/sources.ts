@@ -8,8 +8,9 @@ import { FETCH_TAKES, listMetrics, metricsOf, readAllMetrics, readJobMetrics } f
 import type { Rest } from '../../flink/rest';
 import { sourceState } from '../../health/source-state';
 import type { OldSource } from '../../journal/entries';
-import { type Launch, scriptOf } from '../../launch/launch';
+import type { Launch } from '../../launch/launch';
 import { vertexName } from '../../launch/profile';
+import { namingOf } from '../../launch/topics';
 import { ifKnown, orUnknown } from '../../text/unknown';
 
 export interface SourceReading {
@@ -71,19 +72,6 @@ function stateBefore(load: Load | undefined): OldSource['state'] {
   return load?.source || (load?.read?.perSecond ?? 0) >= STEADY_RATE ? state : 'unknown';
 }
 
-/** Flink's metrics show a dot in a name as an underscore. */
-function names(launch: Launch | undefined, topic: string): boolean {
-  const text = JSON.stringify([
-    launch?.args,
-    launch?.configuration,
-    scriptOf(launch?.program)?.text.replace(/--.*/g, ''),
-  ]);
-  return text
-    .replaceAll('.', '_')
-    .split(/[^\w-]+/)
-    .includes(topic);
-}
-
 /** The sources of a job that is to be replaced. Flink must have been asked for its metrics a moment before. */
 export async function readOldSources(
   rest: Rest,
@@ -99,8 +87,7 @@ export async function readOldSources(
       name: vertexName(vertex.name),
       state: stateBefore(load),
       topics,
-      named: topics.filter((topic) => names(launch, topic)),
-      dropped: topics.filter((topic) => names(previous, topic) && !names(launch, topic)),
+      ...namingOf(topics, previous, launch),
     });
   }
   return sources;
