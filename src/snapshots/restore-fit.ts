@@ -60,8 +60,9 @@ export function fitLines({ kept, unmatched, empty }: RestoreFit, dropsState: boo
 
 /** Without a uid, an id stands for a place in the graph, where another operator may be now. Flink does not notice. */
 function mixUp({ state, operator }: RestoreFit['kept'][number]): string[] {
-  // For SQL in a jar, the plan describes an operator where a snapshot names it.
-  const isComparable = !operator.hasUid && state.name !== undefined && !/\[\d+\]/.test(operator.name);
+  // For SQL, a job's plan describes an operator where a snapshot and the gateway name it.
+  const isDescribed = /\[\d+\]/.test(operator.name) || /^\[\d+\]:/.test(state.name ?? '');
+  const isComparable = !operator.hasUid && state.name !== undefined && !isDescribed;
   return isComparable && vertexName(withoutNumbers(state.name ?? '')) !== operator.name
     ? [`The state of "${labelOf(state)}" would go to "${operator.name}", which stands in its place and has no uid.`]
     : [];
