@@ -19,6 +19,12 @@ export function wasSubmittedHere({ journal: { ledger } }: Records, { cluster, jo
   return ledger.operation(ledger.jobStarts.of(job.id, cluster).at(-1)?.operationId ?? '')?.request.kind === 'submit';
 }
 
+/** Whether its launch record is only the user's word, which may be of another revision. */
+export function wasAdopted({ journal: { ledger } }: Records, { cluster, job }: JobKey): boolean {
+  const start = ledger.jobStarts.of(job.id, cluster).at(-1);
+  return start !== undefined && start.operationId === undefined;
+}
+
 /** The newest launch of each of the last few jobs. */
 export function recentLaunches(records: Records, most: number): { name: string; at: number; launch: Launch }[] {
   const recent = new Map<string, { name: string; at: number; launch: Launch }>();

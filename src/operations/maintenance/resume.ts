@@ -3,13 +3,14 @@ import { listAllJobs } from '../../clusters/all-jobs';
 import type { Cluster } from '../../clusters/cluster';
 import { type JobKey, jobKey, sameCluster, sameName } from '../../clusters/job-key';
 import type { ClaimMode } from '../../flink/jars';
+import type { PlanNode } from '../../flink/job-detail';
 import type { JobName } from '../../flink/jobs';
 import type { Profile } from '../../journal/entries';
 import { jobOf, type Operation } from '../../journal/operation';
 import { referencesOf } from '../../journal/references';
 import { applyChanges, differences, touchedKeys } from '../../launch/inheritance';
 import type { Launch } from '../../launch/launch';
-import { launchOf, wasSubmittedHere } from '../../launch/lookup';
+import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { splitRestoreOptions } from '../../launch/restore-options';
 import { Failure } from '../../text/failure';
 import { Unknown } from '../../text/unknown';
@@ -46,6 +47,8 @@ interface ResumedJob {
   launch: Launch;
   before: Profile;
   source: JobKey | undefined;
+  /** Its plan, while it runs. */
+  runningPlan?: PlanNode[];
   /** The keys that the user has changed for this resume. */
   touched?: string[];
   target: Cluster;
@@ -53,7 +56,7 @@ interface ResumedJob {
 
 export async function planResumedJob(
   workspace: Workspace,
-  { launch, before, source, target, touched }: ResumedJob,
+  { launch, before, source, runningPlan, target, touched }: ResumedJob,
 ): Promise<NewJobPlan> {
   const mode = modeOf({ launch });
   return planNewJob(workspace, {
@@ -64,6 +67,8 @@ export async function planResumedJob(
     before,
     launch,
     previous: launch,
+    runningPlan,
+    isAdopted: source && wasAdopted(workspace, source),
     touched,
     repeatable: source !== undefined && sameCluster(source.cluster, target) && wasSubmittedHere(workspace, source),
   });

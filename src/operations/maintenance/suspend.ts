@@ -68,7 +68,15 @@ async function checkResume(
   { format, force }: StopOptions,
 ) {
   const before = running.profile;
-  const newJob = await planResumedJob(workspace, { launch, before, source: running, target });
+  const newJob = await planResumedJob(workspace, {
+    launch,
+    before,
+    source: running,
+    runningPlan: running.detail.plan,
+    target,
+  });
+  if (newJob.misfit !== undefined && !force)
+    throw new Overridable(newJob.misfit, 'Adopt the script that it was started with; --force stops it anyway.');
   requireRestorable(before, newJob, { format, claimMode: 'LEGACY', force });
   if (!force && newJob.plan)
     await requireStateToFit(

@@ -32,6 +32,8 @@ export interface PlanRequest {
   before: Profile;
   /** Its plan, while it runs. */
   runningPlan?: PlanNode[];
+  /** `previous` is only the user's word for it. */
+  isAdopted?: boolean;
   onUpload?: UploadProgress;
 }
 

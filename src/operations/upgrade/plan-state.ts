@@ -2,6 +2,7 @@
 import type { PlannedOperator } from '../../flink/operator-ids';
 import { isCheckpointPath } from '../../journal/snapshot-path';
 import { isSameProgram, type Launch } from '../../launch/launch';
+import { wasAdopted } from '../../launch/lookup';
 import { StorageChecker } from '../../snapshots/checker';
 import type { Metadata } from '../../snapshots/metadata/metadata';
 import { namesInPlan, type OperatorNames, withNames } from '../../snapshots/operator-names';
@@ -134,8 +135,8 @@ async function predict(workspace: Workspace, input: StateInput): Promise<StatePl
     };
   }
   // The same program with the same chains has the same operators.
-  if (previous && isSameProgram(previous, newJob.launch) && gone.length === 0 && newJob.touched.length === 0)
-    return NOTHING_TO_SAY;
+  const isSame = previous && isSameProgram(previous, newJob.launch) && !(newJob.plan && wasAdopted(workspace, running));
+  if (isSame && gone.length === 0 && newJob.touched.length === 0) return NOTHING_TO_SAY;
 
   const metadata = await latestMetadata(workspace, running);
   if (metadata instanceof Unknown)

@@ -8,7 +8,7 @@ import type { Profile, RequestOf } from '../../journal/entries';
 import { fingerprintOf } from '../../launch/fingerprint';
 import { applyChanges, inheritedLaunch, touchedKeys } from '../../launch/inheritance';
 import { masked, scriptOf } from '../../launch/launch';
-import { launchOf, wasSubmittedHere } from '../../launch/lookup';
+import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
 import { recordSnapshots } from '../../snapshots/survey';
@@ -56,7 +56,7 @@ export class UnknownLaunch extends Failure {
   constructor({ name, id }: Job) {
     super(
       `"${name}" was not started from here, and Flink does not keep its jar and arguments.`,
-      `Give them once: flinkdeck adopt ${id} JAR [ARGUMENTS…]`,
+      `Give them once: flinkdeck adopt ${id} JAR [ARGUMENTS…], or FILE.sql for a script`,
     );
   }
 }
@@ -167,6 +167,7 @@ export async function propose(
   const newJob = await planNewJob(workspace, {
     ...input,
     runningPlan: running.detail.plan,
+    isAdopted: wasAdopted(workspace, running),
     wanted: wanted?.profile,
     touched: wanted?.touched ?? touchedKeys(previous, intent.changes),
     rescales: intent.changes.parallelism !== undefined || launch.parallelism !== running.parallelism,

@@ -159,8 +159,16 @@ CREATE TABLE unused (n INT) WITH ('connector' = 'jdbc');`;
     );
     expect(await plan(first, second.replace('n > 1', 'n > 2'))).toMatchObject({
       status: 0,
-      stderr: expect.stringContaining('state kept'),
+      stderr: expect.not.stringContaining('stands in its place'),
     });
+
+    const adopted = async (...inserts) => {
+      await user.run('adopt', 'counts', user.write('adopted.sql', script(...inserts)));
+      return user.run('restart', '--dry-run', 'counts');
+    };
+    expect((await adopted(second, first)).stderr).toMatch(/not the one that runs.*changed places/);
+    expect((await user.run('suspend', '--yes', 'counts')).stderr).toContain('not the one that runs');
+    expect(await adopted(first, second)).toMatchObject({ status: 0, stderr: expect.stringContaining('state kept') });
   });
 
   test('a job from elsewhere is adopted, and an upgrade that is killed at its INSERT ends with one job', async ({

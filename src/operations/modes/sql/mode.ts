@@ -48,7 +48,8 @@ function explains(plan: Plan | undefined, { before }: PlanRequest): boolean {
 }
 
 async function plan(workspace: Workspace, request: PlanRequest): Promise<PlannedJob> {
-  const { cluster, launch, previous, runningPlan = [] } = request;
+  const { cluster, launch, previous, runningPlan = [], isAdopted } = request;
+  const isInDoubt = isAdopted === true && runningPlan.length > 0;
   const planned = await planScript(workspace, cluster, launch);
   const isSame = previous !== undefined && buildOf(previous.program) === buildOf(launch.program);
   const old =
@@ -58,13 +59,15 @@ async function plan(workspace: Workspace, request: PlanRequest): Promise<Planned
   const hasIds = planned.plan && !(planned.plan.operators instanceof Unknown) && (!old || explains(old, request));
   const nodes = hasIds ? (planned.plan?.nodes ?? []) : [];
   const { misfit, warnings = [] } =
-    isSame || !planned.plan ? {} : compare(old?.nodes ?? runningPlan, planned.plan.nodes);
+    (isSame && !isInDoubt) || !planned.plan
+      ? {}
+      : compare(old && !isInDoubt ? old.nodes : runningPlan, planned.plan.nodes);
   return {
     plan: hasIds ? planned.plan : undefined,
     name: planned.plan?.name,
     vertices: nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism })),
     warnings: [...warningsOf(planned), ...warnings],
-    misfit,
+    misfit: misfit && isSame ? `The adopted script is not the one that runs. ${misfit}` : misfit,
   };
 }
 
