@@ -20,7 +20,7 @@ function withoutKnown(text: string, known: readonly string[]): string {
 }
 
 const SECRET_NAME =
-  /passw(or)?d|passphrase|pwd|(^|[^a-z])(pass|auth|sig|signature)$|secret|token|credential|(api|access|account|private|service)[._-]?key|auth-params|basic[.-]auth|authorization|jaas\.config|http-headers/i;
+  /passw(or)?d|passphrase|pwd|(^|[^a-z])(pass|auth|sig|signature)$|secret|token|credential|(api|access|account|private|service|encryption|signing|master)[._-]?key|keystore[._-]key$|auth-params|basic[.-]auth|authorization|jaas\.config|http-headers/i;
 const NOT_SECRET = /tokeniz/i;
 /** A name that ends like this is followed by its secret, whatever that looks like. */
 const PASSWORD_NAME = /(passw(or)?d|passphrase|pwd|secret)$/i;
@@ -31,6 +31,7 @@ const LOGINS = [
   /:\/\/[^\s/:@]*:(?=([^\s/]+|(?!\d+[/?;,])[^\s"']+)@)/g,
   /jdbc:oracle:\w+:[^\s/@:]+\/(?=("[^"]*"|\S+)@)/g,
 ];
+const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY-----(?=([^]*?(?=-----END|$)))/g;
 /** The same, with a name as the first group. */
 const PAIRS = [
   // `password=x`, `'password' = 'x'`, `"password": "x"`
@@ -58,10 +59,11 @@ function embeddedSecrets(text: string): { at: number; name: string; value: strin
   const pairs = PAIRS.flatMap((pattern) => [...text.matchAll(pattern)]).filter(({ 1: name = '' }) =>
     isSecretName(name),
   );
-  return [...logins, ...pairs]
+  const keys = [...text.matchAll(PRIVATE_KEY)];
+  return [...logins, ...keys, ...pairs]
     .map((found) => ({
       at: found.index + found[0].length,
-      name: logins.includes(found) ? 'password' : (found[1] ?? ''),
+      name: logins.includes(found) ? 'password' : keys.includes(found) ? 'private-key' : (found[1] ?? ''),
       value: found.at(-1) ?? '',
     }))
     .filter(({ value }) => !value.startsWith(MASK) && !/^["']?\{\{secret:/.test(value))
@@ -113,7 +115,8 @@ export function secretsIn(args: readonly string[], settings: Record<string, stri
   return words
     .flatMap((word, index) => [
       secretTail(word, words[index - 1]) ?? '',
-      ...embeddedSecrets(word).map(({ value }) => value.replace(/^["']|["']$/g, '')),
+      // One without quotes runs on into the bracket that closes its list.
+      ...embeddedSecrets(word).map(({ value }) => value.replace(/^["']|["']$|(?<=^[^"'(]+)\)+$/g, '')),
     ])
     .filter(Boolean)
     .sort((a, b) => b.length - a.length);

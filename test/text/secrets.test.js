@@ -24,6 +24,8 @@ describe('secrets', () => {
     ['--uri mongodb://u:hunter22/x@127.0.0.1:27017/db'],
     ['--mysql-password --hunter22'],
     ['--redis.auth hunter22'],
+    ['--properties.ssl.keystore.key hunter22'],
+    ["--identity '-----BEGIN RSA PRIVATE KEY-----\nhunter22\n-----END RSA PRIVATE KEY-----'"],
     ["--path 'wasbs://c@127.0.0.1/p?sv=1&sig=hunter22'"],
   ])('%s is masked', ([line]) => {
     const words = splitWords(line);
@@ -31,6 +33,10 @@ describe('secrets', () => {
     expect(maskInPlace(line)).not.toContain('hunter22');
     expect(maskInPlace(line)).toHaveLength(line.length);
     expect(maskText(`rejected: ${secretsIn(words)[0]}`, secretsIn(words))).toBe('rejected: ******');
+  });
+
+  test('one without quotes is known without the bracket that follows it', () => {
+    expect(secretsIn(["WITH ('password'=hunter22)"])).toEqual(['hunter22']);
   });
 
   test('what is no secret stays', () => {

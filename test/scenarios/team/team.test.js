@@ -245,7 +245,7 @@ onRealFlink((test) => {
     expect((await bob.run('savepoint', '--force', '--dispose', path)).status).toBe(0);
     const { stderr } = await bob.run('wait', '--yes');
     expect(stderr).toContain(`${path} is disposed`);
-    expect(stderr).not.toMatch(/state is (safe )?in/);
+    expect(stderr).not.toMatch(/state is (safe|in)/);
   });
 
   test('an incident does not wait for the place, and what may do harm needs --force', async ({
