@@ -40,9 +40,10 @@ onRealFlink((test, version) => {
       ),
     );
     user.useCluster(flink.url);
-    const set = ['state.backend.type=rocksdb', 'execution.checkpointing.incremental=true', RETAIN];
+    // RocksDB would merge the savepoint's files into new ones, sooner or later.
+    const keepsFiles = 'state.backend.rocksdb.compaction.style=NONE';
+    const set = ['state.backend.type=rocksdb', 'execution.checkpointing.incremental=true', keepsFiles, RETAIN];
     const options = { name: 'claimer', keyed: true, set };
-    // With checkpoints, RocksDB would have so many files that it merges them as it restores.
     const [{ jobId }] = await user.json(
       'run',
       '-d',
