@@ -3,7 +3,7 @@ import type { JobRef } from '../../flink/jobs';
 import { previousProgram, touchedKeys } from '../../launch/inheritance';
 import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
-import type { Workspace } from '../core';
+import { Overridable, type Workspace } from '../core';
 import { type Intent, type Proposal, wordsOf } from '../modes';
 import { propose } from './plan';
 
@@ -35,5 +35,11 @@ export async function proposeRollback(
       changes: { program, entryClass, args, configuration, gateway: intent.changes.gateway ?? launch.gateway },
     },
     { words: wordsOf(intent, job.id), wanted: profile && { profile, touched: touchedKeys(launch, intent.changes) } },
-  );
+  ).catch((error: unknown) => {
+    if (!(error instanceof Overridable) || path === undefined || from !== undefined) throw error;
+    throw new Overridable(
+      error.message,
+      `${error.next ?? ''} --old-savepoint takes the state that the earlier launch left.`,
+    );
+  });
 }

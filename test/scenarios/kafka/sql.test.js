@@ -105,6 +105,7 @@ onRealFlink((test, version) => {
     const empty = await user.json('upgrade', '--no-state', '--yes', 'counts', user.write('next.sql', text));
     expect(empty).toMatchObject(VERIFIED);
     expect(await flink.restoredPath(empty[0].jobId)).toBeUndefined();
+    expect((await user.run('rollback', '--yes', 'counts')).stderr).toMatch(/The query has changed[^]*--old-savepoint/);
   });
 
   test('the ids of a plan are those that Flink gives, and so a dry run agrees with the restore', async ({
