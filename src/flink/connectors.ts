@@ -81,8 +81,7 @@ const KAFKA_ERRORS: KnownError[] = [
   },
   {
     pattern: /Topic (\S+) not present in metadata after/,
-    cause: 'The sink cannot find the topic $1.',
-    means: 'Kafka has no such topic, or cannot be reached.',
+    cause: 'The sink cannot find the topic $1, or cannot reach Kafka.',
     next: `Check its name. ${CHECK_BROKERS}`,
     end: 'sink',
   },

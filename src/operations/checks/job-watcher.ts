@@ -10,6 +10,7 @@ import { type Execution, unknown } from '../core';
 import { failureSince } from './job-failure';
 import { slowStartWatcher } from './slow-start';
 import { sourceWatcher } from './source-watcher';
+import { stuckSinkWatcher } from './stuck-sink';
 import { type Decision, type Verdict, Verification, type VerificationRules } from './verification';
 
 /** A checkpoint that is due within this is waited for, by a process that may not trigger one. */
@@ -66,6 +67,7 @@ export async function jobWatcher(
   const verification = new Verification({ ...rules, resumed, cacheAge: await rest.cacheAge() }, Date.now);
   const watchSources = rules.sources && !rules.batch ? sourceWatcher(execution, rules.sources) : undefined;
   const watchStart = slowStartWatcher(rest);
+  const watchSinks = watchSources && stuckSinkWatcher(rest);
   let [wasUp, interval, triggerId]: [boolean, (number | null)?, string?] = [false];
 
   return async (job) => {
@@ -102,6 +104,8 @@ export async function jobWatcher(
         );
       if (execution.mayChange) triggerId = await triggerCheckpoint(rest, id, false, undefined);
     }
+    const stuck = decision.status === 'waiting' && verification.steady && interval ? await watchSinks?.(id) : undefined;
+    if (stuck !== undefined) return { bad: stuck };
     if (decision.status !== 'verified' || !watchSources || hasEnded(job))
       return verdictOn(execution, id, decision, rules.timeout);
     const verdict = await watchSources(id);

@@ -98,6 +98,17 @@ describe('', { concurrent: true }, () => {
     ]);
   });
 
+  test('a sink that holds up the first checkpoint is rolled back without waiting for its own timeout', async ({
+    user,
+    expect,
+  }) => {
+    const options = { in: await kafka.topic('stuck'), out: await kafka.topic('stuck-out'), guarantee: 'AT_LEAST_ONCE' };
+    const upgrade = await run(user, 'stuck', { ...options, eager: true, 'max-block': 600_000 });
+    expect(await upgrade({ 'out-broker': NOBODY })).toMatchObject([
+      { rolledBack: true, error: expect.stringContaining('has written nothing to Kafka') },
+    ]);
+  });
+
   test('a start that waits for Kafka says so, and after a cancel the way back works', async ({ user, expect }) => {
     const options = { in: await kafka.topic('waits'), out: await kafka.topic('waits-out'), 'max-block': 600_000 };
     await run(user, 'waits', options);

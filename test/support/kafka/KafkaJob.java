@@ -10,7 +10,9 @@ import org.apache.flink.connector.kafka.source.enumerator.initializer.OffsetsIni
 import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.streaming.api.functions.sink.v2.DiscardingSink;
+import org.apache.flink.streaming.api.operators.StreamMap;
 import org.apache.flink.streaming.api.windowing.assigners.*;
+import org.apache.flink.streaming.runtime.streamrecord.StreamRecord;
 
 /** Reads numbers from Kafka, and with --out writes them back exactly once. Each other option sets up one case. */
 public class KafkaJob {
@@ -49,6 +51,7 @@ public class KafkaJob {
           .reduce((a, b) -> b)
           .uid("hold");
 
+    if (options.has("eager")) numbers = numbers.transform("eager", Types.STRING, new Eager());
     if (options.has("out")) {
       var sink = KafkaSink.<String>builder()
           .setBootstrapServers(options.get("out-broker", broker))
@@ -66,5 +69,16 @@ public class KafkaJob {
       numbers.sinkTo(new DiscardingSink<>()).name("out");
     }
     env.execute(name);
+  }
+
+  /** No checkpoint reaches the sink before a record does. */
+  static class Eager extends StreamMap<String, String> {
+    Eager() {
+      super(number -> number);
+    }
+
+    public void prepareSnapshotPreBarrier(long checkpointId) {
+      output.collect(new StreamRecord<>("0"));
+    }
   }
 }
