@@ -26,6 +26,10 @@ function sumOfAll(values: (number | undefined)[]): number | undefined {
 const emitLagOf = (load: Load): number[] =>
   load.emitLag === undefined || sourceState(load) === 'unreachable' ? [] : [load.emitLag];
 
+/** It has read all that there is. Event time then stands still, and that is no lag. */
+const isDrained = (load: Load | undefined): boolean =>
+  Boolean(load?.source?.connections) && load?.backlog === 0 && load.rateRead === 0;
+
 /** From the samples that were read since `from`, all of which Flink took `at` that time. */
 export function flowOf(vertices: readonly VertexObservation[], from: number, at: number): Flow {
   const running = vertices.filter(({ state }) => state !== 'FINISHED');
@@ -43,7 +47,10 @@ export function flowOf(vertices: readonly VertexObservation[], from: number, at:
     countedSince: starts.length > 0 ? Math.min(...starts) : undefined,
     recordsRead: sumOfAll(sources.map((source) => loadOf(source)?.read?.count)),
     meter: sumOfAll(sources.map((source) => loadOf(source)?.read?.perSecond ?? loadOf(source)?.rateOut)),
-    lag: lags.length > 0 ? Math.max(0, ...lags) : undefined,
+    lag:
+      lags.length > 0 && !(sources.length > 0 && sources.every((source) => isDrained(loadOf(source))))
+        ? Math.max(0, ...lags)
+        : undefined,
     backlog: sumOfAll(loads.flatMap(({ backlog }) => backlog ?? [])),
   };
 }

@@ -75,3 +75,12 @@ test('a source that is cut off has no lag by its last record', () => {
   const lagWith = (connections) => flowOf([vertex({ emitLag: 20, source: { connections } })], 0, 100).lag;
   expect([lagWith(2), lagWith(0)]).toEqual([20, undefined]);
 });
+
+test('a job that has read all of a quiet topic is not behind', () => {
+  const lagOf = (load) =>
+    flowOf([vertex({ outputWatermark: 0, source: { connections: 2 }, backlog: 0, rateRead: 0, ...load })], 100, 60_000)
+      .lag;
+  expect(lagOf({})).toBeUndefined();
+  for (const other of [{ rateRead: 5 }, { backlog: 9 }, { source: { connections: 0 } }])
+    expect(lagOf(other)).toBe(60_000);
+});
