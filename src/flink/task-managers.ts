@@ -34,7 +34,7 @@ export interface Memory {
   heapMax: number;
   /** Milliseconds for which collections have stopped the JVM since it started. */
   collectionTime: number;
-  /** Read only while it spends much time in collections. */
+  /** Read now and then, and with each sample while memory is short. */
   metaspace?: { used: number; max: number };
 }
 

@@ -70,6 +70,8 @@ export const noSlots: Rule = (facts) => {
   const refused =
     latest !== undefined &&
     lacksSlots(latest) &&
+    // Its tasks have got their slots since, and are starting.
+    !(job.state === 'RUNNING' && tasks.waiting === 0) &&
     isStillDownFrom(latest.at, facts) &&
     (hasEnded(job) || now - latest.at < 5 * 60_000);
   // A batch job runs in as many turns as its slots need, and the adaptive scheduler first waits for more.

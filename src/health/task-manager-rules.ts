@@ -1,12 +1,12 @@
 import type { ClusterSettings } from '../flink/cluster';
 import { hasEnded } from '../flink/jobs';
-import { age, bytes, percent, timestamp } from '../text/quantities';
+import { age, bytes, percent, plural, timestamp } from '../text/quantities';
 import { lacksSlots, lostIn } from './failure-log';
 import { isStillDownFrom } from './failure-rules';
 import type { Finding, Rule } from './finding';
 import { type ClusterObservation, type HealthInput, lastTwo, type ObservedTaskManager } from './observation';
 
-const FULL_HEAP = 0.9;
+const FULL = 0.9;
 const HEAVY_COLLECTION = 0.25;
 
 /** Two and a half heartbeats: two in a row have been missed. */
@@ -33,12 +33,19 @@ export function collectionShare({ memory }: ObservedTaskManager, now: number): n
   );
 }
 
-const isFull = ({ memory }: ObservedTaskManager): boolean =>
-  memory.slice(-1).some(({ heapUsed, heapMax }) => heapUsed / heapMax >= FULL_HEAP);
+type Memory = ObservedTaskManager['memory'][number];
+
+const isHeapFull = ({ heapUsed, heapMax }: Memory): boolean => heapUsed / heapMax >= FULL;
+const isMetaspaceFull = ({ metaspace }: Memory): boolean =>
+  metaspace !== undefined && metaspace.used / metaspace.max >= FULL;
+
+export const isFull = ({ memory }: ObservedTaskManager): boolean =>
+  memory.slice(-1).some((sample) => isHeapFull(sample) || isMetaspaceFull(sample));
 
 export function isPressed(taskManager: ObservedTaskManager, now: number): boolean {
-  const full = lastTwo(taskManager.memory, now)?.every(({ heapUsed, heapMax }) => heapUsed / heapMax >= FULL_HEAP);
-  return full === true || (collectionShare(taskManager, now) ?? 0) >= HEAVY_COLLECTION;
+  const samples = lastTwo(taskManager.memory, now);
+  const full = [isHeapFull, isMetaspaceFull].some((isShort) => samples?.every(isShort));
+  return full || (collectionShare(taskManager, now) ?? 0) >= HEAVY_COLLECTION;
 }
 
 /** Whether it is worth finding out which jobs run on which TaskManager. Early, so that the answer is there in time. */
@@ -75,7 +82,7 @@ export const taskManagerLost: Rule = (facts) => {
     const { id } = lost;
     const evidence = [
       `at ${timestamp(latest.at)}: ${latest.cause}`,
-      ...(cluster ? [`${cluster.taskManagers.length} TaskManagers are left`] : []),
+      ...(cluster ? [`the cluster has ${plural(cluster.taskManagers.length, 'TaskManager')} left`] : []),
     ];
     const next = 'Bring it back or add another; its own log says why it went.';
     return [
@@ -119,7 +126,7 @@ export const memoryPressure: Rule = (facts) =>
       severity: 'warning',
       lead: { to: 'task-manager', id: host.id },
     } as const;
-    if (used / max >= FULL_HEAP && !isFull(host)) {
+    if (isMetaspaceFull(latest) && !isHeapFull(latest)) {
       const evidence = [`metaspace ${percent(used / max)} full: ${bytes(used)} of ${bytes(max)}`, collections, heap];
       const next =
         'Metaspace holds classes. Restart it, and raise taskmanager.memory.jvm-metaspace.size or find the job that leaks them.';

@@ -50,7 +50,12 @@ function heldByPartition(vertex: VertexObservation, facts: HealthInput): Finding
     const evidence = [
       `${namePartitions(empty)} has had no record in ${age(facts.now - facts.job.changedAt)}, ${others}`,
     ];
-    const finding = stalled(vertex.id, `no watermark: ${namePartitions(empty)} is empty`, evidence, ADD_IDLENESS);
+    const finding = stalled(
+      vertex.id,
+      `no watermark: ${namePartitions(empty)} ${empty.length > 1 ? 'are' : 'is'} empty`,
+      evidence,
+      ADD_IDLENESS,
+    );
     if (
       runningVertices(facts).some(({ name, operators }) =>
         [name, ...operators].some((text) => USES_EVENT_TIME.test(text)),
@@ -90,7 +95,7 @@ function heldAtInput(
     const who = silent.length > 0 ? `subtask ${silent.slice(0, 8).join(', ')}` : 'a subtask';
     const which = silentPartitions.length > 0 ? `, which reads ${namePartitions(silentPartitions)}` : '';
     const evidence = [`"${vertex.name}" gets records, and has had no watermark in ${age(now - job.changedAt)}`];
-    const next = `An empty partition holds event time back. ${ADD_IDLENESS}`;
+    const next = `A subtask that has no partition, or an empty one, holds event time back. ${ADD_IDLENESS}`;
     return [stalled(source.id, `no watermark from ${who} of "${source.name}"${which}`, evidence, next)];
   }
   if (typeof watermark !== 'number' || !isFrozen(vertex)) return [];

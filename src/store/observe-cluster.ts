@@ -1,7 +1,7 @@
 import type { Rest } from '../flink/rest';
 import { listTaskManagers, readMemory, readMetaspace } from '../flink/task-managers';
 import type { ClusterObservation, ObservedTaskManager } from '../health/observation';
-import { isPressed } from '../health/task-manager-rules';
+import { isFull, isPressed } from '../health/task-manager-rules';
 import { unlessRejected } from './observe';
 
 const MOST_READ = 16;
@@ -24,8 +24,10 @@ export async function observeCluster(
     const memory = await readMemory(rest, taskManager.id).catch(unlessRejected);
     if (!memory) continue;
     const sample = { ...memory, at: now() };
+    const wasFull = isFull(taskManager);
     taskManager.memory = [...taskManager.memory, sample].slice(-6);
-    if (isPressed(taskManager, sample.at))
+    // Metaspace takes another request, and fills slowly.
+    if (wasFull || isPressed(taskManager, sample.at) || !taskManager.memory.some(({ metaspace }) => metaspace))
       sample.metaspace = await readMetaspace(rest, taskManager.id).catch(unlessRejected);
   }
   return { at, taskManagers };

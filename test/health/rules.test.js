@@ -129,6 +129,21 @@ test.for([
     (t) => Object.assign(t.cluster.taskManagers[0].memory[1], { heapUsed: 95, heapMax: 100 }),
   ],
   [
+    'on a full metaspace',
+    'warning memory-pressure',
+    (t) => t.cluster.taskManagers[0].memory.forEach((sample) => (sample.metaspace = { used: 95, max: 100 })),
+  ],
+  [
+    'starting on the slots that it has got at last',
+    'warning recent-failure',
+    (t) => [
+      t.fail('NoResourceAvailable', 3000),
+      t.changedAgo(2000),
+      (t.seen.checkpoints.completed.triggeredAt = t.now - MINUTE),
+      Object.assign(t.job.tasks, { running: 0, initializing: 6 }),
+    ],
+  ],
+  [
     'on a TaskManager that is mostly collecting',
     'warning memory-pressure',
     (t) => (t.cluster.taskManagers[0].memory[1].collectionTime += 6000),
