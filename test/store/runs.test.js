@@ -89,8 +89,11 @@ test('counting only the jobs that were read gives the health of all', () => {
     run('c', 'c', 'FAILED', 1, 2),
     run('d', 'd', 'FINISHED', 1, 2),
   ].map((row) => ({ ...row, key: row.job.id }));
-  const count = healthCounter(rows, { healthOf: () => 'warning' });
+  const assessor = { healthOf: () => 'warning', leftDown: [], isLeftDown: () => true };
+  const count = healthCounter(rows, assessor);
 
   expect(count([])).toEqual({ critical: 1, warning: 0, ok: 0, unknown: 2 });
   expect(count(['a', 'd', 'the overview'])).toEqual({ critical: 1, warning: 1, ok: 0, unknown: 1 });
+  assessor.leftDown = ['c', 'd'];
+  expect(count([]).critical).toBe(2);
 });
