@@ -22,6 +22,11 @@ test.for([
   expect(judgeSource({ id: 'a', name: 'in', topics: [], load }, before, 15_000).status).toBe(status);
 });
 
+test("a source is waited for while Flink has its task's metrics and not its own", () => {
+  const statusAfter = (waited) => judgeSource({ id: 'a', name: 'in', topics: [], load: {} }, [], waited).status;
+  expect([statusAfter(2000), statusAfter(15_000)]).toEqual(['waiting', 'untold']);
+});
+
 test.for([
   ['the same topics', ['a'], {}, 'works'],
   ['a topic that only the old launch names', ['a'], { dropped: ['a'] }, 'differs'],

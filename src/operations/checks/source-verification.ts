@@ -70,8 +70,9 @@ export function judgeSource(reading: SourceReading, before: readonly OldSource[]
     const why = `"${name}" has read nothing in ${age(ranFor)}, and has had no answer from ${connector}`;
     return ranFor < CONNECTS_WITHIN ? { status: 'waiting' } : { status: 'failed', why };
   }
-  if (!load) return waited < METRICS_WITHIN ? { status: 'waiting' } : untold('Flink shows no metrics of it');
-  if (!load.read) return untold('Flink does not count its records');
+  // Flink may have a task's metrics before those of its operators.
+  if (!load?.read && waited < METRICS_WITHIN) return { status: 'waiting' };
+  if (!load?.read) return untold(load ? 'Flink does not count its records' : 'Flink shows no metrics of it');
   if (old?.state !== 'reading' || old.id !== reading.id)
     return untold('it has had no record yet, and its connector does not show whether it is connected');
   const why = `"${name}" has read nothing in ${age(ranFor)}, though the old job's did`;
