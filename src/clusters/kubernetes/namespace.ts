@@ -31,6 +31,12 @@ export interface Service {
   createdAt?: number;
 }
 
+export interface Right {
+  verb: string;
+  resource: string;
+  group?: string;
+}
+
 export interface Resources {
   found: Resource[];
   /** Why some may be missing. */
@@ -96,6 +102,20 @@ export class Namespace {
   async isOperators(id: string): Promise<boolean> {
     const deployment = await this.rest.get(this.deployment(id), object).catch(absentOn404);
     return deployment?.metadata.ownerReferences.some(({ kind }) => kind === 'FlinkDeployment') ?? false;
+  }
+
+  /** Those of these rights that the user lacks. Everyone may ask that. */
+  async lacks(rights: readonly Right[]): Promise<Right[]> {
+    const answers = await Promise.all(
+      rights.map((right) =>
+        this.rest.post(
+          '/apis/authorization.k8s.io/v1/selfsubjectaccessreviews',
+          { spec: { resourceAttributes: { namespace: this.name, ...right } } },
+          v.object({ status: v.object({ allowed: v.boolean() }) }),
+        ),
+      ),
+    );
+    return rights.filter((_, index) => !answers[index]?.status.allowed);
   }
 
   /** The Deployment owns all else of a cluster, but for the metadata of high availability. */

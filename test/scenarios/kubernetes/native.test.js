@@ -21,6 +21,11 @@ describe('native clusters', { concurrent: true, timeout: 900_000 }, () => {
     await expect
       .poll(async () => (await user.run('upgrade', '--dry-run', '--image', NO_IMAGE, 'orders')).stderr)
       .toMatch(/not rolled back. Its checkpoints are not retained/);
+    const actor = as('flinkdeck-look', 'flinkdeck-act');
+    await actor.run('adopt', 'orders', JAR);
+    expect((await actor.run('restart', '--yes', 'orders')).stderr).toMatch(
+      /untouched: You may not deploy.*create deployments/,
+    );
     const upgrade = async (...words) => (await user.json('upgrade', '--yes', ...words))[0];
     expect(await upgrade('--image', NO_IMAGE, 'orders')).toMatchObject({
       outcome: 'failed',

@@ -12,6 +12,7 @@ import { flinkProgram } from '../../bin-flink';
 import { requireStartable, type Workspace } from '../../core';
 import type { PlannedJob, PlanRequest } from '../job-mode';
 import { deploymentWarnings, requireClient } from './deployment';
+import { requireRightToDeploy } from './rights';
 
 /** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
 async function planLocally(launch: Launch, workspace: Workspace): Promise<number[] | undefined> {
@@ -52,6 +53,7 @@ export async function planDeployment(workspace: Workspace, request: PlanRequest)
   const version = requireClient(launch.target ?? 'yarn-application', workspace.env);
   if (IMAGE_KEY in launch.configuration && !isAtLeast(version, '1.17'))
     throw new Failure(`Flink ${version} ignores ${IMAGE_KEY}.`, `Give the image as -D${OLD_IMAGE_KEY}=… instead.`);
+  await requireRightToDeploy(request.cluster, launch);
   await requireStartable(workspace, request.cluster, launch);
   const widths = await planLocally(await workspace.secrets.fill(launch, request.cluster), workspace);
   const limit = Math.max(...before.vertices.map(({ maxParallelism = Infinity }) => maxParallelism));
