@@ -14,8 +14,8 @@ export interface Application {
   user?: string;
   startedAt?: number;
   diagnostics?: string;
-  /** The pods are missing where the user may not list them. */
-  kubernetes?: { pods?: Pod[]; resources: Resource[] };
+  /** The pods are missing where the user may not list them. `refusal` says why the JobManager's is not created. */
+  kubernetes?: { pods?: Pod[]; resources: Resource[]; refusal?: string };
 }
 
 export interface ApplicationFilter {

@@ -9,6 +9,7 @@ import { backpressure, isHeldBack, looksSkewed, skew } from './flow-rules';
 import {
   notRunning,
   operatorTrouble,
+  podRefused,
   podTrouble,
   stateRewound,
   taskManagerOomKilled,
@@ -91,7 +92,7 @@ function unreadOf(facts: HealthInput): string[] {
 
 /** Flink has nothing to say of a job that it does not list. */
 function findingsOfStandIn(facts: HealthInput): Finding[] {
-  const findings = [podTrouble, operatorTrouble].flatMap((rule) => rule(facts));
+  const findings = [podTrouble, podRefused, leftDown, operatorTrouble].flatMap((rule) => rule(facts));
   const isDown = facts.job.state === 'DOWN' || facts.job.state === 'FAILED';
   return isDown && !findings.some(({ severity }) => severity === 'critical')
     ? [notRunning(facts), ...findings]

@@ -70,6 +70,21 @@ export const podTrouble: Rule = (facts) =>
     ];
   });
 
+export const podRefused: Rule = ({ application }) => {
+  const { refusal } = application?.kubernetes ?? {};
+  if (refusal === undefined) return [];
+  return [
+    {
+      rule: 'pod-refused',
+      severity: 'critical',
+      summary: "FailedCreate: Kubernetes does not create its JobManager's pod",
+      evidence: [refusal],
+      next: "Ask for less, or have the namespace's quota or admission rules changed.",
+      lead: { to: 'pods' },
+    },
+  ];
+};
+
 /** Flink deletes such a pod within seconds, so only the job's exception tells. */
 export const taskManagerOomKilled: Rule = (facts) => {
   const { seen, now } = facts;

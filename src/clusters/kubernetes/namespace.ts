@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { absentOn404 } from '../../flink/errors';
 import { readText } from '../../flink/reply-body';
 import { Rest, route } from '../../flink/rest';
+import { maskText } from '../../text/secrets';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { metadata, pageOf } from './objects';
 import { type ClusterEvent, event, MAIN_CONTAINER, type Pod, pod } from './pods';
@@ -23,6 +24,8 @@ const LOG_LINES = 2000;
 const PAGE_SIZE = 100;
 
 const object = v.object({ metadata });
+const condition = v.object({ type: v.string(), status: v.string(), message: v.nullish(v.string(), '') });
+const withConditions = v.object({ status: v.nullish(v.object({ conditions: v.nullish(v.array(condition), []) }), {}) });
 
 export interface Service {
   clusterId: string;
@@ -102,6 +105,13 @@ export class Namespace {
   async isOperators(id: string): Promise<boolean> {
     const deployment = await this.rest.get(this.deployment(id), object).catch(absentOn404);
     return deployment?.metadata.ownerReferences.some(({ kind }) => kind === 'FlinkDeployment') ?? false;
+  }
+
+  /** Why Kubernetes creates no pod for a cluster's Deployment: a quota, say, or an admission rule. */
+  async podRefusal(id: string): Promise<string | undefined> {
+    const { status } = (await this.rest.get(this.deployment(id), withConditions).catch(absentOn404)) ?? {};
+    const found = status?.conditions.find((each) => each.type === 'ReplicaFailure' && each.status === 'True');
+    return found && maskText(found.message);
   }
 
   /** Those of these rights that the user lacks. Everyone may ask that. */

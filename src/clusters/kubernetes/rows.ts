@@ -21,7 +21,11 @@ export function isExplained({ phase, kubernetes }: Application, error: Failure):
 
 function stateOf({ phase, startedAt = 0, kubernetes }: Application, resource: Resource | undefined): string {
   if (resource?.lifecycle === 'SUSPENDED' || resource?.lifecycle === 'FAILED') return resource.lifecycle;
-  if (kubernetes?.pods?.some(({ role, trouble }) => role === 'JobManager' && trouble)) return 'DOWN';
+  if (
+    kubernetes?.refusal !== undefined ||
+    kubernetes?.pods?.some(({ role, trouble }) => role === 'JobManager' && trouble)
+  )
+    return 'DOWN';
   if (resource?.job.state === 'FINISHED' && resource.lifecycle === 'STABLE') return 'FINISHED';
   const times = [
     startedAt,
@@ -33,7 +37,9 @@ function stateOf({ phase, startedAt = 0, kubernetes }: Application, resource: Re
 
 function standIn(cluster: Cluster, application: Application, resource?: Resource): ClusterJob {
   const { id, name } = resource?.job ?? { id: madeUpId(cluster.url), name: application.id };
-  const [state, at] = [stateOf(application, resource), resource?.changedAt ?? application.startedAt ?? 0];
+  const state = stateOf(application, resource);
+  const manager = application.kubernetes?.pods?.find(({ role, isLeaving }) => role === 'JobManager' && !isLeaving);
+  const at = resource?.changedAt ?? manager?.createdAt ?? application.startedAt ?? 0;
   const endedAt = state === 'STARTING' || state === 'DOWN' ? undefined : at;
   const job = { id, name, state, startedAt: at, changedAt: at, endedAt, tasks: NO_TASKS, isStandIn: true } as const;
   return { cluster, job, application, resource };

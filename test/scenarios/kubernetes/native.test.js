@@ -147,6 +147,16 @@ describe('native clusters', { concurrent: true, timeout: 900_000 }, () => {
     expect(await kube.names('deployments')).not.toContain('typo');
   });
 
+  test('a pod that a quota refuses is named, and ends the wait for it', async ({ kube, user, expect }) => {
+    kube.kubectl('create quota none --hard=pods=0');
+    await until('the quota', async () => (await kube.request('resourcequotas/none')).status.hard);
+    expect(await deploy(user, kube, 'orders')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('exceeded quota'),
+    });
+    expect(await user.json('doctor', 'orders')).toMatchObject([{ state: 'DOWN', findings: [{ rule: 'pod-refused' }] }]);
+  });
+
   test('a bad token, a missing right and a misspelt namespace are told apart', async ({ kube, user, as, expect }) => {
     expect((await as().run('list')).stderr).toMatch(/cannot list resource "services"[^]*Role/);
 

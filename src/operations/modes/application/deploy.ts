@@ -71,7 +71,7 @@ async function awaitJob(execution: DeployExecution, platform: Platform, id: stri
       const { message, next } = await causeOfEnd(execution, application);
       return failed({ message: `${id} is ${application.status}: ${message}`, next });
     }
-    execution.showProgress(`${id} is ${application.status}`);
+    execution.showProgress(`${id}: ${application.status}`);
     try {
       if (execution.request.target === 'yarn-session') return await readOverview(execution.rest).then(() => SUCCEEDED);
       const jobs = await listJobs(execution.rest);

@@ -4,7 +4,7 @@ import type { Pod, PodTrouble } from '../../../clusters/kubernetes/pods';
 import { problemIn, tellingTrace } from '../../../flink/causes';
 import { type Execution, platformOf, steadyFor } from '../../core';
 
-/** A registry may fail once. A node may be added, so an unschedulable pod gets the user's whole patience. */
+/** A registry may fail once. A node may be added and a quota freed, so those get the user's whole patience. */
 const PULL_PATIENCE = 10_000;
 
 export interface StartFailure {
@@ -18,8 +18,11 @@ export interface StartFailure {
 export function startWatcher(execution: Execution): (application: Application) => Promise<StartFailure | undefined> {
   const { patience } = execution.workspace;
   const lasting = { unschedulable: steadyFor(patience), 'image-pull': steadyFor(Math.min(patience, PULL_PATIENCE)) };
+  const isRefusedForLong = steadyFor(patience);
   return async (application) => {
-    const pods = application.kubernetes?.pods ?? [];
+    const { pods = [], refusal } = application.kubernetes ?? {};
+    if (isRefusedForLong(refusal !== undefined))
+      return { message: `Kubernetes does not create its JobManager's pod: ${refusal ?? ''}`, neverStarted: true };
     const having = (kind: PodTrouble['kind']): Pod | undefined => pods.find(({ trouble }) => trouble?.kind === kind);
     const stuck = (['unschedulable', 'image-pull'] as const)
       .filter((kind) => lasting[kind](having(kind) !== undefined))

@@ -37,7 +37,7 @@ export class NewJobWatch {
     if (stuck) return { bad: stuck.message };
 
     const job = ifKnown(await orUnknown(execution.lookFor(id)));
-    if (!job) return new Wait(`waiting for the new job${application ? `; its cluster is ${application.status}` : ''}`);
+    if (!job) return new Wait(`waiting for the new job${application ? ` (${application.status})` : ''}`);
     execution.recordFacts({ jobId: job.id, jobName: job.name });
     if (this.watch?.id !== id) this.watch = { id, look: await jobWatcher(execution, this.rules()) };
     const verdict = await this.watch.look(job);
