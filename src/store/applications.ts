@@ -4,7 +4,7 @@ import type { Cluster } from '../clusters/cluster';
 import { isExplained } from '../clusters/kubernetes/rows';
 import { standsForMany } from '../clusters/platform';
 import type { Job } from '../flink/jobs';
-import { applicationsQuery } from './queries';
+import { applicationsQuery, jobsQuery } from './queries';
 import type { Query, Reading } from './query';
 import { readingOf, type State } from './store';
 
@@ -19,6 +19,14 @@ export function applicationsIn(state: State, root: Cluster): { cluster: Cluster;
   return platform && found
     ? found.map((application) => ({ application, cluster: platform.clusterOf(application.id) }))
     : [];
+}
+
+/** Whether it is a platform whose clusters have all been read. */
+export function isSettled(state: State, root: Cluster): boolean {
+  const { value, error } = standsForMany(root) ? readingOf(state, applicationsQuery(root)) : {};
+  const isRead = ({ cluster, application }: ReturnType<typeof applicationsIn>[number]): boolean =>
+    application.phase !== 'running' || jobsToShow(readingOf(state, jobsQuery(cluster)), application) !== 'unread';
+  return value !== undefined && !error && applicationsIn(state, root).every(isRead);
 }
 
 /** A cluster's jobs as they are to be shown: none where its application says that no JobManager runs. */

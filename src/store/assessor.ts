@@ -11,13 +11,13 @@ import type { Workspace } from '../operations/core';
 import { recordSnapshots } from '../snapshots/survey';
 import { Copies } from './copies';
 import { localFacts } from './health-input';
+import { leftDownBy } from './left-down';
 import { observe } from './observe';
 import { observeCluster } from './observe-cluster';
 import { clockQuery, type JobRow, jobsQuery, settingsQuery } from './queries';
 import { defineQuery, oncePer, type Query, type Reading } from './query';
 import { launchOfRow } from './row-launch';
 import { RunHistory } from './run-history';
-import { leftDownBy } from './runs';
 import { readingOf, type Store } from './store';
 
 const TROUBLED_EVERY = 5000;

@@ -7,12 +7,13 @@ import type { TrendPoint } from '../health/trend';
 import { isPaused } from '../journal/operation';
 import { secretsOf } from '../launch/launch';
 import type { Runner } from '../operations/core';
-import { applicationsIn, platformQueries } from './applications';
+import { applicationsIn, isSettled, platformQueries } from './applications';
 import { Assessor } from './assessor';
 import { type ClusterRows, renewedRows } from './cluster-rows';
 import { ClusterWatch, lastChangedFirst } from './cluster-watch';
+import { rowsLeftDown } from './left-down';
 import { Poller } from './poller';
-import { type JobRow, jobsQuery, operatorSavepointsQuery } from './queries';
+import { type JobRow, jobsQuery, operatorSavepointsQuery, rowOf } from './queries';
 import { launchOfRow } from './row-launch';
 import { RunKeeper } from './run-keeper';
 import type { Runs } from './runs';
@@ -36,6 +37,7 @@ export class Monitor {
   private readonly shown = new Map<Cluster, ClusterRows>();
   private followed?: Pick<State, 'readings' | 'clusters' | 'roots'>;
   private discovery?: { roots: readonly Cluster[]; stop: () => void };
+  private listedRows: JobRow[] = [];
   private allRows: JobRow[] = [];
   private readonly keeper: RunKeeper;
   private readonly revisited = new Map<string, number>();
@@ -191,7 +193,18 @@ export class Monitor {
     const gone = [...shown.keys()].filter((cluster) => !inView.has(cluster) && shown.delete(cluster));
     const renewed = [...inView].filter((cluster) => this.renewRows(state, cluster, applications.get(cluster)));
     if (gone.length + renewed.length > 0)
-      this.allRows = withoutArchivedCopies([...shown.values()].flatMap(({ rows }) => rows));
+      this.listedRows = withoutArchivedCopies([...shown.values()].flatMap(({ rows }) => rows));
+    this.addLeftDown(state, gone.length + renewed.length > 0);
+  }
+
+  private addLeftDown(state: State, isNew: boolean): void {
+    const { listedRows, allRows } = this;
+    const { ledger } = this.runner.workspace.journal;
+    const read = ledger.leftDown().size > 0 ? state.roots.filter((root) => isSettled(state, root)) : [];
+    const down = rowsLeftDown(ledger, read, listedRows).map(rowOf);
+    const keysOf = (rows: readonly JobRow[]): string => rows.map(({ key }) => key).join();
+    if (isNew || keysOf(down) !== keysOf(allRows.slice(listedRows.length)))
+      this.allRows = down.length > 0 ? [...listedRows, ...down] : listedRows;
   }
 
   /** Says whether anything was new. */

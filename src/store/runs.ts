@@ -1,11 +1,10 @@
 // Flink lists every run of a job as a job of its own. This puts them together again.
 import type { Cluster } from '../clusters/cluster';
 import type { ClusterJob } from '../clusters/cluster-job';
-import { sameCluster, sameJob } from '../clusters/job-key';
+import { sameJob } from '../clusters/job-key';
 import { isDefaultName } from '../flink/job-names';
 import { hasEnded } from '../flink/jobs';
 import type { Ledger } from '../journal/ledger';
-import type { Operation } from '../journal/operation';
 import { predecessorOf } from '../journal/predecessor';
 import { groupBy } from '../text/group-by';
 
@@ -19,13 +18,6 @@ export interface Runs<Row> {
 /** It is live, or it has failed and nothing has replaced it. Ask this of a job's latest run. */
 export function needsWatching({ job }: ClusterJob): boolean {
   return !hasEnded(job) || job.state === 'FAILED';
-}
-
-/** The upgrade that has ended this run, and failed or paused before another took its place. */
-export function leftDownBy({ job, cluster }: ClusterJob, ledger: Ledger): Operation | undefined {
-  const id = hasEnded(job) ? ledger.leftDown().get(job.id) : undefined;
-  const upgrade = id === undefined ? undefined : ledger.operation(id);
-  return upgrade && sameCluster(cluster, upgrade.cluster) ? upgrade : undefined;
 }
 
 /**

@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { isWithin } from '../../clusters/platform';
 import { expandPath } from '../../host/directories';
 import type { Diagnosis } from '../../store/examination';
 import { Failure, fileProblem } from '../../text/failure';
@@ -18,8 +19,17 @@ export const doctor = defineCommand({
 
   async run(invocation, args) {
     const { output } = invocation;
-    const [{ examine }, { foldRuns, leftDownBy, needsWatching }, { DiagnosisPrinter, markdownReport, worstFirst }] =
-      await Promise.all([import('../../store/examination'), import('../../store/runs'), import('../doctor-report')]);
+    const [
+      { examine },
+      { foldRuns, needsWatching },
+      { leftDownBy, rowsLeftDown },
+      { DiagnosisPrinter, markdownReport, worstFirst },
+    ] = await Promise.all([
+      import('../../store/examination'),
+      import('../../store/runs'),
+      import('../../store/left-down'),
+      import('../doctor-report'),
+    ]);
     const allJobs = await invocation.allJobs(true);
 
     const roots = await invocation.roots();
@@ -28,11 +38,13 @@ export const doctor = defineCommand({
     const [word] = args.operands;
     const { workspace } = await invocation.runner();
     const { ledger } = workspace.journal;
-    const { latest } = foldRuns(allJobs.jobs, ledger, roots);
+    const read = roots.filter((root) => !allJobs.silent.some(({ cluster }) => isWithin(root, cluster)));
+    const rows = [...allJobs.jobs, ...rowsLeftDown(ledger, read, allJobs.jobs)];
+    const { latest } = foldRuns(rows, ledger, roots);
     const jobs =
       word === undefined
         ? latest.filter((row) => needsWatching(row) || leftDownBy(row, ledger))
-        : [await matchLastRun(invocation, allJobs.jobs, word)];
+        : [await matchLastRun(invocation, rows, word)];
 
     let fraction = 0;
     const ticker = setInterval(

@@ -42,10 +42,16 @@ describe('native clusters', { concurrent: true, timeout: 900_000 }, () => {
     expect(kube.kubectl('get deployments -o jsonpath={..image}')).toBe('flink:lab');
     expect(kube.restores('orders').map(({ restored, saved }) => restored - saved)).toEqual([0, 0]);
 
+    const { path } = await upgrade('--no-rollback', '--image', NO_IMAGE, 'orders');
+    await user.run('kubernetes', 'kill', 'orders', '--yes');
+    expect(await user.json('doctor')).toMatchObject([{ name: 'orders', findings: [{ rule: 'left-down' }] }]);
+    await user.open().see(/orders +LOST.*down: its upgrade/);
+    expect(await user.run('restart', '--yes', '--from', path, 'orders')).toMatchObject(SUCCESS);
+
     expect(await user.run('suspend', '--yes', 'orders')).toMatchObject(SUCCESS);
     await expect.poll(() => kube.names('deployments')).toEqual([]);
     expect(await user.run('resume', '--yes')).toMatchObject(SUCCESS);
-    expect(kube.restores('orders').map(({ restored, saved }) => restored - saved)).toEqual([0, 0, 0]);
+    expect(kube.restores('orders').map(({ restored, saved }) => restored - saved)).toEqual([0, 0, 0, 0]);
   });
 
   test('a new JobManager rewinds a job without high availability, and not one with it', async ({
