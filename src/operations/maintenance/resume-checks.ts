@@ -52,6 +52,13 @@ export async function requireNoCopy(workspace: Workspace, suspension: Operation,
 export async function requireNoSurvivor({ clusters }: Workspace, attempts: Operation[]): Promise<void> {
   for (const attempt of attempts) {
     const cluster = await clusters.resolve(attempt.facts.deployed ?? attempt.cluster);
+    const { platform, applicationId = '' } = cluster;
+    const left = platform?.namespace && !standsForMany(cluster) ? await platform.byId(applicationId) : undefined;
+    if (left && left.phase !== 'running')
+      throw new Failure(
+        `An earlier resume left the cluster ${left.id}, which does not start: ${left.status}.`,
+        `"flinkdeck kubernetes kill ${left.id}" removes it.`,
+      );
     const survivor = standsForMany(cluster)
       ? undefined
       : await findJob(cluster.rest, jobOf(attempt).id ?? '').catch(absentIfGone);
