@@ -9,6 +9,20 @@ interface Sources {
   runner(): Promise<Runner>;
 }
 
+/** A cluster without a JobManager has a row under its own name, and the journal knows which job it ran last. */
+async function downRowOf<Row extends ClusterJob>(
+  sources: Sources,
+  rows: readonly Row[],
+  word: string,
+): Promise<Row | undefined> {
+  const down = rows.filter(({ job, resource, application }) => job.isStandIn && application && !resource);
+  if (down.length === 0 || rows.some(({ job, resource }) => namesJob(word, job) || resource?.name === word))
+    return undefined;
+  const { jobs } = (await sources.runner()).workspace.journal.ledger;
+  const [only, other] = down.filter(({ cluster }) => namesJob(word, jobs.recentOn(cluster)[0]?.job ?? {}));
+  return other ? undefined : only;
+}
+
 /** As `matchRow`. A name whose runs have all ended means the last of them, as in the console. */
 export async function matchLastRun<Row extends ClusterJob>(
   sources: Sources,
@@ -18,6 +32,8 @@ export async function matchLastRun<Row extends ClusterJob>(
   const roots = await sources.roots();
   const where = roots.map(({ name }) => name).join(', ');
   const named = rows.filter(({ job }) => namesJob(word, { name: job.name }));
+  const down = named.length === 0 ? await downRowOf(sources, rows, word) : undefined;
+  if (down) return down;
   if (named.length < 2 || !named.every(({ job }) => hasEnded(job))) return matchRow(rows, word, where);
   const [{ successorsOf }, { workspace }] = await Promise.all([import('../store/runs'), sources.runner()]);
   const replaced = successorsOf(named, named, workspace.journal.ledger, roots);

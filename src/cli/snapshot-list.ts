@@ -100,7 +100,7 @@ export async function searchStorage(
   return { checker, views, skipped: await scanStorage(checker, views, all) };
 }
 
-/** An operator's job goes by the name of its resource too, and its snapshots only by the job's. */
+/** On Kubernetes a job goes by the name of its cluster or resource too, and its snapshots only by the job's. */
 export async function jobWordFor(
   invocation: Invocation,
   snapshots: readonly Snapshot[],
@@ -108,9 +108,15 @@ export async function jobWordFor(
 ): Promise<string> {
   if (snapshots.some((each) => isOf(word, each))) return word;
   const ask = async (): Promise<string | undefined> => {
-    const namespaces = (await invocation.roots()).flatMap(({ platform }) => platform?.namespace ?? []);
+    const platforms = (await invocation.roots()).flatMap(({ platform }) => (platform?.namespace ? platform : []));
+    const namespaces = platforms.flatMap(({ namespace }) => namespace ?? []);
     const resources = await Promise.all(namespaces.map((namespace) => namespace.resources()));
-    return resources.flatMap(({ found }) => found).find(({ name }) => name === word)?.job.name;
+    const isOnIt = ({ clusters: [cluster] }: Snapshot): boolean =>
+      platforms.some(({ home }) => cluster?.url === `${home.url}/${word}`);
+    return (
+      resources.flatMap(({ found }) => found).find(({ name }) => name === word)?.job.name ??
+      snapshots.find(isOnIt)?.jobName
+    );
   };
   return (await Promise.race([ask().catch(() => undefined), sleep(CLUSTER_PATIENCE, undefined)])) ?? word;
 }

@@ -1,7 +1,7 @@
 import { type Cluster, isNear } from '../clusters/cluster';
 import { type ClusterUrls, sameName } from '../clusters/job-key';
 import { isDefaultName } from '../flink/job-names';
-import type { JobRef } from '../flink/jobs';
+import type { Job, JobRef } from '../flink/jobs';
 import { restoreOf } from '../journal/references';
 import type { Snapshot } from './snapshot';
 import type { SnapshotSources } from './sources';
@@ -9,9 +9,12 @@ import type { SnapshotSources } from './sources';
 /** The snapshots of a job and of its earlier runs: those it descends from, and those of its name on its cluster or platform, unless that is a default name. */
 export function snapshotsOf(
   { journal: { ledger }, inventory }: SnapshotSources,
-  job: JobRef,
+  given: JobRef & Pick<Job, 'isStandIn'>,
   cluster: Cluster,
 ): Snapshot[] {
+  // A cluster without a JobManager stands for the job that it ran last.
+  const isOfWholeCluster = given.isStandIn === true && sameName(given.name, cluster.applicationId);
+  const job = (isOfWholeCluster ? ledger.jobs.recentOn(cluster)[0]?.job : undefined) ?? given;
   const runs = new Set<string | undefined>();
   const restoredFrom = new Set<Snapshot | undefined>();
   let where: ClusterUrls | undefined = cluster;

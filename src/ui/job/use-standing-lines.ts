@@ -1,6 +1,8 @@
 import { useMemo } from 'react';
+import { snapshotsOf } from '../../snapshots/lineage';
 import { snapshotsOfSameJob } from '../../snapshots/same-job';
 import type { Snapshot } from '../../snapshots/snapshot';
+import type { JobRow } from '../../store/queries';
 import { useApp, useLedger } from '../hooks';
 import { type Spans, wrap } from '../spans';
 import { flowLine } from './bottleneck';
@@ -16,11 +18,12 @@ export function useStandingLines(view: JobView | undefined, width: number): Span
   // Finding them reads launch records, and most jobs retain a checkpoint that makes them moot.
   const snapshots = useMemo(() => {
     let found: Snapshot[] | undefined;
-    return () =>
-      (found ??=
-        row && revision >= 0
-          ? snapshotsOfSameJob(workspace, { jobId: row.job.id, jobName: row.job.name, clusters: [row.cluster] })
-          : []);
+    const find = ({ job, cluster }: JobRow): Snapshot[] =>
+      // A stand-in's id may be made up.
+      job.isStandIn
+        ? snapshotsOf(workspace, job, cluster)
+        : snapshotsOfSameJob(workspace, { jobId: job.id, jobName: job.name, clusters: [cluster] });
+    return () => (found ??= row && revision >= 0 ? find(row) : []);
   }, [workspace, row, revision]);
   if (!view) return [];
   const flow = flowLine(loadedVertices(view), width);
