@@ -173,7 +173,7 @@ export async function runUpgrade(
   invocation: Invocation,
   args: Arguments,
   verb: string,
-  intentFor: (target: JobToUpgrade) => Intent,
+  intentFor: (target: JobToUpgrade) => Intent | Promise<Intent>,
   asks = false,
 ): Promise<number> {
   const { output, force } = invocation;
@@ -182,7 +182,7 @@ export async function runUpgrade(
   const { cluster } = row;
   const runner = await announce(invocation, cluster);
   const target = { ...row, workspace: runner.workspace };
-  const propose = (): Promise<Proposal> => proposeChange(runner.workspace, row, intentFor(target));
+  const propose = async (): Promise<Proposal> => proposeChange(runner.workspace, row, await intentFor(target));
   warnOfUnusedProperties(invocation);
   output.status('Checking...');
   const proposal = await propose()

@@ -56,9 +56,14 @@ export const CLIENT_ONLY_FLAGS = {
   pyPythonPath: viaFlink(['-pypath', '--pyPythonPath'], 'PATH', "the workers' PYTHONPATH"),
 };
 
+/** A jar by its URI alone, as the operator takes it: `file:` is then in the operator's pod. */
+export function jarAtUri(location: string): Jar | undefined {
+  return /^[a-z][a-z\d+.-]+:\//i.test(location) ? { kind: 'jar', name: location } : undefined;
+}
+
 /** A jar that only the cluster can read. */
 export function remoteJar(location: string): Jar | undefined {
-  return /^(?!file:)[a-z][a-z\d+.-]+:\//i.test(location) ? { kind: 'jar', name: location } : undefined;
+  return /^file:/i.test(location) ? undefined : jarAtUri(location);
 }
 
 /** The jar is the last word that is ours, unless a flag has named the program. */

@@ -1,4 +1,4 @@
-import { CLIENT_ONLY_FLAGS, PROGRAM_FLAGS } from '../../launch/flags';
+import { CLIENT_ONLY_FLAGS, jarAtUri, PROGRAM_FLAGS } from '../../launch/flags';
 import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
 import { defineCommand } from '../command';
@@ -35,9 +35,9 @@ export const upgrade = defineCommand({
         'Usage: flinkdeck upgrade [OPTIONS] JOB JAR [ARGUMENTS…]',
       );
     const intent = intentOf('upgrade', args);
-    const jar = path === undefined ? undefined : await programAt(path);
-    if (jar) requireFitting(jar, intent.changes);
-    return runUpgrade(invocation, args, 'upgrade', ({ workspace, cluster, job, resource }) => {
+    return runUpgrade(invocation, args, 'upgrade', async ({ workspace, cluster, job, resource }) => {
+      const jar = path === undefined ? undefined : ((resource && jarAtUri(path)) ?? (await programAt(path)));
+      if (jar) requireFitting(jar, intent.changes);
       const words = checkedJobArguments(
         invocation,
         args,

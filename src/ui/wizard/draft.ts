@@ -1,6 +1,6 @@
 import type { ClaimMode, UploadedJar } from '../../flink/jars';
 import { Ledger } from '../../journal/ledger';
-import { remoteJar } from '../../launch/flags';
+import { jarAtUri } from '../../launch/flags';
 import { forNextStart } from '../../launch/inheritance';
 import { type Jar, jarOf, type Launch, scriptOf } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
@@ -57,7 +57,7 @@ export function draftOf(launch: Launch): Draft {
     gateway,
     shared,
     target,
-    jarText: jar?.path ?? remoteJar(jar?.name ?? '')?.name ?? '',
+    jarText: jar?.path ?? jarAtUri(jar?.name ?? '')?.name ?? '',
     entryClass,
     args: joinWords(args),
     parallelism: parallelism === undefined ? '' : String(parallelism),

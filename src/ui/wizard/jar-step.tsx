@@ -1,6 +1,6 @@
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { UploadedJar } from '../../flink/jars';
-import { remoteJar } from '../../launch/flags';
+import { jarAtUri, remoteJar } from '../../launch/flags';
 import { jarOf, masked, nameOf, scriptOf } from '../../launch/launch';
 import { inspectJar } from '../../launch/local-jar';
 import { recentLaunches } from '../../launch/lookup';
@@ -40,7 +40,7 @@ export function JarStep({ cluster, host, draft, change, next, fillIn, submitting
     next(async () => {
       if (path === '') throw new Failure('No jar is chosen.', "Type a jar's path; Tab completes it.");
       change({ jarText: path });
-      const remote = remoteJar(path);
+      const remote = draft.jar?.name.startsWith('file:') ? jarAtUri(path) : remoteJar(path);
       if (isScriptPath(path)) change({ jar: following(scriptOf(draft.jar), readScript(path)) });
       else change(remote ? { jar: remote, entryClasses: [], inherited: true } : await inspectJar(path));
     });

@@ -100,7 +100,7 @@ describe('a FlinkSessionJob', () => {
   }) => {
     const resource = await create(
       'clicks',
-      { job: { upgradeMode: undefined } },
+      { job: { upgradeMode: undefined, jarURI: 'file:///jars/1.jar' } },
       { annotations: { 'argocd.argoproj.io/tracking-id': 'app' } },
     );
     for (const words of [['restart'], ['suspend'], ['stop'], ['rescale', '-p', '2']])
@@ -120,7 +120,13 @@ describe('a FlinkSessionJob', () => {
     await deck.press('\t\x1b[C', '"restartNonce":1');
     await deck.confirm('y');
     await deck.see('Restart of "clicks" succeeded');
-    expect(lost(kube, 'clicks')).toEqual([0]);
+    await deck.press('U', 'file:///jars/1.jar');
+    for (const step of ['Entry class ›', '--name clicks']) await deck.press('enter', step);
+    await deck.press(' --pace 40\r\r', '"--pace","40"');
+    await deck.confirm('y');
+    await deck.see('Upgrade of "clicks" succeeded');
+    expect(lost(kube, 'clicks')).toEqual([0, 0]);
+    expect((await user.run('upgrade', '--dry-run', 'clicks', 'file:///jars/2.jar')).stdout).toContain('/jars/2.jar');
 
     expect(await user.run('restart', '--yes', '--no-state', 'clicks')).toMatchObject(SUCCESS);
     expect(await resource.flink.restoredPath(resource.jobId)).toBeUndefined();

@@ -7,7 +7,7 @@ import { Forbidden } from '../../../flink/errors';
 import { allTasksRun, jobWithId, listJobs, NO_TASKS } from '../../../flink/jobs';
 import { newId } from '../../../host/ids';
 import type { RequestOf } from '../../../journal/entries';
-import { remoteJar } from '../../../launch/flags';
+import { jarAtUri } from '../../../launch/flags';
 import { differences } from '../../../launch/inheritance';
 import { isSameProgram, type Launch, masked, nameOf } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
@@ -50,7 +50,7 @@ function requireUsableOptions(
       `The operator saves and restores by its own settings, so ${flag} cannot be used.`,
       'Leave it out.',
     );
-  if (changes.program && !remoteJar(nameOf(changes.program)))
+  if (changes.program && !jarAtUri(nameOf(changes.program)))
     throw new Failure(
       'The operator cannot read a jar on this host.',
       'Give its URI: local:///… for one in the image, or https://… or the like.',
