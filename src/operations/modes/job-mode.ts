@@ -119,8 +119,12 @@ export interface JobMode {
   plan(workspace: Workspace, request: PlanRequest): Promise<PlannedJob>;
   /** Each operator with the id by which it gets its state. */
   planOperators(workspace: Workspace, planned: PlannedLaunch): Promise<PlannedOperator[] | Unknown>;
-  /** What to say of a limit to this mode's rollback, or to finding the checkpoint that a cancel leaves. */
-  unseenCheckpoints?(workspace: Workspace, running: RunningJob): Promise<string | undefined>;
+  /** Why the checkpoints of a job with these settings could not be found once it has ended. */
+  unseenCheckpoints?(
+    workspace: Workspace,
+    running: RunningJob,
+    profile: Pick<Profile, 'settings'>,
+  ): Promise<string | undefined>;
   /** Why this launch could not be started again in a rollback. */
   rollbackBlocker(workspace: Workspace, cluster: Cluster, launch: Launch): Promise<string | undefined>;
 

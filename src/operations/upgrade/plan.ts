@@ -155,8 +155,9 @@ export async function propose(
   for (const each of previous && !intent.noRollback ? [launch, previous] : [launch])
     await requireStartable(workspace, cluster, each);
 
-  const unseen = await mode.unseenCheckpoints?.(workspace, running);
-  if (unseen !== undefined && intent.from === 'checkpoint' && source.from === undefined)
+  const needsLastCheckpoint = intent.from === 'checkpoint' && source.from === undefined;
+  const unseen = needsLastCheckpoint ? await mode.unseenCheckpoints?.(workspace, running, running.profile) : undefined;
+  if (unseen !== undefined)
     throw new Failure(
       `Cancelling deletes the JobManager pod, so the latest checkpoint could not be found. ${unseen}`,
       'Cancel it, and deploy it with -s and the newest chk-… directory.',
@@ -181,7 +182,8 @@ export async function propose(
   const fit = await checkFit(running, newJob, intent);
   // A script may take the place of a jar.
   const back = { ...input, mode: modeOf({ settings: ifKnown(running.settings), launch: previous }) };
-  const rollback = { ...(await planFallback(workspace, back, source, intent)), limit: unseen };
+  const limit = await mode.unseenCheckpoints?.(workspace, running, newJob.expected);
+  const rollback = { ...(await planFallback(workspace, back, source, intent)), limit };
 
   const sources = await readOldSources(cluster.rest, running.detail, { previous, launch });
 

@@ -21,6 +21,10 @@ describe('native clusters', { concurrent: true, timeout: 900_000 }, () => {
     await expect
       .poll(async () => (await user.run('upgrade', '--dry-run', '--image', NO_IMAGE, 'orders')).stderr)
       .toMatch(/not rolled back. Its checkpoints are not retained/);
+    const retained = '-Dexecution.checkpointing.externalized-checkpoint-retention=RETAIN_ON_CANCELLATION';
+    expect((await user.run('restart', '--dry-run', retained, 'orders')).stderr).toContain(
+      'before its first checkpoint',
+    );
     const actor = as('flinkdeck-look', 'flinkdeck-act');
     await actor.run('adopt', 'orders', JAR);
     expect((await actor.run('restart', '--yes', 'orders')).stderr).toMatch(

@@ -97,10 +97,10 @@ export const applicationMode: JobMode = {
     return isAtHand ? undefined : 'its jar has changed or is gone';
   },
 
-  async unseenCheckpoints(workspace, { cluster, job, checkpoints, profile }) {
+  async unseenCheckpoints(workspace, { cluster, job, checkpoints }, profile) {
     if (!cluster.platform?.namespace || !checkpoints?.completed) return undefined;
     if (settingOf(profile, 'checkpoint retention') !== 'RETAIN_ON_CANCELLATION')
-      return 'Its checkpoints are not retained, so they go with its pod.';
+      return 'Its checkpoints are not retained, so Flink may delete them when it ends.';
     const found = await checkpointsOfJob(new StorageChecker(workspace), { cluster }, job.id);
     return found instanceof Unknown ? found.reason : undefined;
   },
