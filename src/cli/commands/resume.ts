@@ -111,6 +111,8 @@ export const resume = defineCommand({
       upgradeMode: upgradeModeOf(args),
       dryRun: args.has('dryRun'),
     });
+    const { unread } = (await source.platform?.namespace?.resources()) ?? {};
+    if (unread) output.note(`Not included: the operator's jobs, which cannot be read. ${unread.reason}`);
     const { ledger } = workspace.journal;
     const doubtful = ledger
       .unsettled()

@@ -113,9 +113,10 @@ export const suspend = defineCommand({
       })),
       overrides,
     );
-    output.note(
-      `To bring them back: flinkdeck resume ${[...cluster.flags, ...(to === undefined ? [] : ['--to', target?.flags[1] ?? ''])].join(' ')}`,
-    );
+    if (refused.length < plans.length)
+      output.note(
+        `To bring them back: flinkdeck resume ${[...cluster.flags, ...(to === undefined ? [] : ['--to', target?.flags[1] ?? ''])].join(' ')}`,
+      );
     return status;
   },
 });

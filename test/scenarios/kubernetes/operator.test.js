@@ -193,6 +193,8 @@ describe('a FlinkSessionJob', () => {
         stderr: expect.stringContaining('the right to patch flinksessionjobs'),
       });
     }
+    expect((await reader.run('suspend', '--yes', 'bills')).stderr).not.toContain('To bring them back');
+    expect((await editor.run('resume')).stderr).toContain("the operator's jobs, which cannot be read");
     expect(await resource.flink.liveJobs('bills')).toMatchObject([{ jid: resource.jobId }]);
     expect(await reader.run('stop', '--yes', 'bills')).toMatchObject({
       status: 0,
