@@ -11,7 +11,7 @@ import type { Invocation } from '../invocation';
 const SHORTEST_PREFIX = 4;
 
 /** By its id, its name or a prefix of its id, as long as that means one jar. */
-export function matchJar(jars: readonly UploadedJar[], word: string, where: string): UploadedJar {
+function matchJar(jars: readonly UploadedJar[], word: string, where: string): UploadedJar {
   const matches = jars.filter(
     ({ id, name }) => name === word || (word.length >= SHORTEST_PREFIX && id.startsWith(word)),
   );
