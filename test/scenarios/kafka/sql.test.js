@@ -95,6 +95,7 @@ onRealFlink((test, version) => {
     ).toContain('needs the option path');
     const other = inject('clusters').find((each) => each.version !== version);
     expect(await upgrade(COUNT, '--gateway', other.gateway)).toContain('does not submit to test');
+    expect(await upgrade(`SET 'rest.port' = '${new URL(other.url).port}';\n${COUNT}`)).toContain('sets rest.port');
     expect(await upgrade(COUNT, '--gateway', flink.url)).toContain('is no SQL Gateway');
     expect(await upgrade(COUNT, '--gateway', '127.0.0.1:1')).toContain('The address comes from --gateway');
     expect((await flink.liveJobs('counts')).map(({ jid }) => jid)).toEqual([job]);

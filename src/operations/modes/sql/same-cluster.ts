@@ -1,19 +1,24 @@
 import type { Cluster } from '../../../clusters/cluster';
 import { tryClusterSettings } from '../../../flink/cluster';
 import { listJobs } from '../../../flink/jobs';
+import { settingsOfScript } from '../../../launch/sql/script';
 import { Failure } from '../../../text/failure';
 import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
 import type { ScriptSession } from './session';
 
 /** What names a cluster in a configuration. A session on YARN or Kubernetes gets its port as it starts. */
 const IDENTITY = ['yarn.application.id', 'kubernetes.cluster-id', 'high-availability.cluster-id', 'rest.port'];
+const ADDRESS = [...IDENTITY, 'rest.address', 'execution.target'];
 
 /** A gateway submits to the cluster in its own configuration. Where that cannot be told to be this one, it returns a warning. */
-export async function requireSameCluster({ gateway, url }: ScriptSession, cluster: Cluster): Promise<string[]> {
+export async function requireSameCluster({ gateway, url, script }: ScriptSession, cluster: Cluster): Promise<string[]> {
+  const set = ADDRESS.filter((key) => key in settingsOfScript(script)).join(' and ');
   const refusal = (why: string): Failure =>
     new Failure(
       `The SQL Gateway at ${url} does not submit to ${cluster.name}: ${why}`,
-      "Name this cluster's gateway with --gateway, or as sqlGateway in the context.",
+      set
+        ? `${script.name} sets ${set}, which tells the gateway where to submit. Correct or remove that.`
+        : "Name this cluster's gateway with --gateway, or as sqlGateway in the context.",
     );
   const [before, theirs] = [await listJobs(cluster.rest), await orUnknown(gateway.run('SHOW JOBS'))];
   if (theirs instanceof Unknown) throw refusal(`it cannot list the jobs of its cluster. ${theirs.reason}`);
