@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
 import { type Environment, expandPath } from '../host/directories';
 import { readTextFile } from '../host/text-file';
+import { loginName } from '../host/user';
 import { asFailure, Failure } from '../text/failure';
 import { parseAddress } from './address';
 import { clientConf, clientConfDirectory } from './flink-conf';
@@ -93,13 +93,13 @@ export function resourceManagersIn(env: Environment): ResourceManagers {
 }
 
 export function hadoopUser(env: Environment): string {
-  return env.HADOOP_USER_NAME ?? userInfo().username;
+  return env.HADOOP_USER_NAME ?? loginName(env);
 }
 
 /** The session that yarn-session.sh started last, which bin/flink uses when it is told of no other cluster. */
 export function lastYarnSession(env: Environment, configured: string | undefined): string | undefined {
   // A JVM takes no notice of TMPDIR.
   const location = configured ?? /-Djava\.io\.tmpdir=(\S+)/.exec(env.JVM_ARGS ?? '')?.[1] ?? '/tmp';
-  const properties = readTextFile(join(location, `.yarn-properties-${userInfo().username}`));
+  const properties = readTextFile(join(location, `.yarn-properties-${loginName(env)}`));
   return /^\s*applicationID\s*[=:]\s*(\S+)/m.exec(properties ?? '')?.[1];
 }

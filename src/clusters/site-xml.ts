@@ -1,9 +1,9 @@
 // Hadoop's *-site.xml files, read by Hadoop's rules.
 import { parseXml, XmlElement, XmlError } from '@rgrove/parse-xml';
-import { userInfo } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import type { Environment } from '../host/directories';
 import { readTextFile } from '../host/text-file';
+import { loginName } from '../host/user';
 import { Failure } from '../text/failure';
 
 interface Property {
@@ -78,7 +78,7 @@ export function readSiteFiles(files: readonly string[], env: Environment): (name
   const valueOf = (reference: string): string | undefined => {
     const [, variable, orEmpty, fallback] = /^env\.(\w+)(?:(:)?-(.*))?$/.exec(reference) ?? [];
     if (variable !== undefined) return orEmpty && !env[variable] ? fallback : (env[variable] ?? fallback);
-    return reference === 'user.name' ? userInfo().username : properties.get(reference)?.value;
+    return reference === 'user.name' ? loginName(env) : properties.get(reference)?.value;
   };
   return (name) => {
     let value = properties.get(name)?.value;

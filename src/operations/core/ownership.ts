@@ -1,6 +1,7 @@
-import { hostname, userInfo } from 'node:os';
+import { hostname } from 'node:os';
 import type { Environment } from '../../host/directories';
 import { identify, isAlive } from '../../host/processes';
+import { loginName } from '../../host/user';
 import type { Owner } from '../../journal/entries';
 import type { Journal } from '../../journal/journal';
 import { type Operation, sameOwner } from '../../journal/operation';
@@ -13,12 +14,8 @@ export const thisProcess: Owner = { host: hostname(), ...identify(process.pid) }
 
 /** On a shared account, sudo knows who it really is. */
 export function currentUser(env: Environment): string {
-  try {
-    const { username } = userInfo();
-    return env.SUDO_USER && env.SUDO_USER !== username ? `${env.SUDO_USER} as ${username}` : username;
-  } catch {
-    return env.USER ?? `uid ${String(process.getuid?.())}`;
-  }
+  const login = loginName(env);
+  return env.SUDO_USER && env.SUDO_USER !== login ? `${env.SUDO_USER} as ${login}` : login;
 }
 
 /** Whether its owner is another process that lives. Without a lease, one on another host is judged by its silence. */
