@@ -15,8 +15,16 @@ export function withoutFilledIn(text: string): string {
   return withoutKnown(text, filledIn);
 }
 
+/** The ways in which a secret can show. A pattern that has masked the text before stops at a space or a comma. */
+function formsOf(secret: string): string[] {
+  return [secret, ...[...secret.matchAll(/(?<=.)[\s&;,'"\]}]/gs)].map(({ index }) => MASK + secret.slice(index))];
+}
+
 function withoutKnown(text: string, known: readonly string[]): string {
-  return known.reduce((rest, secret) => (secret.length >= 4 ? rest.replaceAll(secret, MASK) : rest), text);
+  return known
+    .filter((secret) => secret.length >= 4)
+    .flatMap(formsOf)
+    .reduce((rest, form) => rest.replaceAll(form, MASK), text);
 }
 
 const SECRET_NAME =

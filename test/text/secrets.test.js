@@ -39,6 +39,11 @@ describe('secrets', () => {
     expect(secretsIn(["WITH ('password'=hunter22)"])).toEqual(['hunter22']);
   });
 
+  test.for(['correct horse battery', 'a&b;c,d', "it's mine"])('no end of %j is left by masking twice', (secret) => {
+    for (const lead of ['password=', '--password ', 'token: '])
+      expect(maskText(maskText(`rejected: \n${lead}${secret}`), [secret])).toBe(`rejected: \n${lead}******`);
+  });
+
   test('what is no secret stays', () => {
     const words = ['--key', 'user_id', '--tokenizer', 'words', '--passes', '3', 'wasb://box@account/path'];
     expect(maskArguments(words)).toEqual(words);
