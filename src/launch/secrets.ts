@@ -33,7 +33,13 @@ export function withHoles(launch: Launch): Launch {
   });
 }
 
-export function referencesIn(launch: Launch): { whole: string; kind: string; name: string }[] {
+interface Reference {
+  whole: string;
+  kind: string;
+  name: string;
+}
+
+export function referencesIn(launch: Launch): Reference[] {
   const values: string[] = [];
   mapValues(launch, (value) => (values.push(value), value));
   const found = values.flatMap((value) => [...value.matchAll(SECRET_REFERENCE)]);
@@ -77,16 +83,27 @@ export class Secrets {
   }
 
   /** A yes holds for as long as the process runs. */
-  async isAllowed(lines: string[]): Promise<boolean> {
+  async requireAllowed(lines: string[]): Promise<void> {
     const key = lines.join();
-    if (await this.inTurn(async () => this.allowed.has(key) || (await this.questions.allows(lines))))
-      this.allowed.add(key);
-    return this.allowed.has(key);
+    if (!(await this.inTurn(async () => this.allowed.has(key) || (await this.questions.allows(lines)))))
+      throw new Failure(lines.map((line) => line.trim()).join(' '), 'Allow it in a terminal, or with --yes.');
+    this.allowed.add(key);
+  }
+
+  /** Where `find` gets a secret from, in words. */
+  sourceOf({ kind, name }: Reference, cluster: Cluster): string {
+    if (kind !== 'ask') return `from the ${kind === 'env' ? 'variable' : 'command'} ${name}`;
+    if (this.clusters.env[variableFor(name)]) return `${name} from ${variableFor(name)}`;
+    return `${name} ${this.commandsOf(cluster).has(name) ? "from your context's command" : 'as you type it'}`;
   }
 
   /** A secret may have been mistyped, or changed since. */
   forget(): void {
     this.found.clear();
+  }
+
+  private commandsOf(cluster: Cluster): Map<string, string> {
+    return new Map(Object.entries(this.clusters.contextOf(cluster)?.secrets ?? {}));
   }
 
   private inTurn<T>(ask: () => Promise<T>): Promise<T> {
@@ -97,12 +114,14 @@ export class Secrets {
 
   private async find(kind: string, name: string, launch: Launch, cluster: Cluster): Promise<string> {
     const { env } = this.clusters;
-    const commands = new Map(Object.entries(this.clusters.contextOf(cluster)?.secrets ?? {}));
+    const commands = this.commandsOf(cluster);
     if (kind === 'command' && launch.shared !== undefined && ![...commands.values()].includes(name))
       throw new Failure(
         `A colleague's launch gets a secret from a command, which is not run on this host: ${name}`,
         'If you trust it, add that command under secrets in the context.',
       );
+    if (kind === 'env' && launch.shared !== undefined && env[name])
+      await this.requireAllowed([`A colleague's launch sends your variable ${name} to the cluster.`]);
     const variable = kind === 'env' ? name : variableFor(name);
     const command = kind === 'command' ? name : commands.get(name);
     const value =

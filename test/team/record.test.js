@@ -284,6 +284,19 @@ test("what a colleague's launch has bin/flink do on this host is shown, and need
   expect(launchOf(bob, JOB.id, bob.cluster).gateway).toBeUndefined();
 });
 
+test("a variable of mine goes into a colleague's launch only after a yes", async ({ member }) => {
+  const [ann, bob] = [await member(), await member()];
+  adoptJob(ann, JOB, ann.cluster, launchWith({ args: ['--name', '{{secret:env:VAULT_TOKEN}}'] }));
+  await ann.sync();
+  await bob.sync();
+  for (const who of [ann, bob]) who.clusters.env.VAULT_TOKEN = 'my-own';
+  const fill = (who) => who.secrets.fill(launchOf(who, JOB.id, who.cluster), who.cluster);
+  expect((await fill(ann)).args).toEqual(['--name', 'my-own']);
+  await expect(fill(bob)).rejects.toThrow('sends your variable VAULT_TOKEN to the cluster');
+  bob.secrets.questions.allows = () => Promise.resolve(true);
+  expect((await fill(bob)).args).toEqual(['--name', 'my-own']);
+});
+
 test("the team's format 1 opens", async ({ member, place }) => {
   cpSync(new URL('../fixtures/team-1', import.meta.url), place, { recursive: true });
   chmodSync(place, 0o770);

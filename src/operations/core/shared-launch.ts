@@ -3,7 +3,6 @@ import type { Cluster } from '../../clusters/cluster';
 import { authorOf, type Operation } from '../../journal/operation';
 import { jarOf, type Launch, masked } from '../../launch/launch';
 import { referencesIn } from '../../launch/secrets';
-import { Failure } from '../../text/failure';
 import type { Workspace } from './workspace';
 
 /** The settings by which bin/flink runs a program, loads code, or reads a file of this host. */
@@ -29,17 +28,19 @@ function actsHere(launch: Launch): string[] {
 export async function requireStartable({ secrets }: Workspace, cluster: Cluster, launch: Launch): Promise<void> {
   const acts = launch.shared !== undefined && launch.target ? actsHere(launch) : [];
   const lines = ["A colleague's launch has bin/flink run or read this on your host:", ...acts.map((act) => `  ${act}`)];
-  if (acts.length > 0 && !(await secrets.isAllowed(lines)))
-    throw new Failure(lines.map((line) => line.trim()).join(' '), 'Allow it in a terminal, or with --yes.');
+  if (acts.length > 0) await secrets.requireAllowed(lines);
   await secrets.fillerFor(launch, cluster);
 }
 
-const SOURCES: Record<string, string> = { env: 'from the variable', command: 'from the command', ask: 'not shared:' };
-
 /** For a plan: whose launch it is, and where its secrets come from. */
-export function authorLines(launch: Launch | undefined, launcher: Operation | undefined): string[] {
+export function authorLines(
+  { secrets }: Workspace,
+  cluster: Cluster,
+  launch: Launch | undefined,
+  launcher: Operation | undefined,
+): string[] {
   if (launch?.shared === undefined) return [];
   const whose = launcher?.ofColleague ? `that of ${authorOf(launcher)}` : 'one that you took over from a colleague';
-  const secrets = referencesIn(launch).map(({ kind, name }) => `${SOURCES[kind] ?? ''} ${name}`);
-  return [`the launch is ${whose}`, ...(secrets.length > 0 ? [`its secrets: ${secrets.join('; ')}`] : [])];
+  const sources = referencesIn(launch).map((reference) => secrets.sourceOf(reference, cluster));
+  return [`the launch is ${whose}`, ...(sources.length > 0 ? [`its secrets: ${sources.join('; ')}`] : [])];
 }

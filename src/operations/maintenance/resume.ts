@@ -161,7 +161,7 @@ export async function planResumption(
   const { state, warnings } = requireRestore(prediction, allowNonRestoredState, force);
   const launch = { ...planned.launch, restore };
   return {
-    state: [...authorLines(unchanged, suspension), ...state],
+    state: [...authorLines(workspace, target, unchanged, suspension), ...state],
     notes: [
       ...differences(unchanged, recorded),
       ...(before && newJob

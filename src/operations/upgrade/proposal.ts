@@ -73,7 +73,12 @@ export async function describePlan(workspace: Workspace, checked: Checked): Prom
       ...newJob.changes,
     ],
     state: [
-      ...authorLines(previous, workspace.journal.ledger.launcherOf(running.job.id, running.cluster)),
+      ...authorLines(
+        workspace,
+        running.cluster,
+        previous,
+        workspace.journal.ledger.launcherOf(running.job.id, running.cluster),
+      ),
       ...state.state,
     ],
     kept: newJob.kept,
