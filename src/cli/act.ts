@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, guardLabel, isNear } from '../clusters/cluster';
 import { onSignals, surviveHangUp } from '../host/signals';
-import { isPaused, type Operation } from '../journal/operation';
+import { authorOf, isPaused, type Operation } from '../journal/operation';
 import { referencesOf } from '../journal/references';
 import {
   commandOf,
@@ -88,14 +88,19 @@ export async function withProgress<T>({ output }: Invocation, runner: Runner, wo
   }
 }
 
+function newsOf(orphan: Operation): string {
+  return orphan.ofColleague && !orphan.outcome && !isPaused(orphan)
+    ? `${titleOf(orphan)}, by ${authorOf(orphan)}, was left unfinished. "flinkdeck wait" finishes it.`
+    : verdictLines(orphan).join(' ');
+}
+
 /** Names the cluster that is about to change, and refuses early where the runner would refuse anyway. */
 export async function announce(invocation: Invocation, cluster: Cluster): Promise<Runner> {
   requirePermission(cluster, { confirmed: true });
   const runner = await invocation.runner();
   const address = cluster.url.endsWith(cluster.name) ? cluster.url : `${cluster.name} (${cluster.url})`;
   invocation.output.note(`Cluster: ${[address, guardLabel(cluster)].filter(Boolean).join(' ')}`);
-  for (const earlier of await recoverBriefly(runner, cluster))
-    invocation.output.note(`Earlier: ${verdictLines(earlier).join(' ')}`);
+  for (const earlier of await recoverBriefly(runner, cluster)) invocation.output.note(`Earlier: ${newsOf(earlier)}`);
   return runner;
 }
 

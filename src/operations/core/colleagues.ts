@@ -2,6 +2,7 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { Ledger } from '../../journal/ledger';
 import { kindOf, type Operation, sameOwner } from '../../journal/operation';
+import { referencesOf } from '../../journal/references';
 import { Unknown } from '../../text/unknown';
 import { Busy, Claim } from './claim';
 import { commandOf } from './describe';
@@ -81,7 +82,7 @@ export function claimToBegin(
   workspace: Workspace,
   { cluster, request, force }: OperationInput,
 ): Promise<Claim | undefined> {
-  const [doing] = commandOf(request);
+  const [doing] = referencesOf(request).resumes === undefined ? commandOf(request) : ['resume'];
   return Claim.take(workspace, cluster, {
     request,
     keys: leaseKeysOf(request, workspace.journal.ledger),
