@@ -16,6 +16,7 @@ import { failed } from './outcomes';
 import { takeOver } from './ownership';
 import { Pause } from './pause';
 import { recordResult } from './result';
+import { requireNoStartOnItsWay } from './starts-on-their-way';
 import type { Workspace } from './workspace';
 
 export interface ExecutionEvent {
@@ -167,6 +168,7 @@ export class Runner {
     const { cluster, request, call, detach, onProgress, parent } = input;
     const unchecked = parent ? undefined : claim?.requireKnown(request);
     this.workspace.journal.refresh();
+    if (!parent && !input.force) await requireNoStartOnItsWay(this.workspace, input);
     const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace, input);
     const inTeam = {
       ...(unchecked && { unchecked }),

@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll } from 'vitest';
 import { Colleague, teamDirectory } from '../../support/colleague.js';
@@ -103,7 +103,9 @@ onRealFlink((test) => {
     bob.env.FLINKDECK_SECRET_PASSWORD = 'hunter-two';
     const restart = await bob.json('restart', 'shop');
     expect(restart).toMatchObject(VERIFIED);
-    expect(restart.stderr).toContain('the launch is that of daemon@ci');
+    expect(restart.stderr).toMatch(
+      /the launch is that of daemon@ci\s+its secrets: password from FLINKDECK_SECRET_PASSWORD/,
+    );
     const rollback = await bob.json('rollback', '--yes', 'shop');
     expect(rollback).toMatchObject(VERIFIED);
     expect(rollback.stderr).toMatch(/arguments: .*--pace 40 -> /);
@@ -223,6 +225,30 @@ onRealFlink((test) => {
       expect(await overlaps(flink)).toEqual([]);
     },
   );
+
+  test("a dead holder's main() still runs, and nobody starts the job a second time", async ({ flink, own, expect }) => {
+    const { ann, bob, proxy, start, program } = await meet({ flink, own });
+    const first = await start();
+    const [hold, echo] = [ann.path('hold'), ann.path('echo')];
+    const { child, ended } = ann.start(['upgrade', 'shop', ...program({ 'hold-main': hold, echo })]);
+    // The plan runs main() too, so it is held only from the stop on.
+    proxy.before = once(isChange, () => {
+      rmSync(echo);
+      writeFileSync(hold, '');
+    });
+    await expect.poll(() => existsSync(hold) && existsSync(echo)).toBe(true);
+    child.kill('SIGKILL');
+    await ended;
+
+    const again = (who) => who.run('restart', first, '--from', flink.savepointsOf(first)[0], '--yes');
+    await expect
+      .poll(async () => (await again(bob)).stderr)
+      .toMatch(/by daemon@ci, was left unfinished[^]*may still appear/);
+    expect(await again(ann)).toMatchObject({ status: 1, stderr: expect.stringContaining('may still appear') });
+    rmSync(hold);
+    expect(await bob.json('wait', '--yes')).toMatchObject([{ outcome: 'succeeded' }]);
+    expect(await flink.liveJobs()).toHaveLength(1);
+  });
 
   test('the savepoint of a holder who died before reading its path is kept, and is not called safe once it is gone', async ({
     flink,
