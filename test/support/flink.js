@@ -16,6 +16,11 @@ const launched = [];
 process.on('exit', () => launched.filter(isAlive).forEach(({ pid }) => process.kill(pid, 'SIGKILL')));
 
 export const onDisk = (path) => path.replace(/^file:(\/\/)?/, '');
+export const aStateFileOf = (snapshot) =>
+  join(
+    onDisk(snapshot),
+    readdirSync(onDisk(snapshot)).find((name) => name !== '_metadata'),
+  );
 export const isOnDisk = (path) => existsSync(join(onDisk(path), '_metadata'));
 export const jobArguments = (options) =>
   Object.entries(options).flatMap(([name, value]) => [value].flat().flatMap((each) => [`--${name}`, String(each)]));
@@ -171,6 +176,12 @@ export class Flink {
   /** The id of the job, once Flink shows that it has completed a checkpoint. */
   async checkpointed(id) {
     await until('a checkpoint', async () => (await this.checkpoints(id)).counts?.completed > 0);
+    return id;
+  }
+
+  /** The id of a job started with `grow`, once its state is too large to be kept inside _metadata. */
+  async grown(id) {
+    await until('a large state', async () => (await this.checkpoints(id)).latest?.completed?.state_size > 50_000);
     return id;
   }
 

@@ -9,8 +9,7 @@ onRealFlink((test) => {
     user,
     expect,
   }) => {
-    const job = await runShop(user, flink, { grow: 100_000 });
-    await flink.checkpointed(job);
+    const job = await flink.grown(await runShop(user, flink, { grow: 100_000 }));
     const [{ path: first }] = await user.json('savepoint', job);
     const [{ path }] = await user.json('stop', '--drain', job);
     await expect.poll(async () => (await flink.checkpoints(job)).latest.savepoint?.external_path).toBe(path);

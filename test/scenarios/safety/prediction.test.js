@@ -1,9 +1,9 @@
 // Flink is the judge of each prediction. GRAPH_SEEDS="1 2 3" chooses other graphs.
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildJobJar } from '../../../src/sandbox/java';
 import { onRealFlink } from '../../support/fixtures.js';
-import { onDisk, until } from '../../support/flink.js';
+import { aStateFileOf, until } from '../../support/flink.js';
 
 const SEEDS = (process.env.GRAPH_SEEDS ?? '3 4 5').split(' ').map(Number);
 const CHANGES = ['insert', 'cut', 'uid', 'drop'];
@@ -137,18 +137,9 @@ onRealFlink((test) => {
   });
 
   test('a dry run fails on a savepoint that has lost a file', async ({ flink, user, expect }) => {
-    const job = await flink.startCounter('orders', { grow: 100_000 });
-    // Small state is kept inside _metadata.
-    await expect
-      .poll(async () => (await flink.checkpoints(job)).latest?.completed?.state_size)
-      .toBeGreaterThan(200_000);
+    const job = await flink.grown(await flink.startCounter('orders', { grow: 100_000 }));
     const path = await flink.savepoint(job);
-    rmSync(
-      join(
-        onDisk(path),
-        readdirSync(onDisk(path)).find((name) => name !== '_metadata'),
-      ),
-    );
+    rmSync(aStateFileOf(path));
     expect(await user.run('run', '--dry-run', '-s', path, flink.jar)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('lacks 1 file'),

@@ -1,15 +1,10 @@
 // What flinkdeck says of snapshots, with the disk and Flink as judges.
-import { cpSync, readdirSync, renameSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, renameSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { onRealFlink } from '../../support/fixtures.js';
-import { isOnDisk, jobArguments, onDisk, startFlink } from '../../support/flink.js';
+import { aStateFileOf, isOnDisk, jobArguments, onDisk, startFlink } from '../../support/flink.js';
 
 const RETAIN = 'execution.checkpointing.externalized-checkpoint-retention=RETAIN_ON_CANCELLATION';
-const aFileOf = (path) =>
-  join(
-    onDisk(path),
-    readdirSync(onDisk(path)).find((name) => name !== '_metadata'),
-  );
 const remove = (path) => rmSync(onDisk(path), { recursive: true });
 const statusesOf = async (user, job) =>
   Object.fromEntries((await user.json('savepoints', job)).map(({ path, status }) => [path, status]));
@@ -100,7 +95,7 @@ function listAndPaths(test) {
     user,
     expect,
   }) => {
-    const job = await flink.checkpointed(await flink.startCounter('ledger', { grow: 100_000, checkpoint: 200 }));
+    const job = await flink.grown(await flink.startCounter('ledger', { grow: 100_000, checkpoint: 200 }));
     const [oldest, older, reported] = await forgottenSavepoints(flink, job, 2, expect);
     // One run reads Flink only for a moment.
     await expect.poll(async () => (await user.json('savepoints', 'ledger'))[0].origin).toBe('seen');
@@ -116,7 +111,7 @@ function listAndPaths(test) {
     const [{ path: cut }] = await user.json('savepoint', job);
     const [{ path: deleted }] = await user.json('savepoint', job);
     await flink.cancelAll();
-    rmSync(aFileOf(lacking));
+    rmSync(aStateFileOf(lacking));
     truncateSync(join(onDisk(cut), '_metadata'), 200);
     renameSync(onDisk(deleted), user.path('aside'));
     expect(await statusesOf(user, job)).toMatchObject({ [lacking]: 'broken', [cut]: 'broken', [deleted]: 'missing' });
@@ -171,9 +166,9 @@ function listAndPaths(test) {
   });
 
   test('a path is checked before the job is stopped for it', async ({ flink, user, expect }) => {
-    const job = await run(user, flink, { name: 'paths', grow: 100_000 });
+    const job = await flink.grown(await run(user, flink, { name: 'paths', grow: 100_000 }));
     const [lacking, foreign] = [await flink.savepoint(job), await flink.savepoint(job)];
-    rmSync(aFileOf(lacking));
+    rmSync(aStateFileOf(lacking));
     writeFileSync(join(onDisk(foreign), '_metadata'), '<html>');
     for (const [path, cause] of [
       [`${lacking}0`, 'Storage has nothing at'],

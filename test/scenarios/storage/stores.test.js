@@ -203,7 +203,7 @@ test('the list follows what real Flink writes to s3://, with entropy', async ({ 
     );
   Object.assign(user.env, env);
   useStore(ENDPOINT);
-  const job = await flink.checkpointed(await flink.startCounter('orders', { grow: 100_000, checkpoint: 200 }));
+  const job = await flink.grown(await flink.startCounter('orders', { grow: 100_000, checkpoint: 200 }));
   const [forgotten, reported] = [await flink.savepoint(job), await flink.savepoint(job)];
   await expect
     .poll(async () => JSON.stringify(await flink.checkpoints(job)))
