@@ -12,6 +12,7 @@ if (major < 20 || (major === 20 && minor < 19)) {
 try {
   createRequire(import.meta.url)('../dist/start.cjs');
 } catch (error) {
-  console.error(error.code === 'MODULE_NOT_FOUND' ? 'flinkdeck is not built yet: run "npm run build".' : error);
+  if (error.code === 'MODULE_NOT_FOUND') console.error('flinkdeck is not built yet: run "npm run build".');
+  else console.error(error.next ? `${error.message} ${error.next}` : error);
   process.exit(1);
 }

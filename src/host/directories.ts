@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
+import { Failure } from '../text/failure';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -9,11 +10,19 @@ export interface Directories {
   cache: string;
 }
 
+function home(): string {
+  try {
+    return homedir();
+  } catch {
+    throw new Failure('This user has no home directory to keep the journal in.', 'Set HOME to a directory that lasts.');
+  }
+}
+
 export function directoriesFor(env: Environment): Directories {
   // The XDG specification has an empty or relative value ignored.
   const base = (variable: string, fallback: string): string => {
     const value = env[variable];
-    return join(value && isAbsolute(value) ? value : join(homedir(), fallback), 'flinkdeck');
+    return join(value && isAbsolute(value) ? value : join(home(), fallback), 'flinkdeck');
   };
   return {
     configFile: join(base('XDG_CONFIG_HOME', '.config'), 'config.yaml'),
@@ -24,5 +33,5 @@ export function directoriesFor(env: Environment): Directories {
 
 /** An absolute path from one that may be relative or start with `~`. */
 export function expandPath(path: string, relativeTo = '.'): string {
-  return path === '~' || path.startsWith('~/') ? join(homedir(), path.slice(1)) : resolve(relativeTo, path);
+  return path === '~' || path.startsWith('~/') ? join(home(), path.slice(1)) : resolve(relativeTo, path);
 }

@@ -31,10 +31,10 @@ export function teamDirectory() {
 }
 
 export class Colleague extends User {
-  /** `account` is one that every Linux has. */
+  /** `account` is one that every Linux has, or the number of one that /etc/passwd lacks. */
   constructor(account, host) {
     super();
-    const [uid, gid] = ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, account])));
+    const [uid, gid] = ['-u', '-g'].map((flag) => Number(account) || Number(execFileSync('id', [flag, account])));
     chownSync(this.home, uid, gid);
     this.env.XDG_CACHE_HOME = this.path('cache');
     this.name = `${account}@${host}`;

@@ -29,14 +29,13 @@ async function meet({ flink, own }) {
   const place = onS3 ? `s3://teams/${randomUUID()}` : teamDirectory();
   const proxy = await own(startFaultProxy(flink.url));
   const [ann, bob] = [new Colleague('daemon', 'ci'), new Colleague('nobody', 'bastion')];
-  const join = (who, { endpoint = ENDPOINT, more = '' } = {}) =>
+  const join = (who, { endpoint = ENDPOINT, more = '' } = {}) => {
+    Object.assign(who.env, S3_KEYS);
     who.configure(
       `current: prod\npatience: 8s\nlease: 4s\ncontexts:\n  prod: { url: "${who === ann ? proxy.url : flink.url}", team: "${place}", storage: { s3: { endpoint: "${endpoint}" } }, ${more} }\n`,
     );
-  for (const who of [ann, bob]) {
-    Object.assign(who.env, S3_KEYS);
-    join(who);
-  }
+  };
+  for (const who of [ann, bob]) join(who);
   await own({
     stop: () => Promise.all([ann.leave(), bob.leave()]).then(() => onS3 || rmSync(place, { recursive: true })),
   });
@@ -326,5 +325,21 @@ onRealFlink((test) => {
     join(bob, { more: `secrets: { vault: '${command}' }` });
     expect(await bob.json('restart', 'shop')).toMatchObject(VERIFIED);
     expect(ann.counts('restored', 'from-the-vault')).toHaveLength(1);
+  });
+
+  test("a container's user, whom /etc/passwd lacks, is a colleague too", async ({ flink, own, expect }) => {
+    const { ann, start, join } = await meet({ flink, own });
+    const pod = new Colleague('54321', 'pod');
+    await own({ stop: () => pod.leave() });
+    join(pod);
+    await start();
+    expect(await pod.json('savepoint', 'shop')).toMatchObject([{ outcome: 'succeeded' }]);
+    expect((await ann.run('history')).stdout).toMatch(/uid 54321@pod +prod +savepoint +shop +succeeded/);
+
+    delete pod.env.HOME;
+    expect(await pod.run('history')).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^This user has no home directory.* Set HOME/),
+    });
   });
 });
