@@ -107,9 +107,10 @@ test('two copies from one savepoint are both told, also when only one is asked a
   await expect
     .poll(() => diagnose(user, 'first'))
     .toEqual(matching({ first: `duplicate-job: a second copy runs: "second" \\(${second}` }));
-  expect(await diagnose(user)).toMatchObject(
-    matching({ second: /duplicate-job: a second copy runs: "first"/, unrelated: /^ok$/ }),
-  );
+  // Copies that fence each other restart, and one look may not find what ties them.
+  await expect
+    .poll(() => diagnose(user))
+    .toMatchObject(matching({ second: /duplicate-job: a second copy runs: "first"/, unrelated: /^ok$/ }));
   await flink.cancelAll();
 });
 
