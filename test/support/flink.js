@@ -181,7 +181,7 @@ export class Flink {
 
   /** The id of a job started with `grow`, once its state is too large to be kept inside _metadata. */
   async grown(id) {
-    await until('a large state', async () => (await this.checkpoints(id)).latest?.completed?.state_size > 50_000);
+    await until('a large state', async () => (await this.checkpoints(id)).latest?.completed?.state_size > 200_000);
     return id;
   }
 

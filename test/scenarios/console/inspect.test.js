@@ -1,6 +1,8 @@
-import { readdirSync, rmSync, truncateSync } from 'node:fs';
+import { rmSync, truncateSync } from 'node:fs';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onRealFlink } from '../../support/fixtures.js';
+import { aStateFileOf } from '../../support/flink.js';
 import { runShop } from '../../support/shop.js';
 
 onRealFlink((test) => {
@@ -26,7 +28,7 @@ onRealFlink((test) => {
     );
 
     const directory = fileURLToPath(path);
-    const file = readdirSync(directory).find((name) => name !== '_metadata');
+    const file = basename(aStateFileOf(directory));
     rmSync(`${directory}/${file}`);
     expect(await user.run('inspect', directory)).toMatchObject({ status: 4, stdout: expect.stringContaining(file) });
     truncateSync(`${directory}/_metadata`, 100);
