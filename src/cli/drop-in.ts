@@ -10,7 +10,7 @@ import { commandOf, type Stream } from '../operations/core';
 import { Failure } from '../text/failure';
 import type { Arguments, Flag } from '../text/flags';
 import { printableLines } from '../text/printable';
-import { maskArguments, maskText, secretsIn } from '../text/secrets';
+import { maskCommand, maskText } from '../text/secrets';
 import { warningOf } from '../text/unknown';
 import { conclude, perform, type Script } from './act';
 import { EXIT } from './command';
@@ -76,8 +76,12 @@ export function clientOptions(cluster: Cluster, args: DropInArguments, propertie
 }
 
 /** Passes bin/flink's output on, with the secrets of its command line masked. */
-export function relay({ output }: Invocation, command: readonly string[]): (text: string, stream: Stream) => void {
-  const secrets = secretsIn(command);
+export function relay(
+  { output }: Invocation,
+  command: readonly string[],
+  jobId?: JobId,
+): (text: string, stream: Stream) => void {
+  const { secrets } = maskCommand(command, jobId);
   return (text, stream) => {
     const lines = printableLines(maskText(text.replace(/\n$/, ''), secrets));
     if (stream === 'stdout') output.line(...lines);
@@ -125,12 +129,13 @@ export async function dropIn(
     ...rest,
   ];
   const subject = request.kind === 'dispose' ? { path: request.path } : { job: request.job };
+  const jobId = subject.job?.id;
   const operation = await perform(
     invocation,
     {
       cluster,
-      request: { kind: 'via-flink', action: request.kind, command: maskArguments(command), ...subject },
-      call: { args: command, onOutput: relay(invocation, command) },
+      request: { kind: 'via-flink', action: request.kind, command: maskCommand(command, jobId).words, ...subject },
+      call: { args: command, onOutput: relay(invocation, command, jobId) },
     },
     { asks },
   );

@@ -143,7 +143,7 @@ export class Journal {
       v: FORMAT,
       at: new Date(now).toISOString(),
       order: next > now ? next : undefined,
-      ...entry,
+      ...this.masker.mask(entry),
     });
   }
 

@@ -1,8 +1,20 @@
-import { maskArguments, maskText, secretsIn } from '../text/secrets';
-import type { Entry } from './entries';
+import { maskCommand, maskText } from '../text/secrets';
+import type { Entry, Facts } from './entries';
 import { referencesOf } from './references';
 
-/** Masks entries as they are read, since an older version may have written a secret that it did not recognise. */
+/** The fields that hold sentences, which may quote a cluster. All others are ids, paths and numbers. */
+const PROSE = new Set(['message', 'next', 'warning', 'unchecked', 'errorBefore', 'differences', 'unverified']);
+
+function maskProse<Value>(value: Value, secrets: readonly string[] | undefined, isProse = false): Value {
+  if (typeof value === 'string') return (isProse ? maskText(value, secrets) : value) as Value;
+  if (Array.isArray(value)) return value.map((each: unknown) => maskProse(each, secrets, isProse)) as Value;
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, each]: [string, unknown]) => [key, maskProse(each, secrets, PROSE.has(key))]),
+  ) as Value;
+}
+
+/** Masks each entry as it is written, and again as it is read: an older version may not have recognised a secret. */
 export class EntryMasker {
   /** By operation: the secrets of its command, which its errors may quote. */
   private readonly secrets = new Map<string, string[]>();
@@ -10,35 +22,20 @@ export class EntryMasker {
   mask(entry: Entry): Entry {
     switch (entry.type) {
       case 'began': {
-        const { command, words } = referencesOf(entry.request).commands ?? {};
-        const secrets = [command, words].flatMap((line) => secretsIn(line ?? []));
+        const { commands = {}, job } = referencesOf(entry.request);
+        const [command, words] = [commands.command, commands.words].map((line) => line && maskCommand(line, job?.id));
+        const secrets = [command, words].flatMap((line) => line?.secrets ?? []);
         if (secrets.length === 0) return entry;
         this.secrets.set(entry.id, secrets);
-        const lines = {
-          ...(command && { command: maskArguments(command) }),
-          ...(words && { words: maskArguments(words) }),
-        };
+        const lines = { ...(command && { command: command.words }), ...(words && { words: words.words }) };
         return { ...entry, request: { ...entry.request, ...lines } };
       }
-      case 'noted': {
-        const { rejection, paused } = entry.facts;
-        const facts = {
-          ...entry.facts,
-          ...(rejection && { rejection: this.maskProblem(entry.id, rejection) }),
-          ...(paused && { paused: this.maskProblem(entry.id, paused) }),
-        };
-        return { ...entry, facts };
-      }
+      case 'noted':
+        return { ...entry, facts: maskProse<Facts>(entry.facts, this.secrets.get(entry.id)) };
       case 'ended':
-        return 'message' in entry.outcome ? { ...entry, outcome: this.maskProblem(entry.id, entry.outcome) } : entry;
+        return { ...entry, outcome: maskProse(entry.outcome, this.secrets.get(entry.id)) };
       default:
         return entry;
     }
-  }
-
-  private maskProblem<Problem extends { message: string; next?: string }>(id: string, problem: Problem): Problem {
-    const secrets = this.secrets.get(id);
-    const { message, next } = problem;
-    return { ...problem, message: maskText(message, secrets), ...(next && { next: maskText(next, secrets) }) };
   }
 }

@@ -99,11 +99,21 @@ export function isSameProgram(a: Launch, b: Launch): boolean {
   return identityOf(a) === identityOf(b) && imageOf(a) === imageOf(b);
 }
 
+/** The name of a jar that only the cluster reads is a URL, which may hold a password. */
+function mapProgram(program: Program, ofScript: (text: string) => string, ofUrl: (url: string) => string): Program {
+  if (program.kind === 'sql') return { ...program, text: ofScript(program.text) };
+  return program.kind === 'jar' ? { ...program, name: ofUrl(program.name) } : program;
+}
+
 export function masked(launch: Launch, hide?: Hide): Launch {
   const { program, args, configuration, carried, clientOptions, gateway } = launch;
   return {
     ...launch,
-    program: program.kind === 'sql' ? { ...program, text: maskScript(program.text, hide) } : program,
+    program: mapProgram(
+      program,
+      (text) => maskScript(text, hide),
+      (name) => maskText(name, [], hide),
+    ),
     gateway: gateway && maskText(gateway),
     args: maskArguments(args, hide),
     configuration: maskSettings(configuration, hide),
@@ -119,7 +129,7 @@ export function mapValues(launch: Launch, change: (value: string) => string): La
     Object.fromEntries(Object.entries(all).map(([key, value]) => [key, change(value)]));
   return {
     ...launch,
-    program: program.kind === 'sql' ? { ...program, text: change(program.text) } : program,
+    program: mapProgram(program, change, change),
     args: args.map(change),
     configuration: settings(configuration),
     carried: carried && settings(carried),
@@ -138,5 +148,8 @@ export function withoutSecrets(launch: Launch): Launch {
 export function secretsOf(launch: Launch | undefined): string[] {
   if (!launch) return [];
   const inScript = secretsInScript(scriptOf(launch.program)?.text ?? '');
-  return [...secretsIn(launch.args, launch.configuration), ...inScript].sort((a, b) => b.length - a.length);
+  return [
+    ...secretsIn(launch.args, { ...launch.configuration, jarUrl: jarOf(launch.program)?.name ?? '' }),
+    ...inScript,
+  ].sort((a, b) => b.length - a.length);
 }

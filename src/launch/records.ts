@@ -76,6 +76,7 @@ export class Launches {
   constructor(
     stateDirectory: string,
     private readonly imports?: Imports,
+    private readonly onRead?: (launch: Launch) => void,
   ) {
     this.directory = join(stateDirectory, 'launches');
   }
@@ -94,8 +95,12 @@ export class Launches {
 
   /** Undefined when the record is missing or damaged. */
   read(id: string): Launch | undefined {
-    const record = this.recent.get(id) ?? this.readOwn(id) ?? this.readShared(id);
-    if (record) this.recent.set(id, record);
+    const known = this.recent.get(id);
+    const record = known ?? this.readOwn(id) ?? this.readShared(id);
+    if (record && !known) {
+      this.recent.set(id, record);
+      this.onRead?.(record);
+    }
     return record;
   }
 

@@ -1,6 +1,7 @@
 // From a launch back to the words of `run`.
 import { newId } from '../host/ids';
 import type { RequestOf } from '../journal/entries';
+import { maskText } from '../text/secrets';
 import { type Launch, masked, nameOf, type Program } from './launch';
 
 function programWords(program: Program): string[] {
@@ -43,7 +44,11 @@ export function runArguments({
 }
 
 /** The job's id is chosen here, so that it can be looked for whatever becomes of the reply. */
-export function submitRequest(launch: Launch, name = nameOf(launch.program), id = newId()): RequestOf<'submit'> {
+export function submitRequest(
+  launch: Launch,
+  name = maskText(nameOf(launch.program)),
+  id = newId(),
+): RequestOf<'submit'> {
   return {
     kind: 'submit',
     job: { id, name },

@@ -2,6 +2,7 @@
 import type { Cluster } from '../clusters/cluster';
 import { outputOf } from '../clusters/credentials';
 import type { ClusterDirectory } from '../clusters/directory';
+import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { remembered } from '../text/remembered';
 import { rememberSecret, SECRET_REFERENCE } from '../text/secrets';
@@ -47,6 +48,14 @@ export function referencesIn(launch: Launch): Reference[] {
 }
 
 const variableFor = (name: string): string => `FLINKDECK_SECRET_${name.toUpperCase().replace(/[^A-Z\d]+/g, '_')}`;
+
+/** Has the secrets of a launch masked wherever they show, as far as this host has them without running a command. */
+export function rememberSecretsOf(launch: Launch, env: Environment): void {
+  for (const { kind, name } of referencesIn(launch)) {
+    const value = kind === 'command' ? undefined : env[kind === 'env' ? name : variableFor(name)];
+    if (value) rememberSecret(value);
+  }
+}
 
 /** Finds secrets, and keeps them in this process alone. */
 export class Secrets {
@@ -127,7 +136,7 @@ export class Secrets {
     const value =
       (kind === 'command' ? undefined : env[variable]) ||
       (command === undefined
-        ? await this.inTurn(() => this.questions.secret(`The secret ${name} of ${nameOf(launch.program)}`))
+        ? await this.inTurn(() => this.questions.secret(`The secret ${name} of ${nameOf(masked(launch).program)}`))
         : (await outputOf(command, "the secret's command", env, 'A secret is missing')).replace(/[\r\n]+$/, ''));
     const others = referencesIn(launch).flatMap((other) =>
       other.kind === 'ask' && other.name !== name && !commands.has(other.name) && !env[variableFor(other.name)]

@@ -3,7 +3,7 @@ import type { Directories, Environment } from '../../host/directories';
 import { Journal } from '../../journal/journal';
 import type { JarStore } from '../../launch/jar-store';
 import { Launches } from '../../launch/records';
-import { Secrets } from '../../launch/secrets';
+import { rememberSecretsOf, Secrets } from '../../launch/secrets';
 import { Inventory } from '../../snapshots/inventory';
 import type { SnapshotSources } from '../../snapshots/sources';
 import { Teams } from '../../team/teams';
@@ -24,7 +24,7 @@ export function createWorkspace(clusters: ClusterDirectory, directories: Directo
   const { env, config } = clusters;
   const workspace: Workspace = {
     journal,
-    launches: new Launches(directories.state, journal.ledger.imports),
+    launches: new Launches(directories.state, journal.ledger.imports, (launch) => rememberSecretsOf(launch, env)),
     inventory: new Inventory(journal),
     teams: new Teams(() => workspace, currentUser(env)),
     secrets: new Secrets(clusters),

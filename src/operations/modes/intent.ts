@@ -64,7 +64,7 @@ export function wordsOf(intent: Intent<string>, jobId: JobId): string[] {
     ...Object.entries(maskSettings(configuration)).map(([key, value]) => `-D${key}=${configuration[key] ? value : ''}`),
     ...flag('--no-args', args?.length === 0),
     // After `--`, nothing is taken for one of our flags.
-    ...(jar ? [...flag('--', args?.length), jar.path ?? jar.name, ...maskArguments(args ?? [])] : []),
+    ...(jar ? [...flag('--', args?.length), jar.path ?? maskText(jar.name), ...maskArguments(args ?? [])] : []),
   ];
 }
 

@@ -10,7 +10,6 @@ import { withJarOnDisk } from '../../../launch/jar-store';
 import { jarOf, type Launch, masked } from '../../../launch/launch';
 import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
-import { maskArguments } from '../../../text/secrets';
 import { flinkProgram } from '../../bin-flink';
 import { type OperationInput, requireStartable, type Workspace } from '../../core';
 
@@ -117,7 +116,7 @@ export async function deploymentInput(
       target,
       tag,
       launch: newId(),
-      command: maskArguments(wordsOf(masked(launch))),
+      command: wordsOf(masked(launch)),
       restore: launch.restore,
     },
     call: { args: wordsOf(real) },

@@ -4,7 +4,7 @@ import { clientConf } from '../../../clusters/flink-conf';
 import type { ClusterSettings } from '../../../flink/cluster';
 import type { Launch } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
-import { MASK } from '../../../text/secrets';
+import { MASK } from '../../../text/secret-search';
 import { clientEnvironment } from '../../bin-flink';
 import type { Workspace } from '../../core';
 

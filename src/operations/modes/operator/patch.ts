@@ -120,7 +120,9 @@ export const patch: OperationHandler<RequestOf<'patch'>> = {
     // The tidying changes the spec, after which the status says nothing more of this patch.
     const outcome = execution.facts.verdict ?? (await followPatch(execution));
     if (execution.request.afterwards !== undefined && !execution.facts.verdict)
-      execution.recordFacts({ verdict: outcome });
+      execution.recordFacts({
+        verdict: outcome.status === 'succeeded' ? outcome : { ...outcome, message: execution.mask(outcome.message) },
+      });
     return tidyUp(execution, outcome);
   },
 

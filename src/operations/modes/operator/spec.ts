@@ -2,7 +2,6 @@
 import type { JobSpec, Resource } from '../../../clusters/kubernetes/resources';
 import { differences } from '../../../launch/inheritance';
 import { IMAGE_KEY, type Launch, nameOf } from '../../../launch/launch';
-import { maskText } from '../../../text/secrets';
 import { joinWords } from '../../../text/shell-words';
 
 export interface SpecPatch {
@@ -45,7 +44,7 @@ export function patchToLaunch(spec: JobSpec, launch: Launch, shown = launch): Sp
   const before = launchOfSpec(spec);
   const job: SpecPatch = {
     ...(nameOf(before.program) !== nameOf(launch.program) && {
-      jarURI: shown === launch ? nameOf(launch.program) : maskText(nameOf(launch.program)),
+      jarURI: nameOf(shown.program),
     }),
     ...(before.entryClass !== launch.entryClass && { entryClass: launch.entryClass ?? null }),
     ...(joinWords(before.args) !== joinWords(launch.args) && { args: shown.args }),
