@@ -65,6 +65,7 @@ export default [
       'own/no-bare-job-comparison': 'error',
       'own/no-import-circle': 'error',
       'own/use-front-door': 'error',
+      'own/quote-commands': 'error',
       'react-hooks/rules-of-hooks': 'error',
       'react-hooks/exhaustive-deps': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',

@@ -77,8 +77,22 @@ const useFrontDoor = {
     }),
 };
 
+/** Text that ends where a command takes an argument. */
+const COMMAND_SO_FAR = /(^|[\s"])((flinkdeck|kubectl)( [a-z-][\w-]*)+|--from|-s) $/;
+
+const quoteCommands = {
+  meta: { messages: { quote: 'A value in a printed command must be quoted: write it as shell`…`.' } },
+  create: (context) => ({
+    TemplateLiteral(node) {
+      const isCommand = node.quasis.some(({ tail, value }) => !tail && COMMAND_SO_FAR.test(value.raw));
+      if (isCommand && node.parent.tag?.name !== 'shell') context.report({ node, messageId: 'quote' });
+    },
+  }),
+};
+
 export const ownRules = {
   rules: {
+    'quote-commands': quoteCommands,
     'no-bare-job-comparison': noBareJobComparison,
     'no-import-circle': noImportCircle,
     'use-front-door': useFrontDoor,

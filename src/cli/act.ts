@@ -12,7 +12,7 @@ import {
   titleOf,
 } from '../operations/core';
 import { age } from '../text/quantities';
-import { joinWords } from '../text/shell-words';
+import { shell } from '../text/shell-words';
 import { EXIT, Interruption } from './command';
 import type { Invocation } from './invocation';
 import { exitStatusOf, operationJson, reportTrouble, verdictLines } from './operation-report';
@@ -122,7 +122,7 @@ export async function perform(invocation: Invocation, input: OperationInput, scr
   const subject = job ? ` ("${job.name}")` : '';
   const overrides =
     cluster.protected || (script.asks && output.canAsk)
-      ? await invocation.confirm(cluster, [`Plan: ${joinWords(commandOf(request))}${subject}`])
+      ? await invocation.confirm(cluster, [`Plan: ${shell`${commandOf(request)}`}${subject}`])
       : { force };
   output.line(...(script.before ?? []));
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded } from '../flink/jobs';
 import { type Arguments, findFlag, parseArguments } from '../text/flags';
+import { printable } from '../text/printable';
 import { splitWords } from '../text/shell-words';
 import type { Command } from './command';
 import { GLOBAL_FLAGS } from './global-flags';
@@ -36,7 +37,8 @@ async function operandsOf(command: Command, args: Arguments, invocation: Invocat
   const actions = usage.match(/(?<![\w-])[a-z]+\b/g) ?? [];
   if (!/^\[?JOB/.test(usage)) return actions;
   const names = invocation.allJobs(false).then(
-    ({ jobs }) => jobs.filter(({ job }) => !hasEnded(job)).map(({ job }) => job.name),
+    ({ jobs }) =>
+      jobs.filter(({ job }) => !hasEnded(job)).map(({ job }) => (printable(job.name) === job.name ? job.name : job.id)),
     () => [],
   );
   return [...actions, ...(await Promise.race([names, sleep(PATIENCE, [])]))];
@@ -62,7 +64,9 @@ export async function complete(
     const args = parseArguments<string>(before.toSpliced(before.indexOf(command.name), 1), { ...command, flags });
     return operandsOf(command, args, invoke(args));
   };
-  return [...new Set(await candidates().catch(() => []))].filter((word) => word.startsWith(typing));
+  // Cleaned here, since a word that is cleaned after its escaping may lose a backslash.
+  const found = (await candidates().catch(() => [])).map(printable);
+  return [...new Set(found)].filter((word) => word.startsWith(typing));
 }
 
 /** The words of a line that is being typed, and the quote that its last word leaves open. */

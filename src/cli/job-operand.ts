@@ -2,6 +2,7 @@ import type { ClusterJob } from '../clusters/cluster-job';
 import { hasEnded, type Job, type JobId, type JobRef } from '../flink/jobs';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
+import { shell } from '../text/shell-words';
 
 export function isJobId(word: string): boolean {
   return /^[\da-f]{32}$/i.test(word);
@@ -59,7 +60,7 @@ export function requireListed(job: Job): Job {
   if (!job.isStandIn) return job;
   throw new Failure(
     `"${job.name}" is ${job.state}, and no JobManager has it.`,
-    `"flinkdeck doctor ${job.id}" says why.`,
+    shell`"flinkdeck doctor ${job.id}" says why.`,
   );
 }
 

@@ -5,6 +5,7 @@ import type { ClusterSettings } from '../flink/cluster';
 import { allTasksRun, hasEnded } from '../flink/jobs';
 import { groupBy } from '../text/group-by';
 import { plural, timestamp } from '../text/quantities';
+import { shell } from '../text/shell-words';
 import { isStillDownFrom } from './failure-rules';
 import type { Finding, Rule } from './finding';
 import type { HealthInput } from './observation';
@@ -126,7 +127,7 @@ export const stateRewound: Rule = ({ job, settings, application, earlierJobId, n
         ...(from === undefined ? [] : [`it restored ${from}, and no checkpoint of the run before`]),
         ...(earlierJobId === undefined ? [] : [`the run before it was job ${earlierJobId}`]),
       ],
-      next: `"flinkdeck savepoints${earlierJobId === undefined ? '' : ` ${earlierJobId}`}" lists the checkpoints of the run before; "restart --from" goes on from one. Turn on high availability.`,
+      next: shell`"flinkdeck savepoints ${earlierJobId}" lists the checkpoints of the run before; "restart --from" goes on from one. Turn on high availability.`,
       since: { at: job.startedAt, exact: true },
       lead: { to: 'pods' },
     },

@@ -3,6 +3,7 @@ import { fewAtATime } from '../../host/few-at-a-time';
 import { Overridable } from '../../operations/core';
 import { Failure } from '../../text/failure';
 import { plural } from '../../text/quantities';
+import { shell } from '../../text/shell-words';
 import { announce, conclude } from '../act';
 import { destination, performBatch } from '../batch';
 import { defineCommand, EXIT } from '../command';
@@ -115,7 +116,7 @@ export const suspend = defineCommand({
     );
     if (refused.length < plans.length)
       output.note(
-        `To bring them back: flinkdeck resume ${[...cluster.flags, ...(to === undefined ? [] : ['--to', target?.flags[1] ?? ''])].join(' ')}`,
+        shell`To bring them back: flinkdeck resume ${cluster.flags} ${target && ['--to', target.flags[1] ?? '']}`,
       );
     return status;
   },

@@ -4,7 +4,7 @@ import { authorOf, isPaused, isUnsettled, type Operation } from '../../journal/o
 import { commandOf, requirePermission, Runner } from '../../operations/core';
 import { asFailure } from '../../text/failure';
 import { plural } from '../../text/quantities';
-import { joinWords } from '../../text/shell-words';
+import { shell } from '../../text/shell-words';
 import { conclude, withProgress } from '../act';
 import { defineCommand } from '../command';
 import type { Invocation } from '../invocation';
@@ -33,7 +33,7 @@ async function mayGoOn(invocation: Invocation, cluster: Cluster, plan: string[],
 async function offer(invocation: Invocation, paused: Operation, cluster: Cluster): Promise<Operation> {
   const runner = await invocation.runner();
   const next = '"flinkdeck wait --yes" continues it, and "flinkdeck wait --abandon" gives it up.';
-  const whose = paused.ofColleague ? [`${authorOf(paused)} began this: ${joinWords(commandOf(paused.request))}`] : [];
+  const whose = paused.ofColleague ? [`${authorOf(paused)} began this: ${shell`${commandOf(paused.request)}`}`] : [];
   if (!(await mayGoOn(invocation, cluster, [...whose, ...verdictLines(paused)], next))) return paused;
   const after = await withProgress(invocation, runner, () => runner.finish(paused, 'confirmed'));
   report(invocation, after, runner);

@@ -3,6 +3,7 @@ import type { Platform } from '../../clusters/cluster';
 import { Namespace } from '../../clusters/kubernetes/namespace';
 import type { Outcome, RequestOf } from '../../journal/entries';
 import { Failure } from '../../text/failure';
+import { shell } from '../../text/shell-words';
 import {
   type Execution,
   failed,
@@ -77,5 +78,5 @@ export const kill: OperationHandler<RequestOf<'kill'>> = {
   },
 
   whereToLook: (execution) =>
-    `"flinkdeck ${platformOf(execution).kind} status ${execution.request.application}" shows it once ${platformOf(execution).label} answers.`,
+    shell`"flinkdeck ${platformOf(execution).kind} status ${execution.request.application}" shows it once ${platformOf(execution).label} answers.`,
 };

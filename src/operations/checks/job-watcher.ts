@@ -6,6 +6,7 @@ import { hasEnded, type Job, type JobId } from '../../flink/jobs';
 import { pollCheckpoint, triggerCheckpoint } from '../../flink/triggers';
 import type { OldSource } from '../../journal/entries';
 import { age } from '../../text/quantities';
+import { shell } from '../../text/shell-words';
 import { type Execution, unknown } from '../core';
 import { failureSince } from './job-failure';
 import { slowStartWatcher } from './slow-start';
@@ -49,7 +50,7 @@ async function verdictOn(
       return {
         end: unknown(
           `Job ${id} has neither failed nor been verified in ${age(timeout)}, and is left as it is.`,
-          `"flinkdeck doctor ${id}" says what holds it up.`,
+          shell`"flinkdeck doctor ${id}" says what holds it up.`,
         ),
       };
     case 'waiting':

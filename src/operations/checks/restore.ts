@@ -4,6 +4,7 @@ import type { Restore } from '../../flink/jars';
 import { allTasksRun, findJob, hasEnded, requestCancel } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
+import { shell } from '../../text/shell-words';
 import { type Execution, failed, steadyFor, SUCCEEDED, unknown } from '../core';
 import { failureSince } from './job-failure';
 
@@ -62,7 +63,7 @@ export async function checkRestore(execution: Execution, jobId: string, restore:
         return failed({ message: `The job failed after its restore: ${cause}`, next: 'The snapshot is untouched.' });
       return failed({
         message: `The job keeps restarting after its restore: ${cause}`,
-        next: `Cancel it before trying again: flinkdeck cancel ${jobId}`,
+        next: shell`Cancel it before trying again: flinkdeck cancel ${jobId}`,
       });
     }
     if (job.state === 'CANCELED')

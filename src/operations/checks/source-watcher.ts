@@ -2,6 +2,7 @@
 import { readJobDetail } from '../../flink/job-detail';
 import type { JobId } from '../../flink/jobs';
 import type { OldSource, Outcome } from '../../journal/entries';
+import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import { type Execution, unknown } from '../core';
 import { judgeSink, judgeSource, type SourceDecision } from './source-verification';
@@ -15,7 +16,7 @@ function verdictOn(execution: Execution, jobId: JobId, decisions: readonly Sourc
   if (differing.length === 0) return 'good';
   const differences = differing.map(({ why }) => why);
   execution.recordFacts({ differences });
-  const next = `It is left as it is. ${differing[0]?.next ?? ''} "flinkdeck doctor ${jobId}" shows how it is.`;
+  const next = `It is left as it is. ${differing[0]?.next ?? ''} "${shell`flinkdeck doctor ${jobId}`}" shows how it is.`;
   return { end: unknown(`Job ${jobId} has started, but ${differences.join('; ')}.`, next) };
 }
 

@@ -13,6 +13,7 @@ import { mayBeSameSnapshot } from '../../journal/snapshot-path';
 import { newerSnapshot } from '../../snapshots/same-job';
 import { surveyJob } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
+import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { findDuplicate, unrelatedJobs } from '../checks';
 import { Overridable, type Workspace } from '../core';
@@ -24,7 +25,7 @@ export async function jobsLeftOn(source: Cluster, suspension: Operation): Promis
   if (suspension.outcome?.status === 'succeeded') return [];
   throw new Failure(
     `It was not seen to stop, and may still run on ${source.name}: ${rows.reason}`,
-    `If you know that it has ended: flinkdeck run -d -s ${suspension.facts.path ?? ''} JAR [ARGUMENTS…]`,
+    shell`If you know that it has ended: flinkdeck run -d -s ${suspension.facts.path ?? ''} JAR [ARGUMENTS…]`,
   );
 }
 
@@ -57,7 +58,7 @@ export async function requireNoSurvivor({ clusters }: Workspace, attempts: Opera
     if (left && left.phase !== 'running')
       throw new Failure(
         `An earlier resume left the cluster ${left.id}, which does not start: ${left.status}.`,
-        `"flinkdeck kubernetes kill ${left.id}" removes it.`,
+        shell`"flinkdeck kubernetes kill ${left.id}" removes it.`,
       );
     const survivor = standsForMany(cluster)
       ? undefined

@@ -13,6 +13,7 @@ import type { Launch } from '../../launch/launch';
 import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { splitRestoreOptions } from '../../launch/restore-options';
 import { Failure } from '../../text/failure';
+import { shell } from '../../text/shell-words';
 import { Unknown } from '../../text/unknown';
 import { goneWarning, graphChanges, requireRestorable } from '../checks';
 import { authorLines, type OperationInput, requireStartable, type Workspace } from '../core';
@@ -108,7 +109,7 @@ function launchToResume(workspace: Workspace, suspension: Operation, source: Clu
   if (!launch)
     throw new Failure(
       `How "${name}" was started is not known.`,
-      `Give its jar: flinkdeck run -d -s ${facts.path ?? ''} JAR [ARGUMENTS…]`,
+      shell`Give its jar: flinkdeck run -d -s ${facts.path ?? ''} JAR [ARGUMENTS…]`,
     );
   return launch;
 }

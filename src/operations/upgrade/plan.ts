@@ -13,6 +13,7 @@ import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
+import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import {
   findDuplicate,
@@ -56,7 +57,7 @@ export class UnknownLaunch extends Failure {
   constructor({ name, id }: Job) {
     super(
       `"${name}" was not started from here, and Flink does not keep its jar and arguments.`,
-      `Give them once: flinkdeck adopt ${id} JAR [ARGUMENTS…], or FILE.sql for a script`,
+      shell`Give them once: flinkdeck adopt ${id} JAR [ARGUMENTS…], or FILE.sql for a script`,
     );
   }
 }

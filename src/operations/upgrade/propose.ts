@@ -1,6 +1,7 @@
 import type { ClusterJob } from '../../clusters/cluster-job';
 import { LOST } from '../../flink/jobs';
 import { Failure } from '../../text/failure';
+import { shell } from '../../text/shell-words';
 import { requireFree, type Workspace } from '../core';
 import type { Intent, Proposal } from '../modes';
 import { type PatchIntent, proposePatch, resourceOfJob } from '../modes/operator';
@@ -31,7 +32,7 @@ export async function proposeChange(
   if (job.isStandIn && job.state !== LOST)
     throw new Failure(
       `Its cluster is ${job.state}, and no JobManager has its job.`,
-      `"flinkdeck kubernetes kill ${cluster.applicationId ?? ''}" removes the cluster. "restart JOB --from PATH" then deploys its last job again.`,
+      shell`"flinkdeck kubernetes kill ${cluster.applicationId ?? ''}" removes the cluster. "restart JOB --from PATH" then deploys its last job again.`,
     );
   if (intent.purpose === 'rollback') return proposeRollback(workspace, cluster, job, intent);
   if (intent.purpose === 'rescale') return proposeRescale(workspace, cluster, job, intent);

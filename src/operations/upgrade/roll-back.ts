@@ -4,6 +4,7 @@ import { readJobDetail } from '../../flink/job-detail';
 import { allTasksRun, hasEnded, type JobId } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import { launchOf } from '../../launch/lookup';
+import { shell } from '../../text/shell-words';
 import { orUnknown } from '../../text/unknown';
 import { compareWithPlan, hasHadNoRecord, needsClaim, NO_RESTORE } from '../checks';
 import { failed } from '../core';
@@ -75,7 +76,7 @@ export async function rollBack(execution: UpgradeExecution, { id, name }: NewJob
     if (!(await mode.remove?.(execution, what))) await cancelJob(execution, 'cancel new job', newJob, what);
     const committed = endedUntouched(execution) ? undefined : await mode.committedOutput(execution, id);
     if (committed) {
-      const forward = `"flinkdeck upgrade --from-checkpoint ${newJob.id} PROGRAM" goes on from its checkpoint with a fixed jar or script. `;
+      const forward = shell`"flinkdeck upgrade --from-checkpoint ${newJob.id} PROGRAM" goes on from its checkpoint with a fixed jar or script. `;
       return failed({
         message: `${what} It has been ended, but ${committed.why}, so it may have committed output. "${job.name}" is down.`,
         next: `${committed.checkpointKept ? forward : ''}To go back, and write that output again: ${mode.commandToStart(execution.workspace.launches.read(previous), job.id, path)}`,

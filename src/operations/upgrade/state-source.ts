@@ -12,6 +12,7 @@ import { isGone, type Snapshot } from '../../snapshots/snapshot';
 import { viewOf } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
+import { shell } from '../../text/shell-words';
 import { orUnknown, Unknown } from '../../text/unknown';
 import { BatchJob, checkSavepoint, readRetained, type Retained, type RunningJob, savepointBlocker } from '../checks';
 import { Overridable, type Workspace } from '../core';
@@ -142,7 +143,10 @@ export async function chooseSource(workspace: Workspace, running: RunningJob, in
     );
   const stoppedAt = savepointOfStop(running);
   if (stoppedAt)
-    throw new Failure(`"${job.name}" has been stopped.`, `To start it from its savepoint, add --from ${stoppedAt}`);
+    throw new Failure(
+      `"${job.name}" has been stopped.`,
+      shell`To start it from its savepoint, add --from ${stoppedAt}`,
+    );
   const blocker = allTasksRun(job) ? undefined : savepointBlocker(running, intent);
   if (blocker) throw new Failure(blocker.message, await offerCheckpoint(workspace, cluster, job, detail.now));
   return stopWithSavepoint(running, intent);

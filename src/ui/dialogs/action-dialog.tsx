@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
 import { commandOf, type OperationInput } from '../../operations/core';
-import { joinWords } from '../../text/shell-words';
+import { shell } from '../../text/shell-words';
 import { useApp, useKeys, useLayer } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -49,12 +49,8 @@ export function confirmationToStart(cluster: Cluster, hasDuplicate: boolean): Co
 }
 
 export function commandLine({ cluster, request }: OperationInput, [action, ...rest] = commandOf(request)): string {
-  return joinWords([
-    'flinkdeck',
-    action,
-    ...(request.kind === 'kill' ? (cluster.platform?.home ?? cluster) : cluster).flags,
-    ...rest,
-  ]);
+  const { flags } = request.kind === 'kill' ? (cluster.platform?.home ?? cluster) : cluster;
+  return shell`flinkdeck ${action} ${flags} ${rest}`;
 }
 
 /** `page` counts from 0, and the last line says what is left. */

@@ -5,7 +5,7 @@ import { type Launch, masked, nameOf } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { duration, timestamp } from '../../text/quantities';
-import { joinWords } from '../../text/shell-words';
+import { joinWords, shell } from '../../text/shell-words';
 import { type Size, useApp, useReading } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';
 import { Pager } from '../widgets/pager';
@@ -46,7 +46,7 @@ export function launchFacts(launch: Launch): Facts {
             ? ['Jar', program.path ?? `${program.name}, on the cluster`]
             : ['Program', nameOf(program)],
           ['Entry class', entryClass ?? "the manifest's"],
-          ['Arguments', args.length > 0 ? joinWords(args) : undefined],
+          ['Arguments', args.length > 0 ? shell`${args}` : undefined],
         ];
   return [
     ...ofProgram,

@@ -3,7 +3,7 @@ import { authorOf, jobOf, kindOf, type Operation, pathOf } from '../../journal/o
 import { commandOf, titleOf, verdictOf } from '../../operations/core';
 import { matcher } from '../../store/job-order';
 import { DASH, duration, timestamp } from '../../text/quantities';
-import { joinWords } from '../../text/shell-words';
+import { shell } from '../../text/shell-words';
 import { useApp, useKeys, useLedger } from '../hooks';
 import { factLines, type Span, type Spans } from '../spans';
 import { Page, usePageSize } from '../widgets/page';
@@ -54,7 +54,7 @@ function operationLines(operation: Operation, width: number): Spans[] {
       ['User', forced ? `${user}, with --force` : user],
       ['Started', timestamp(startedAt)],
       ['Took', endedAt === undefined ? undefined : duration(endedAt - startedAt)],
-      ['Command', joinWords(['flinkdeck', ...commandOf(request)])],
+      ['Command', shell`flinkdeck ${commandOf(request)}`],
       ['Operation', id],
     ],
     width,

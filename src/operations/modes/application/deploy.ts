@@ -8,6 +8,7 @@ import { readExceptions } from '../../../flink/exceptions';
 import { allTasksRun, hasEnded, listJobs } from '../../../flink/jobs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
+import { shell } from '../../../text/shell-words';
 import { awaitClient, clientFailure, flinkProgram, startClient, submittedJobIn } from '../../bin-flink';
 import { checkRestore, compareWithPlan, recordVertexNames } from '../../checks';
 import {
@@ -41,7 +42,7 @@ export async function causeOfEnd(
 /** Kubernetes goes on starting it, and its id stays taken. */
 export function leftBehind({ kind, namespace }: Platform, id: string): string {
   const what = namespace ? `The Deployment ${id} is left in ${namespace.name}` : `${id} is left running`;
-  return `${what}; "flinkdeck ${kind} kill ${id}" removes it.`;
+  return `${what}; "${shell`flinkdeck ${kind} kill ${id}`}" removes it.`;
 }
 
 async function awaitJob(execution: DeployExecution, platform: Platform, id: string): Promise<Outcome | 'running'> {
@@ -118,7 +119,7 @@ export const deploy: OperationHandler<RequestOf<'deploy'>> = {
     if (await platform?.byTag(tag))
       throw new Failure(
         `There is a cluster ${tag} already.`,
-        `Choose another kubernetes.cluster-id, or end that one: flinkdeck kubernetes kill ${tag}`,
+        shell`Choose another kubernetes.cluster-id, or end that one: flinkdeck kubernetes kill ${tag}`,
       );
     return {};
   },

@@ -3,6 +3,7 @@ import { isOver } from '../../../clusters/application';
 import { settingOf } from '../../../launch/profile';
 import { StorageChecker } from '../../../snapshots/checker';
 import { checkpointsOfJob, newestWholeCheckpoint } from '../../../snapshots/stored-checkpoints';
+import { shell } from '../../../text/shell-words';
 import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
 import { killRequest } from '../../actions';
 import type { Verdict } from '../../checks';
@@ -133,6 +134,6 @@ export async function removeOnKubernetes(execution: UpgradeExecution, state: str
   if (ifKnown(step)?.outcome?.status === 'succeeded' || !(await execution.ask(() => platform.byId(id)))) return;
   throw new Pause(
     `${state} Its cluster ${id} could not be removed.`,
-    `Run "flinkdeck kubernetes kill ${id}"; continuing then goes on.`,
+    shell`Run "flinkdeck kubernetes kill ${id}"; continuing then goes on.`,
   );
 }

@@ -10,7 +10,7 @@ import { needsSession } from '../../../launch/sql/script';
 import { StorageChecker } from '../../../snapshots/checker';
 import { checkpointsOfJob } from '../../../snapshots/stored-checkpoints';
 import { Failure } from '../../../text/failure';
-import { joinWords } from '../../../text/shell-words';
+import { shell } from '../../../text/shell-words';
 import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
 import { clientEnvironment } from '../../bin-flink';
 import { platformOf, type Workspace } from '../../core';
@@ -73,7 +73,7 @@ export const applicationMode: JobMode = {
   commandToStart(launch, _, path) {
     const restore = { path, allowNonRestoredState: false };
     const words = launch ? ['-t', launch.target ?? '', ...runArguments({ ...masked(launch), restore })] : ['-s', path];
-    return joinWords(['flinkdeck', 'run', '-d', ...words]);
+    return shell`flinkdeck run -d ${words}`;
   },
 
   async completeLaunch(workspace, { cluster, settings }, launch, given) {

@@ -6,6 +6,7 @@ import { hasEnded } from '../../../flink/jobs';
 import type { Outcome } from '../../../journal/entries';
 import { isCheckpointPath, mayBeSameSnapshot } from '../../../journal/snapshot-path';
 import { age } from '../../../text/quantities';
+import { shell } from '../../../text/shell-words';
 import { compareWithPlan, type Verdict, withUnverified } from '../../checks';
 import { failed, SUCCEEDED, unknown } from '../../core';
 import { undoWarning } from './managers';
@@ -78,13 +79,13 @@ async function differencesOf(execution: PatchExecution): Promise<string[]> {
 function waysBack({ request, facts }: PatchExecution): string {
   const { name } = request.resource;
   const path = request.state === 'path' ? undefined : facts.path;
-  return `The spec still holds the change; "flinkdeck rollback ${name}" takes it back.${path === undefined ? '' : ` If the operator then finds no state, add --from ${path}`}`;
+  return `The spec still holds the change; "${shell`flinkdeck rollback ${name}`}" takes it back.${path === undefined ? '' : shell` If the operator then finds no state, add --from ${path}`}`;
 }
 
 /** Without high availability, the operator will not guess the state of a job whose JobManager has once started. */
 function manualRestore({ name, savepointPath }: Resource): string {
   const last = savepointPath === undefined ? '' : ` The operator last started it from ${savepointPath}`;
-  return `Name its state: "flinkdeck restart ${name} --from PATH", with the newest of "flinkdeck savepoints".${last}`;
+  return `Name its state: "${shell`flinkdeck restart ${name} --from PATH`}", with the newest of "flinkdeck savepoints".${last}`;
 }
 
 async function conclude(

@@ -4,6 +4,7 @@ import { namespaceOf } from '../../../clusters/platform';
 import { Rejection } from '../../../flink/errors';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
+import { shell } from '../../../text/shell-words';
 import { failed, type OperationHandler, steadyFor, SUCCEEDED, unknown } from '../../core';
 import { followPatch, readResource } from './follow';
 import type { PatchExecution } from './new-job-watch';
@@ -77,7 +78,7 @@ async function awaitArrival(execution: PatchExecution): Promise<Outcome | undefi
 async function tidyUp(execution: PatchExecution, outcome: Outcome): Promise<Outcome> {
   const { afterwards, resource, job, timeout } = execution.request;
   if (afterwards === undefined) return outcome;
-  const byHand = `kubectl patch ${titleOfResource(resource).toLowerCase()} --type merge -p '{"spec":${afterwards}}'`;
+  const byHand = shell`kubectl patch ${titleOfResource(resource).toLowerCase()} --type merge -p ${`{"spec":${afterwards}}`}`;
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const name = attempt === 1 ? 'tidy' : `tidy ${attempt}`;
     const now = await execution.ask(() => readResource(execution));
@@ -127,5 +128,5 @@ export const patch: OperationHandler<RequestOf<'patch'>> = {
   },
 
   whereToLook: ({ cluster }) =>
-    `Continuing asks again; "flinkdeck kubernetes status ${cluster.applicationId ?? ''}" shows how it stands.`,
+    shell`Continuing asks again; "flinkdeck kubernetes status ${cluster.applicationId ?? ''}" shows how it stands.`,
 };

@@ -5,7 +5,7 @@ import { withClientSettings } from '../../../launch/client-settings';
 import { vertexName } from '../../../launch/profile';
 import { submitRequest } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
-import { joinWords } from '../../../text/shell-words';
+import { shell } from '../../../text/shell-words';
 import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
 import type { JobMode } from '../job-mode';
 import { committedOutput, retainedCheckpointOf } from './end';
@@ -32,7 +32,7 @@ export const sessionMode: JobMode = {
   inputToStart: (_, cluster, launch, name, id) =>
     Promise.resolve({ cluster, launch, request: submitRequest(launch, name, id) }),
   version: (_, { rest }) => rest.version(),
-  commandToStart: (_, jobId, path) => joinWords(['flinkdeck', 'restart', jobId, '--from', path]),
+  commandToStart: (_, jobId, path) => shell`flinkdeck restart ${jobId} --from ${path}`,
 
   async completeLaunch(_, { cluster, settings }, launch) {
     // Without its settings, a cluster is known to be a session only by taking jars.
