@@ -312,3 +312,17 @@ test("the team's format 1 opens", async ({ member, place }) => {
   expect(bob.launches.read(suspension.request.launch).args).toContain('{{secret:ask:password}}');
   expect(await bob.team.holderOf('shop')).toBeUndefined();
 });
+
+test('a place that two users of release 1ec2c7d filled opens whole', async ({ member, place }) => {
+  const fixture = (name) => new URL(`../fixtures/release-1ec2c7d/${name}`, import.meta.url);
+  cpSync(fixture('team'), place, { recursive: true });
+  chmodSync(place, 0o770);
+  const bob = await member();
+  await bob.sync();
+  const { operations, suspended } = JSON.parse(readFileSync(fixture('session/expected.json'), 'utf8'));
+  expect([bob.team.warnings, bob.journal.foreignEntries]).toEqual([[], 0]);
+  expect(bob.ids().sort()).toEqual(operations.map(({ id }) => id).sort());
+  expect(bob.journal.ledger.suspended().map(({ id }) => id)).toEqual(suspended);
+  for (const { request } of bob.journal.ledger.suspended())
+    expect(await findJar(bob.launches.read(request.launch).program, bob.workspace)).toMatch(/\.jar$/);
+});
