@@ -31,7 +31,7 @@ function isJumbled(value: string): boolean {
 
 /** In a log or an error, ids are everywhere, so there it takes both cases and a name that is no id's. */
 export function looksRandom(name: string, value: string, isOwnValue: boolean): boolean {
-  if (!/^[\w+=-][\w+/=-]{19,}$/.test(value) || !/\d/.test(value) || /savepoint-|chk-\d/.test(value)) return false;
+  if (!/^[\w+=-][\w+/=-]{19,4000}$/.test(value) || !/\d/.test(value) || /savepoint-|chk-\d/.test(value)) return false;
   const isId = NAME_OF_AN_ID.test(name.slice(-LONGEST_NAME));
   if (/[a-z]/.test(value) && /[A-Z]/.test(value)) return (isOwnValue || !isId) && isJumbled(value);
   return isOwnValue && !isId && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$|[a-z\d]{24}/i.test(value) && isJumbled(value);
@@ -64,10 +64,10 @@ const SEPARATOR = new RegExp(
 
 const QUOTED = /\\{1,7}".*?(?:\\{1,7}"|$)|"[^"\\]*(?:\\.[^"\\]*)*"|'[^']*(?:''[^']*)*'|\{.*?(?:\}+|$)/my;
 /** A comma or a semicolon ends a value only where another pair follows. In an argument, so does a space. */
-const IN_TEXT = /(?:(?:Bearer|Basic|Token|Digest|ApiKey) )?(?:[^\s&;,|]+|[&;,|](?![\w.-]{1,200}[=:]|\s|$))+/iy;
-const IN_VALUE = /(?:[^\s&;,|]+|[ &;,|](?! ?[\w.-]{1,200}[=:]|-|\s?$))+/y;
+const IN_TEXT = /(?:(?:Bearer|Basic|Token|Digest|ApiKey) )?(?:[^\s&;,|]+|[&;,|](?![\w.-]{1,200}[=:]|\s|$)){1,10000}/iy;
+const IN_VALUE = /(?:[^\s&;,|]+|[ &;,|](?! ?[\w.-]{1,200}[=:]|-|\s?$)){1,10000}/y;
 const OF_OPTION = /[^\s;,\]]+/y;
-const OF_YAML = /(?:[^\n,}'"]+|,(?! ))+/y;
+const OF_YAML = /(?:[^\n,}'"]+|,(?! )){1,10000}/y;
 const OF_ELEMENT = /<!\[CDATA\[.*?(?:\]\]>|$)|[^<]+/my;
 const RANDOM = /(["']?)([\w+/=-]{20,500})(?![\w+/=.:-])/y;
 
@@ -91,7 +91,7 @@ function valuePattern(before: string, name: string, between: RegExpExecArray, is
 
 function byName(text: string, isValue: boolean): FoundSecret[] {
   const found: FoundSecret[] = [];
-  const names = /[\w.-]+/g;
+  const names = /(?<![\w.-])(?:--[\w.-]+|[\w.-]+(?=[ \t]{0,40}[=:]|[<>\\"'`%]))/g;
   for (let match = names.exec(text); match; match = names.exec(text)) {
     const [name] = match;
     const between = matchAt(SEPARATOR, text, names.lastIndex);
@@ -105,8 +105,8 @@ function byName(text: string, isValue: boolean): FoundSecret[] {
       : [];
     if (value !== '') {
       // In a printed command, a last quote closes the word.
-const isClosed = own === IN_TEXT && /^[^'].*'$/.test(value);
-if (!/^(YES|NO)\)/.test(value)) found.push({ at, name, value: isClosed ? value.slice(0, -1) : value });
+      const isClosed = own === IN_TEXT && /^[^'].*'$/.test(value);
+      if (!/^(YES|NO)\)/.test(value)) found.push({ at, name, value: isClosed ? value.slice(0, -1) : value });
       names.lastIndex = at + value.length;
       continue;
     }
