@@ -1,7 +1,7 @@
 // Everything after the jar goes to the job, as in bin/flink. A flag of ours there is often a mistake.
 import { isFullPath } from '../storage/location';
 import { Failure } from '../text/failure';
-import { Arguments, findFlag, type Flags } from '../text/flags';
+import { Arguments, findFlag, flagAsItLooks, type Flags } from '../text/flags';
 import { GLOBAL_FLAGS } from './global-flags';
 import { Invocation } from './invocation';
 import { UPGRADE_FLAGS } from './upgrade-steps';
@@ -36,7 +36,7 @@ interface Stray {
 
 function strayFlags(words: readonly string[], own: Flags): Stray[] {
   const flags: Flags = { ...own, ...GLOBAL_FLAGS };
-  return words.flatMap((typed, index): Stray[] => {
+  return words.map(flagAsItLooks).flatMap((typed, index): Stray[] => {
     const [, word = typed, attached] = /^(-D)(.+)$/s.exec(typed) ?? /^(-[^=]+)=(.*)$/s.exec(typed) ?? [];
     const [name = '', flag] = findFlag(flags, word) ?? [];
     // `-h HOST` is a job's own, and so is `--m`.

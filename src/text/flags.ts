@@ -1,6 +1,7 @@
 // bin/flink's flags fit no ready-made parser: `-detached` and `-sae` are single flags, and `-s` takes a value or not.
 import { Failure } from './failure';
 import { suggest } from './nearest';
+import { asItLooks } from './printable';
 import { maskArguments } from './secrets';
 
 export interface Flag {
@@ -47,6 +48,13 @@ export class Arguments<Name extends string = string> {
 const bare = (word: string): string => word.replace(/^--?/, '');
 const looksLikeFlag = (word: string): boolean => /^-(?!\d+$)./.test(word);
 
+/** The name of a flag that was pasted from a page. Any other word, and a value, stays as it is. */
+export function flagAsItLooks(word: string): string {
+  const name = word.split('=', 1)[0] ?? '';
+  const seen = /^[ -~]*$/.test(name) ? name : asItLooks(name).trim().replace(/^[–—]/, '-');
+  return looksLikeFlag(seen) ? seen + word.slice(name.length) : word;
+}
+
 export function findFlag(flags: Flags, word: string): [string, Flag] | undefined {
   return Object.entries(flags).find(
     ([, { names }]) => word.startsWith('-') && names.some((name) => bare(name) === bare(word)),
@@ -78,8 +86,9 @@ export function parseArguments<Name extends string>(words: readonly string[], gr
   const limit = (): number => grammar.jobArgumentsAfter?.((name) => parsed.has(name)) ?? Infinity;
   const queue = [...words];
 
-  for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
+  for (let typed = queue.shift(); typed !== undefined; typed = queue.shift()) {
     const { flagsEnded } = parsed;
+    const word = flagsEnded || parsed.operands.length >= limit() ? typed : flagAsItLooks(typed);
     const found = flagsEnded || !looksLikeFlag(word) ? undefined : readWord(flags, word);
     if (word === '--' && !flagsEnded) {
       parsed.flagsEnded = true;

@@ -20,3 +20,16 @@ export function printableJson(value: unknown): string {
     found === '\n' ? found : `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
+
+/** A joiner or a selector inside a word of another script, or in an emoji, is a part of it. */
+const INVISIBLE =
+  /(?<![^\0-~\p{Default_Ignorable_Code_Point}\p{Z}])\p{Default_Ignorable_Code_Point}+|[\u00ad\u200b\u2060\ufeff]/gu;
+
+/** Pasted text as its reader saw it: without what does not show, and with plain spaces and hyphens. */
+export function asItLooks(text: string): string {
+  return text
+    .replace(INVISIBLE, '')
+    .replace(/[\u0085\u2028\u2029]/g, '\n')
+    .replace(/[\p{Zs}\u2800]/gu, ' ')
+    .replace(/[\u2010-\u2012\u2212\ufe63\uff0d]/g, '-');
+}

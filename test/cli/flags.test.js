@@ -81,3 +81,9 @@ test('a name means its live job, and one that is also an id prefix is ambiguous'
   expect(() => matchJob(jobs, 'cafe', 'here')).toThrow('matches 2 jobs');
   expect(() => matchJob(jobs, 'order', 'here')).toThrow(expect.objectContaining({ next: 'Did you mean "orders"?' }));
 });
+
+test('a flag that was pasted from a page is read as it looks, and its value stays as it is', () => {
+  const flags = { p: { names: ['-p'], value: 'N', help: '' }, to: { names: ['--to'], value: 'X', help: '' } };
+  const args = parseArguments(['\u200b-p', '4', '–to=a\u200bb', 'app.jar'], { flags });
+  expect([args.value('p'), args.value('to'), args.operands]).toEqual(['4', 'a\u200bb', ['app.jar']]);
+});

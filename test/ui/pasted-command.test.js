@@ -71,3 +71,17 @@ test.for([
   expect(draft.args).toBe('--name x');
   expect(remarks).toContain(`Left out: ${named}.`);
 });
+
+test('no character that does not show changes how a command is read', () => {
+  const unseen = /^[\p{Default_Ignorable_Code_Point}\p{Zs}]$/u;
+  const characters = Array.from({ length: 0xe0200 }, (_, code) => String.fromCodePoint(code)).filter((c) =>
+    unseen.test(c),
+  );
+  const plain = draftFromCommand('flink run -p 4 app.jar --name x').draft;
+  expect(characters.length).toBeGreaterThan(500);
+  for (const c of characters)
+    expect(draftFromCommand(`${c}flink${c} run ${c}-p${c} ${c}4 app.jar${c} ${c}--name x${c}`).draft).toEqual(plain);
+  for (const dash of ['\u2010', '\u2011', '\u2212', '–'])
+    expect(draftFromCommand(`flink run ${dash}p 4 app.jar --name x`).draft).toEqual(plain);
+  expect(draftFromCommand('flink run app.jar 👩‍👩‍👧').draft.args).toBe("'👩‍👩‍👧'");
+});

@@ -1,4 +1,5 @@
 // Finds a `flink run` command in text from a runbook, a wiki or a terminal. Nothing in it is ever run or expanded.
+import { asItLooks } from '../../text/printable';
 
 const ACTION = String.raw`flink(?:deck)?["']?(?:\s|\\\s)+run(?:-application)?(?=\s|\\|$)`;
 const COMMAND = new RegExp(String.raw`^(?![ \t]*#)[^\n]*?${ACTION}`, 'm');
@@ -28,11 +29,12 @@ export interface PastedCommand {
   joined: boolean;
 }
 
-/** A wiki curls quotes, and turns two hyphens into a dash. */
+/** A wiki curls quotes, turns two hyphens into a dash, and adds characters that do not show. */
 function straighten(text: string): string {
-  return text
+  return asItLooks(text)
     .replace(/\r\n?/g, '\n')
-    .replace(/(?<=\s)[–—](?=[a-z])/g, '--')
+    .replace(/(?<=\s)[–—](?=[a-z]{2})/g, '--')
+    .replace(/(?<=\s)[–—](?=[a-zA-Z])/g, '-')
     .replace(/(?<=[\s=])[“‘]([^“”‘’"\n]*)[”’](?=\s|$)/g, '"$1"');
 }
 
