@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, mkdirSync, realpathSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isCollection, parseDocument } from 'yaml';
-import { readTextFile } from '../host/text-file';
+import { readTextFile, requireDecoded } from '../host/text-file';
 import { Failure, fileProblem } from '../text/failure';
 import { respace } from './yaml-file';
 
@@ -10,6 +10,8 @@ type Value = string | Value[] | { [key: string]: Value };
 /** Sets one value in the configuration, and keeps its comments and order. It is saved as UTF-8, indented with spaces. */
 export function setInConfig(file: string, path: readonly string[], value: Value): void {
   const original = readTextFile(file) ?? '';
+  // Writing it back would garble a comment that does not decode.
+  requireDecoded(file, original);
   // Under any other schema an unquoted password such as 007123 would be written back as a number.
   const document = [2, 4, 8]
     .map((tabWidth) => parseDocument(respace(original, tabWidth), { schema: 'failsafe', merge: true }))

@@ -7,7 +7,12 @@ import { COLORS } from './cluster';
 
 const isBlank = (value: unknown): boolean => value === null || value === '' || value === 'null' || value === '~';
 
-/** A key with nothing after it counts as not set, but for those whose presence says it all. */
+/** The presence of these says it all. */
+const MAY_BE_BLANK = ['yarn', 'kubernetes'];
+/** Taking these for unset would drop a guard, or choose another cluster or record. */
+const NEVER_BLANK = ['readOnly', 'protected', 'team', 'flinkConf', 'namespace', 'context'];
+
+/** Any other key with nothing after it counts as not set. */
 const withoutBlanks = v.pipe(
   v.custom<object | null>(
     (value) => isBlank(value) || (typeof value === 'object' && !Array.isArray(value)),
@@ -15,9 +20,10 @@ const withoutBlanks = v.pipe(
   ),
   v.transform((value) =>
     Object.fromEntries(
-      Object.entries(isBlank(value) ? {} : (value ?? {})).filter(
-        ([key, entry]) => !isBlank(entry) || key === 'yarn' || key === 'kubernetes',
-      ),
+      Object.entries(isBlank(value) ? {} : (value ?? {})).flatMap(([key, entry]: [string, unknown]) => {
+        if (!isBlank(entry) || MAY_BE_BLANK.includes(key)) return [[key, entry]];
+        return NEVER_BLANK.includes(key) ? [[key, null]] : [];
+      }),
     ),
   ),
 );
@@ -46,7 +52,9 @@ function parsedBy<T>(parse: (text: string) => T) {
   );
 }
 
-const word = v.string('must be a single value');
+const word = v.string(({ input }) =>
+  input === null ? 'has no value. Give it one, or remove the line' : 'must be a single value',
+);
 const text = v.optional(word);
 const flag = v.optional(
   v.pipe(

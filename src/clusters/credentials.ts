@@ -1,7 +1,7 @@
 import type { Endpoint, TlsSettings } from '../flink/endpoint';
 import { type Environment, expandPath } from '../host/directories';
 import { lastLine, runProgram } from '../host/programs';
-import { readSmallFile, readTextFile } from '../host/text-file';
+import { readSmallFile, readTextFile, requireDecoded } from '../host/text-file';
 import { Failure, fileProblem } from '../text/failure';
 import { maskText } from '../text/secrets';
 import { commandWords } from './command-words';
@@ -61,7 +61,9 @@ async function readSecret(
   if (command !== undefined) return found(await outputOf(command, `${name}Command`, env), `${name}Command`);
   if (file === undefined) return sources[name];
   const path = expandPath(file, directory);
-  return found(readTextFile(path) ?? missing(path), path);
+  const text = readTextFile(path) ?? missing(path);
+  requireDecoded(path, text);
+  return found(text, path);
 }
 
 export function basicHeader(login: string): Record<string, string> {

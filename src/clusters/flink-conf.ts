@@ -3,13 +3,15 @@ import { dirname, join } from 'node:path';
 import { isAtLeast } from '../flink/features';
 import { type Environment, expandPath } from '../host/directories';
 import { versionOfHome } from '../host/flink-home';
-import { readTextFile } from '../host/text-file';
+import { readTextFile, requireDecoded } from '../host/text-file';
 import { Failure } from '../text/failure';
 
 export interface FlinkConf {
   directory: string;
   file?: string;
   values: Record<string, string>;
+  /** Of lines that Flink skips, though they look like settings. */
+  warnings?: string[];
 }
 
 /** flink-conf.yaml is not YAML: `#` cuts a line anywhere, quotes stay, indentation means nothing, the last one wins. */
@@ -19,6 +21,18 @@ export function parseLegacyConf(text: string): Record<string, string> {
     return key.trim() && value.trim() ? [[key.trim(), value.trim()]] : [];
   });
   return Object.fromEntries(entries);
+}
+
+function readLegacyConf(directory: string, file: string, text: string): FlinkConf {
+  const settings = text.replace(/#.*/g, '');
+  requireDecoded(file, settings);
+  const warnings = settings.split('\n').flatMap((line, index) => {
+    const key = /^\s*([a-z][\w.-]*)\s*(:\S|=)/i.exec(line)?.[1];
+    return key === undefined || /:\s/.test(line)
+      ? []
+      : `${file}, line ${index + 1}: Flink ignores ${key} there. Write a colon and a space after the key.`;
+  });
+  return { directory, file, values: parseLegacyConf(text), warnings };
 }
 
 /** In config.yaml, nested keys and dotted keys are the same thing. */
@@ -38,7 +52,7 @@ export async function readFlinkConf(directory: string, version?: string): Promis
   const legacy = readTextFile(legacyFile);
   const isLeftOver = (): boolean =>
     existsSync(file) && isAtLeast(versionOfHome(dirname(directory)) ?? version ?? '1.0', '2.0');
-  if (legacy !== undefined && !isLeftOver()) return { directory, file: legacyFile, values: parseLegacyConf(legacy) };
+  if (legacy !== undefined && !isLeftOver()) return readLegacyConf(directory, legacyFile, legacy);
   const text = readTextFile(file);
   if (text === undefined) return undefined;
   const { parseYaml } = await import('./yaml-file');

@@ -2,7 +2,7 @@
 import { parseXml, XmlElement, XmlError } from '@rgrove/parse-xml';
 import { dirname, resolve } from 'node:path';
 import type { Environment } from '../host/directories';
-import { readTextFile } from '../host/text-file';
+import { readTextFile, requireDecoded } from '../host/text-file';
 import { loginName } from '../host/user';
 import { Failure } from '../text/failure';
 
@@ -14,6 +14,7 @@ interface Property {
 
 /** Hadoop's own limit on the references in one value. */
 const MOST_REFERENCES = 20;
+const DEEPEST = 100;
 const REFERENCE = /\$\{([^}$\s]+)\}/;
 
 const localName = ({ name }: XmlElement): string => name.slice(name.indexOf(':') + 1);
@@ -24,10 +25,18 @@ function childrenOf(parent: XmlElement, name?: string): XmlElement[] {
     .filter((child) => (name ?? localName(child)) === localName(child));
 }
 
+const tooDeep = (file: string): Failure =>
+  new Failure(`${file} nests its elements more than ${DEEPEST} deep.`, 'Check that it is the file you meant.');
+
 function rootOf(file: string, text: string): XmlElement | null {
+  requireDecoded(
+    file,
+    text.replace(/<!--[^]*?(-->|$)/g, (comment) => comment.replace(/[^\n]/g, '')),
+  );
   try {
     return parseXml(text.trimStart()).root;
   } catch (error) {
+    if (error instanceof RangeError) throw tooDeep(file);
     // The library's message quotes the line, which may hold a password.
     const where = error instanceof XmlError ? `, line ${error.line}` : '';
     throw new Failure(`${file}${where}: this is not valid XML.`, 'Fix it, or give yarn.resourceManagers in a context.');
@@ -35,10 +44,11 @@ function rootOf(file: string, text: string): XmlElement | null {
 }
 
 /** `files` is the file that the element is in, after those that include it. */
-function propertiesIn(element: XmlElement, files: readonly string[], seen: Set<string>): Property[] {
+function propertiesIn(element: XmlElement, files: readonly string[], seen: Set<string>, depth = 1): Property[] {
+  if (depth > DEEPEST) throw tooDeep(files.at(-1) ?? '');
   if (localName(element) === 'include') return included(element, files, seen);
   if (localName(element) !== 'property')
-    return childrenOf(element).flatMap((child) => propertiesIn(child, files, seen));
+    return childrenOf(element).flatMap((child) => propertiesIn(child, files, seen, depth + 1));
   const field = (name: string): string =>
     (childrenOf(element, name).at(-1)?.text ?? element.attributes[name] ?? '').trim();
   return [{ name: field('name'), value: field('value'), final: field('final') === 'true' }];

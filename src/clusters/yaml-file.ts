@@ -1,4 +1,5 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument, Parser } from 'yaml';
+import { requireDecoded } from '../host/text-file';
 import { asFailure, Failure } from '../text/failure';
 
 export interface YamlFile {
@@ -11,10 +12,27 @@ export interface YamlFile {
 export function respace(text: string, tabWidth: number): string {
   return text
     .replace(/^[ \t\u00a0]+/gm, (indent) => indent.replaceAll('\t', ' '.repeat(tabWidth)).replaceAll('\u00a0', ' '))
-    .replace(/(?<=:)\u00a0|\u00a0+$/gm, ' ');
+    .replace(/(?<=:)\u00a0|(?<!\u00a0)\u00a0+$/gm, ' ');
+}
+
+const [DEEPEST, MOST_PARTS] = [100, 200_000];
+
+/** The library builds a whole tree before it judges any of it, so the size of that is found first. */
+function requireReadable(file: string, text: string): void {
+  const parser = new Parser();
+  let parts = 0;
+  for (const part of new Lexer().lex(text)) {
+    if (!part.startsWith('#')) requireDecoded(file, text, part, parser.offset);
+    Array.from(parser.next(part));
+    const excess =
+      parser.stack.length > DEEPEST ? `nests more than ${DEEPEST} deep` : `has more than ${MOST_PARTS} words and signs`;
+    if (parser.stack.length > DEEPEST || ++parts > MOST_PARTS)
+      throw new Failure(`${file} ${excess}.`, 'Check that it is the file you meant.');
+  }
 }
 
 export function parseYaml(file: string, text: string): YamlFile {
+  requireReadable(file, respace(text, 2));
   const attempt = (tabWidth: number) => {
     const lineCounter = new LineCounter();
     const options = {

@@ -1,21 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { errorCode, Failure, fileProblem } from '../text/failure';
 
 const LIMIT = 1024 * 1024;
-
-function decode(data: Buffer): string {
-  const even = data.subarray(0, data.length - (data.length % 2));
-  const mark = data.length >= 2 ? data.readUInt16BE(0) : 1;
-  // Without a byte-order mark, UTF-16 shows by the zero half of its first character.
-  if (mark === 0xfffe || (mark & 0x00ff) === 0) return even.toString('utf16le');
-  if (mark === 0xfeff || (mark & 0xff00) === 0) return Buffer.from(even).swap16().toString('utf16le');
-  // Decided for each run of bytes, so that one letter typed in Latin-1 does not garble a path elsewhere in the file.
-  return data.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
-    const bytes = Buffer.from(run, 'latin1');
-    return isUtf8(bytes) ? bytes.toString('utf8') : run;
-  });
-}
+const BY_MARK: Record<string, string> = { fffe: 'utf-16le', feff: 'utf-16be' };
 
 /** A small file as bytes, or undefined when it is missing. Never reads past the limit, whatever the file is. */
 export function readSmallFile(file: string): Buffer | undefined {
@@ -35,13 +22,16 @@ export function readSmallFile(file: string): Buffer | undefined {
   return data.subarray(0, size);
 }
 
-/** A small text file as editors save it: any byte-order mark, UTF-8, UTF-16 or Latin-1, any line ending. */
+/** By its byte-order mark, or else as UTF-8. A reader calls `requireDecoded` on each part that is no comment. */
 export function readTextFile(file: string): string | undefined {
   const data = readSmallFile(file);
-  return (
-    data &&
-    decode(data)
-      .replace(/^\ufeff+/, '')
-      .replace(/\r+\n?/g, '\n')
-  );
+  return data && new TextDecoder(BY_MARK[data.toString('hex', 0, 2)]).decode(data).replace(/\r+\n?/g, '\n');
+}
+
+/** `part` begins at `at` in the file's text. UTF-16 without a mark shows by its zero bytes. */
+export function requireDecoded(file: string, text: string, part = text, at = 0): void {
+  const bad = part.search(/[\ufffd\0]/);
+  if (bad < 0) return;
+  const line = text.slice(0, at + bad).split('\n').length;
+  throw new Failure(`${file}, line ${line}: this is not UTF-8 text.`, 'Check that line, and save it as UTF-8.');
 }

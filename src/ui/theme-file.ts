@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import * as v from 'valibot';
 import type { Config } from '../clusters/config';
 import { expandPath } from '../host/directories';
-import { readTextFile } from '../host/text-file';
+import { readTextFile, requireDecoded } from '../host/text-file';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 import { type Theme, THEMES } from './theme';
@@ -35,6 +35,7 @@ export function loadTheme(config: Config, name: string): Theme {
     if (builtIn) return builtIn;
     throw config.mistake(['theme'], `is not a theme. ${suggest(name, themeNames(config))}`);
   }
+  requireDecoded(file, text);
   const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), v.record(v.string(), style)), text);
   if (!parsed.success) {
     const setting = v.getDotPath(parsed.issues[0]);

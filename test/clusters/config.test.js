@@ -4,6 +4,7 @@ import { stringify } from 'yaml';
 import { parseAddress } from '../../src/clusters/address';
 import { loadConfig } from '../../src/clusters/config';
 import { parseLegacyConf, readFlinkConf } from '../../src/clusters/flink-conf';
+import { readSiteFiles } from '../../src/clusters/site-xml';
 import { Failure } from '../../src/text/failure';
 import { test } from '../support/fixtures.js';
 import { forAll, SAVED_AS } from '../support/properties.js';
@@ -59,12 +60,41 @@ test.for([
   await expect(loadConfig(file)).rejects.toThrow(file);
 });
 
-test('a Latin-1 letter in a UTF-8 file changes nothing else', async ({ user }) => {
-  const file = user.configure(Buffer.concat([Buffer.from('theme: été\n', 'latin1'), Buffer.from(CONFIG)]));
-  expect(await loadConfig(file)).toMatchObject({
-    theme: 'été',
-    contexts: { prod: { savepointDir: 's3://état/保存' } },
-  });
+const READERS = {
+  'config.yaml': ['# é\ntheme: dark # é\n', 'bell: no\ntheme: été\n', (user) => loadConfig(user.path('config.yaml'))],
+  'flink-conf.yaml': ['# é\na.b: c # é\n', 'a.b: c\nd.e: été\n', (user) => readFlinkConf(user.home)],
+  'core-site.xml': [
+    '<!-- é --><configuration/>',
+    '<configuration>\n<property name="a" value="été"/></configuration>',
+    async (user) => readSiteFiles([user.path('core-site.xml')], {}),
+  ],
+};
+
+test.for(Object.keys(READERS))(
+  'in %s, a byte that is not UTF-8 is refused but in a comment',
+  async (name, { user }) => {
+    const [inComment, inValue, read] = READERS[name];
+    user.write(name, Buffer.from(inComment, 'latin1'));
+    await expect(read(user)).resolves.toBeDefined();
+    user.write(name, Buffer.from(inValue, 'latin1'));
+    const next = expect.stringContaining('save it as UTF-8');
+    await expect(read(user)).rejects.toMatchObject({ message: expect.stringContaining(`${name}, line 2`), next });
+    user.write(name, Buffer.from(inValue, 'utf16le'));
+    await expect(read(user)).rejects.toMatchObject({ next });
+  },
+);
+
+test.for(['readOnly', 'protected', 'team', 'flinkConf'])('%s with no value is an error', async (key, { user }) => {
+  const file = user.configure(`contexts:\n  prod:\n    url: jm\n    ${key}:\n`);
+  await expect(loadConfig(file)).rejects.toThrow(`line 4: contexts.prod.${key} has no value`);
+});
+
+test('a line of flink-conf.yaml that Flink skips is named', async ({ user }) => {
+  user.write('flink-conf.yaml', 'a.b: x:y\nparallelism.default:4\nc.d=5\n# e.f:6\n');
+  expect((await readFlinkConf(user.home)).warnings).toEqual([
+    expect.stringContaining('line 2: Flink ignores parallelism.default'),
+    expect.stringContaining('line 3: Flink ignores c.d'),
+  ]);
 });
 
 test('a mistake in a file that mixes tabs and spaces points to that', async ({ user }) => {

@@ -13,7 +13,7 @@ export const SAVED_AS = {
   CR: (text) => Buffer.from(text.replaceAll('\n', '\r')),
   'UTF-16LE': (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
   'UTF-16BE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
-  'UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le'),
+
   tabs: (text) => Buffer.from(text.replace(/^( {2})+/gm, (indent) => '\t'.repeat(indent.length / 2))),
   'no-break spaces': (text) => Buffer.from(text.replace(/^ +/gm, (indent) => '\u00a0'.repeat(indent.length))),
   comments: (text) => Buffer.from(`# ours\n\n${text.replaceAll('\n', '   # why\n')}`),
