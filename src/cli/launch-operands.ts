@@ -9,8 +9,9 @@ import { Failure } from '../text/failure';
 import type { Arguments } from '../text/flags';
 import type { Invocation } from './invocation';
 
-export async function programAt(path: string): Promise<Jar | Script> {
-  if (isScriptPath(path)) return readScript(path);
+export async function programAt(path: string, init: readonly string[] = []): Promise<Jar | Script> {
+  if (isScriptPath(path)) return readScript(path, init);
+  if (init.length > 0) throw new Failure('-i is for a .sql script.', 'Leave it out.');
   const { inspectJar } = await import('../launch/local-jar');
   return remoteJar(path) ?? (await inspectJar(path)).jar;
 }
@@ -22,7 +23,7 @@ export async function launchFrom(invocation: Invocation, args: Arguments, jarInd
   if (script !== undefined) return { ...options, program: { kind: 'python', script, jar: given } };
   if (given === undefined)
     throw new Failure('Java program should be specified a JAR file.', 'Give the jar after the options.');
-  const program = await programAt(given);
+  const program = await programAt(given, args.values('init'));
   requireFitting(program, options);
   // As in Flink's SQL client, a script may name the snapshot to start from.
   const { restore } = liftRestore(

@@ -16,6 +16,12 @@ export const PROGRAM_FLAGS = {
   parallelism: { names: ['-p', '--parallelism'], value: 'N', help: "the parallelism; by default the cluster's" },
   jar: { names: ['-j', '--jarfile'], value: 'JAR', help: 'the jar, as a flag' },
   gateway: GATEWAY_FLAG,
+  init: {
+    names: ['-i', '--init'],
+    value: 'FILE.sql',
+    repeats: true,
+    help: 'for a .sql script: statements to run before it',
+  },
   arguments: { names: ['-a', '--arguments'], help: "what follows are the job's arguments" },
 } satisfies Record<string, Flag>;
 

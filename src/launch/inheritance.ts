@@ -91,7 +91,8 @@ export function applyChanges(base: Launch, changes: Changes): Launch {
 /** What a new script sets otherwise than the old one. What it no longer sets is empty. */
 function changedSets(base: Launch | undefined, { program }: Changes): Record<string, string> {
   if (program?.kind !== 'sql') return {};
-  const [was, is] = [settingsOfScript(scriptOf(base?.program)), settingsOfScript(program)];
+  const earlier = scriptOf(base?.program);
+  const [was, is] = [settingsOfScript(earlier), settingsOfScript(following(earlier, program))];
   const keys = Object.keys({ ...was, ...is }).filter((key) => was[key] !== is[key]);
   return Object.fromEntries(keys.map((key) => [key, is[key] ?? '']));
 }

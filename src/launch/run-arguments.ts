@@ -3,12 +3,26 @@ import { newId } from '../host/ids';
 import type { RequestOf } from '../journal/entries';
 import { maskText } from '../text/secrets';
 import { type Launch, masked, nameOf, type Program } from './launch';
+import { filesIn } from './sql/files';
+import type { Script } from './sql/script';
+
+export function initArguments(script: Script | undefined): string[] {
+  const names =
+    script?.initPaths ??
+    (script
+      ? filesIn(script)
+          .slice(0, -1)
+          .map(({ name }) => name)
+      : []);
+  return names.flatMap((name) => ['-i', name]);
+}
 
 function programWords(program: Program): string[] {
   switch (program.kind) {
     case 'jar':
-    case 'sql':
       return [program.path ?? program.name];
+    case 'sql':
+      return [...initArguments(program), program.path ?? program.name];
     case 'python':
       // The script itself is among the client's options.
       return program.jar === undefined ? [] : ['-j', program.jar];

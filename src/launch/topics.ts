@@ -2,11 +2,12 @@
 import type { OldSource } from '../journal/entries';
 import { type Launch, scriptOf } from './launch';
 import { optionsIn } from './sql/options';
-import { tokensOf } from './sql/tokens';
+import { isHint, tokensOf } from './sql/tokens';
 
 /** The texts that may name a topic. Flink's metrics show a dot in a name as an underscore. */
 function valuesOf(launch: Launch | undefined): string[] {
-  const options = optionsIn(tokensOf(scriptOf(launch?.program)?.text ?? ''));
+  const tokens = tokensOf(scriptOf(launch?.program)?.text ?? '');
+  const options = [tokens, ...tokens.filter(isHint).map(({ text }) => tokensOf(text.slice(2)))].flatMap(optionsIn);
   return [
     ...(launch?.args ?? []),
     ...Object.values(launch?.configuration ?? {}),

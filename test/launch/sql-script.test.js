@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect } from 'vitest';
 import { applyChanges, forNextStart, touchedKeys } from '../../src/launch/inheritance';
 import { masked, secretsOf } from '../../src/launch/launch';
@@ -6,7 +7,10 @@ import { Launches } from '../../src/launch/records';
 import { scriptDiff } from '../../src/launch/sql/diff';
 import { readScript, settingsOfScript } from '../../src/launch/sql/script';
 import { parseScript } from '../../src/launch/sql/statements';
+import { variablesIn } from '../../src/launch/sql/text-checks';
 import { test } from '../support/fixtures.js';
+
+import { forAll } from '../support/properties.js';
 
 const scriptOf = (text) => ({ kind: 'sql', name: 'a.sql', text });
 const launchOf = (text, more) => ({ program: scriptOf(text), args: [], configuration: {}, ...more });
@@ -71,7 +75,6 @@ test('a script reads the same in any encoding and with any line ending', ({ user
     text.replaceAll('\n', '\r\n'),
     text.replaceAll('\n', '\r'),
     Buffer.from(`\ufeff${text}`, 'utf16le'),
-    Buffer.from(text, 'latin1'),
   ];
   for (const content of saved) expect(readScript(user.write('a.sql', content)).text).toBe(text);
 });
@@ -146,4 +149,76 @@ test("a hole keeps its table's name when another table comes before it", () => {
     'orders.password',
     'orders.password',
   ]);
+});
+
+test('a statement is sent as it was written, whatever stands in it and around it', () => {
+  const inside = ["'a;b'", "'--'", "E'it\\'s;'", "'c:\\'", '`x;y`', '/* ; */ x', "-- it's;\nx", "// it's;\nx", "'注;'"];
+  const ends = ['x', "/*+ OPTIONS('k' = 'v') */", "/*+ OPTIONS('path' = '/a/*/b;') */", '/* no */ /*+ BROADCAST(t) */'];
+  const around = fc.constantFrom('', '\n', "-- it's; here\n", "// it's; here\n", '/* ; */');
+  forAll(
+    fc.array(fc.constantFrom(...inside)),
+    fc.constantFrom(...ends),
+    around,
+    around,
+    (words, end, before, after) => {
+      const statement = [INSERT, ...words, end].join(' ');
+      expect(split(`${before}SET 'a' = 'b';${before}${statement} ${after};${after}`)).toEqual([
+        "SET 'a' = 'b'",
+        statement,
+      ]);
+    },
+  );
+});
+
+test.for([
+  [
+    Buffer.from(`-- \xcc\xee\n${INSERT} WHERE c <> '\xcc\xee';`, 'latin1'),
+    'line 2: this is not UTF-8',
+    'save it as UTF-8',
+  ],
+  [Buffer.from(`${INSERT} /*+ OPTIONS('a' = '\xe9') */;`, 'latin1'), 'line 1: this is not UTF-8', 'save it as UTF-8'],
+  [`EXECUTE STATEMENT SET;\nBEGIN;\n${INSERT};\nEND;`, '1:22: A semicolon ends this statement set', 'no semicolon'],
+  [`EXECUTE STATEMENT SET BEGIN;\n${INSERT};\nEND;`, 'A semicolon ends this statement set', 'no semicolon'],
+  [`CREATE TABLE t (a INT) WITH (\${kind} = 'x');\n${INSERT}`, '1:30: ${kind} is a variable', 'envsubst'],
+  [`${INSERT} FROM {{ table }}`, '{{ table }} is a variable', 'envsubst'],
+  [`SET 'a' = 'b'；\n${INSERT}`, '1:14: SQL does not take the character ； (U+FF1B)', 'plain ;'],
+  [`${INSERT} WHERE a = ‘b’`, 'the character ‘', "plain '"],
+  [`${INSERT}\u00a0FROM s`, 'invisible character U+00A0', 'Type this line again'],
+  [`${INSERT} \u200bFROM s`, 'invisible character U+200B', 'Type this line again'],
+])('bad text %# is refused with its cause', ([content, message, next], { user }) => {
+  expect(() => readScript(user.write('a.sql', content))).toThrow(
+    expect.objectContaining({ message: expect.stringContaining(message), next: expect.stringContaining(next) }),
+  );
+});
+
+test('a byte that does not decode does no harm in a comment', ({ user }) => {
+  const { text } = readScript(user.write('a.sql', Buffer.from(`-- \xcc\xee\n${INSERT} /* \xe9 */;`, 'latin1')));
+  expect(split(text)).toEqual([INSERT]);
+});
+
+test('variables are found in texts, names and hints, and a secret is none', () => {
+  const text = "-- ${no}\nSELECT '${day}', `t_${env}`, '{{ ds }}', '{{secret:env:A}}', '$.a[0]' /*+ O('a'='${h}') */";
+  expect(variablesIn(text)).toEqual(['${day}', '${env}', '{{ ds }}', '${h}']);
+});
+
+test('init files run before the script, and an error has its place in its own file', ({ user }) => {
+  const init = [user.write('a.sql', "SET 'a' = '1' -- no semicolon"), user.write('b.sql', "SET 'b' = '2';\nQUIT;")];
+  expect(split(readScript(user.write('job.sql', INSERT), init).text)).toEqual([
+    "SET 'a' = '1'",
+    "SET 'b' = '2'",
+    INSERT,
+  ]);
+  expect(() => readScript(user.write('job.sql', `\nSELECT 1;${INSERT}`), init)).toThrow('job.sql:2:1');
+  expect(() => readScript(user.write('job.sql', INSERT), [user.write('c.sql', '\n GRANT x;')])).toThrow('c.sql:2:2');
+  expect(() => readScript(user.path('job.sql'), [user.path('job.sql')])).toThrow('An init file cannot start a job');
+});
+
+test('an upgrade keeps the init files unless it names others, and a rollback takes none along', ({ user }) => {
+  const [job, init] = [user.write('job.sql', INSERT), user.write('init.sql', "SET 'a' = '1';")];
+  const running = forNextStart({ ...launchOf(''), program: readScript(job, [init]) });
+  const settingsWith = (program) => settingsOfScript(applyChanges(running, { program }).program);
+  expect(settingsWith(readScript(job))).toEqual({ a: '1' });
+  expect(touchedKeys(running, { program: readScript(job) })).toEqual([]);
+  expect(settingsWith(readScript(job, ['/dev/null']))).toEqual({});
+  expect(settingsWith(forNextStart(launchOf(INSERT)).program)).toEqual({});
 });

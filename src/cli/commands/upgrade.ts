@@ -36,7 +36,8 @@ export const upgrade = defineCommand({
       );
     const intent = intentOf('upgrade', args);
     return runUpgrade(invocation, args, 'upgrade', async ({ workspace, cluster, job, resource }) => {
-      const jar = path === undefined ? undefined : ((resource && jarAtUri(path)) ?? (await programAt(path)));
+      const jar =
+        path === undefined ? undefined : ((resource && jarAtUri(path)) ?? (await programAt(path, args.values('init'))));
       if (jar) requireFitting(jar, intent.changes);
       const words = checkedJobArguments(
         invocation,

@@ -5,8 +5,10 @@ import { expandPath } from '../../host/directories';
 import { readTextFile } from '../../host/text-file';
 import { Failure } from '../../text/failure';
 import { SECRET_REFERENCE } from '../../text/secrets';
+import { filesIn, joinFiles, type SqlFile } from './files';
 import { maskScript } from './secrets';
-import { parseScript, settingIn, type Statement } from './statements';
+import { initText, parseScript, settingIn, type Statement } from './statements';
+import { requireReadableText } from './text-checks';
 
 export interface Script {
   kind: 'sql';
@@ -15,6 +17,8 @@ export interface Script {
   path?: string;
   /** Kept whole in the launch record, so that the file may change or go. */
   text: string;
+  /** Where its init files were. It is not stored, since `text` has them. */
+  initPaths?: string[];
   /** The hashes of the statements that an earlier start of this job has run. */
   ran?: string[];
 }
@@ -31,12 +35,28 @@ export function hashOfStatement({ tokens }: Statement): string {
 
 export const isScriptPath = (path: string): boolean => /\.sql$/i.test(path);
 
-/** Throws for one that is not one job. */
-export function readScript(given: string): Script {
+function readFile(given: string): SqlFile & { path: string } {
   const path = expandPath(given.replace(/^file:(\/\/)?/, ''));
   const text = readTextFile(path);
   if (text === undefined) throw new Failure(`Cannot read the script ${given}: it does not exist.`, 'Check the path.');
-  const script = { kind: 'sql', name: basename(path), path, text } as const;
+  const file = { name: basename(path), path, text };
+  requireReadableText(file);
+  return file;
+}
+
+/** Throws for one that is not one job. */
+export function readScript(given: string, initPaths: readonly string[] = []): Script {
+  const [init, own] = [initPaths.map(readFile), readFile(given)];
+  const text = joinFiles(
+    init.map((file) => ({ ...file, text: initText(file) })),
+    own,
+  );
+  const script: Script = {
+    kind: 'sql',
+    ...own,
+    text,
+    ...(init.length > 0 && { initPaths: init.map(({ path }) => path) }),
+  };
   parseScript(script);
   return script;
 }
@@ -58,8 +78,10 @@ export function asRun(script: Script): Script {
   return { ...script, ran: parseScript(script).setup.map(hashOfStatement) };
 }
 
-/** `script` takes the place of `earlier`, so what they share has been run. */
-export function following(earlier: Script | undefined, script: Script): Script {
+/** `given` takes the place of `earlier`, so what they share has been run. A new one without init files keeps those. */
+export function following(earlier: Script | undefined, given: Script): Script {
+  const init = earlier && given.ran === undefined && filesIn(given).length === 1 ? filesIn(earlier).slice(0, -1) : [];
+  const script = { ...given, text: joinFiles(init, given) };
   const done = [...(earlier?.ran ?? []), ...(script.ran ?? [])];
   return { ...script, ran: asRun(script).ran?.filter((hash) => done.includes(hash)) };
 }

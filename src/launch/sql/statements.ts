@@ -1,9 +1,10 @@
 // A script as its statements, split as Flink's SQL client does. One script is one job.
 import { Failure } from '../../text/failure';
 import { maskText } from '../../text/secrets';
-import { endOf, positionIn, type Token, tokensOf, valueOf } from './tokens';
+import { placeIn, type SqlFile } from './files';
+import { endOf, isHint, type Token, tokensOf, valueOf } from './tokens';
 
-/** A part of the script's text, without comments at its ends or a semicolon. */
+/** A part of the script's text, without comments at its ends or a semicolon. A hint at its end belongs to it. */
 export interface Statement {
   from: number;
   to: number;
@@ -19,25 +20,21 @@ export interface ParsedScript {
   job: Statement & { prefix: string };
 }
 
-interface Source {
-  name: string;
-  text: string;
-}
-
-export function failureAt({ name, text }: Source, at: number, message: string, next?: string): Failure {
-  const { line, column } = positionIn(text, at);
+export function failureAt(source: SqlFile, at: number, message: string, next?: string): Failure {
+  const { name, line, column } = placeIn(source, at);
   return new Failure(`${name}:${line}:${column}: ${message}`, next);
 }
 
-function statementOf(tokens: Token[]): Statement {
-  const [first, last] = [tokens[0], tokens.at(-1)];
+function statementOf(withHints: Token[]): Statement {
+  const tokens = withHints.filter((token) => !isHint(token));
+  const [first, last] = [tokens[0], withHints.at(-1)];
   const lead = tokens.slice(0, 8).map(({ text }) => `${text.toUpperCase()} `);
   return { from: first?.at ?? 0, to: last ? endOf(last) : 0, tokens, lead: lead.join('') };
 }
 
 const UNCLOSED: Record<string, string> = { "'": 'text', '/': 'comment' };
 
-function split(source: Source): Statement[] {
+function split(source: SqlFile): Statement[] {
   const parts: Token[][] = [[]];
   for (const token of tokensOf(source.text)) {
     if (token.kind === 'unclosed') {
@@ -46,9 +43,9 @@ function split(source: Source): Statement[] {
       throw failureAt(source, token.at, `This ${what} is never closed.`, next);
     }
     if (token.text === ';') parts.push([]);
-    else if (token.kind !== 'comment') parts.at(-1)?.push(token);
+    else if (token.kind !== 'comment' || isHint(token)) parts.at(-1)?.push(token);
   }
-  const statements = parts.filter((tokens) => tokens.length > 0).map(statementOf);
+  const statements = parts.map(statementOf).filter(({ tokens }) => tokens.length > 0);
   const quit = statements.findIndex(({ lead }) => /^(QUIT|EXIT) $/.test(lead));
   return quit < 0 ? statements : statements.slice(0, quit);
 }
@@ -57,7 +54,7 @@ const OPENS_SET = /^(BEGIN STATEMENT SET $|(EXECUTE |EXPLAIN (\S+ )*)?STATEMENT 
 const INSERT = /^(EXECUTE )?INSERT /;
 
 /** The two ways to write a statement set become one. */
-function joinSets(source: Source, statements: Statement[]): ParsedScript['job'][] {
+function joinSets(source: SqlFile, statements: Statement[]): ParsedScript['job'][] {
   const joined: ParsedScript['job'][] = [];
   for (let index = 0; index < statements.length; index++) {
     const first = statements[index];
@@ -66,6 +63,13 @@ function joinSets(source: Source, statements: Statement[]): ParsedScript['job'][
       joined.push({ ...first, prefix: '' });
       continue;
     }
+    if (/^(EXECUTE )?STATEMENT SET (BEGIN )?$/.test(first.lead))
+      throw failureAt(
+        source,
+        first.to,
+        'A semicolon ends this statement set before its first INSERT.',
+        'Write EXECUTE STATEMENT SET BEGIN, with no semicolon between or after those words.',
+      );
     const end = statements.findIndex(({ lead }, at) => at > index && lead === 'END ');
     if (end < 0)
       throw failureAt(source, first.from, 'This statement set has no END.', 'Add END; after its last INSERT.');
@@ -102,7 +106,7 @@ function isTableFromQuery({ lead, tokens }: Statement): boolean {
   return /^(CREATE (OR REPLACE |TEMPORARY )?|REPLACE )TABLE /.test(lead) && hasQuery;
 }
 
-function requireSetup(source: Source, statement: Statement): void {
+function requireSetup(source: SqlFile, statement: Statement): void {
   const { lead, from, tokens } = statement;
   const refuse = (message: string, next: string): never => {
     throw failureAt(source, from, message, next);
@@ -129,7 +133,15 @@ function requireSetup(source: Source, statement: Statement): void {
   );
 }
 
-export function parseScript(source: Source): ParsedScript {
+/** An init file's text up to its last statement, ready to stand before another file. */
+export function initText(source: SqlFile): string {
+  const statements = joinSets(source, split(source));
+  const job = statements.find(({ lead }) => STARTS_JOB.test(lead));
+  if (job) throw failureAt(source, job.from, 'An init file cannot start a job.', 'Move this to the script.');
+  return `${source.text.slice(0, statements.at(-1)?.to ?? 0)};\n`;
+}
+
+export function parseScript(source: SqlFile): ParsedScript {
   const statements = joinSets(source, split(source)).filter(({ lead }) => !ONLY_SHOWS.test(lead));
   const [job, second] = statements.filter(({ lead }) => STARTS_JOB.test(lead));
   for (const statement of statements) if (!STARTS_JOB.test(statement.lead)) requireSetup(source, statement);

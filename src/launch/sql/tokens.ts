@@ -6,21 +6,31 @@ export interface Token {
   at: number;
 }
 
-// A quote is escaped by doubling it. A backslash means nothing.
-const TOKEN =
-  /(?<comment>--.*|\/\*[^]*?\*\/)|(?<string>'[^']*(?:''[^']*)*')|(?<name>`[^`]*(?:``[^`]*)*`|"[^"]*(?:""[^"]*)*")|(?<unclosed>(?:['"`]|\/\*)[^]*)|(?<word>[\p{L}\p{N}_$]+)|(?<sign>\S)/gu;
+const PATTERNS: [Token['kind'], RegExp][] = [
+  // A text in a hint may hold the sign that ends a comment, and a SET without quotes may hold a URL.
+  ['comment', /(?:--|(?<![:/])\/\/).*|\/\*\+[^'*]*(?:(?:'[^']*'|\*(?!\/))[^'*]*){0,200}\*\/|\/\*[^]*?\*\//u],
+  // A quote is escaped by doubling it. A backslash means something only in E'…'.
+  ['string', /(?<=(?<![\p{L}\p{N}_$])[Ee])'[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*'|'[^']*(?:''[^']*)*'/u],
+  ['name', /`[^`]*(?:``[^`]*)*`|"[^"]*(?:""[^"]*)*"/u],
+  ['unclosed', /(?:['"`]|\/\*)[^]*/u],
+  ['word', /[\p{L}\p{N}\p{M}_$]+/u],
+  ['sign', /\S/u],
+];
+const TOKEN = new RegExp(PATTERNS.map(([, { source }]) => `(${source})`).join('|'), 'gu');
 
-const KINDS = ['comment', 'string', 'name', 'unclosed', 'word'] as const;
-
-export function tokensOf(text: string): Token[] {
-  return [...text.matchAll(TOKEN)].map(({ 0: found, index, groups }) => ({
-    kind: KINDS.find((kind) => groups?.[kind] !== undefined) ?? 'sign',
-    text: found,
-    at: index,
-  }));
+export function* eachToken(text: string): Generator<Token> {
+  for (const found of text.matchAll(TOKEN)) {
+    const [kind = 'sign'] = PATTERNS.find((_, index) => found[index + 1] !== undefined) ?? [];
+    yield { kind, text: found[0], at: found.index };
+  }
 }
 
+export const tokensOf = (text: string): Token[] => [...eachToken(text)];
+
 export const endOf = ({ at, text }: Token): number => at + text.length;
+
+/** It looks like a comment, and changes what its statement does. */
+export const isHint = ({ kind, text }: Token): boolean => kind === 'comment' && text.startsWith('/*+');
 
 /** Without its quotes. */
 export function valueOf({ kind, text }: Token): string {

@@ -6,6 +6,7 @@ import type { RequestOf } from '../../journal/entries';
 import type { Changes } from '../../launch/inheritance';
 import { jarOf, scriptOf } from '../../launch/launch';
 import { splitRestoreOptions } from '../../launch/restore-options';
+import { initArguments } from '../../launch/run-arguments';
 import { Failure } from '../../text/failure';
 import { maskArguments, maskSettings, maskText } from '../../text/secrets';
 
@@ -63,6 +64,7 @@ export function wordsOf(intent: Intent<string>, jobId: JobId): string[] {
     ...option('-p', parallelism),
     ...Object.entries(maskSettings(configuration)).map(([key, value]) => `-D${key}=${configuration[key] ? value : ''}`),
     ...flag('--no-args', args?.length === 0),
+    ...initArguments(scriptOf(program)),
     // After `--`, nothing is taken for one of our flags.
     ...(jar ? [...flag('--', args?.length), jar.path ?? maskText(jar.name), ...maskArguments(args ?? [])] : []),
   ];

@@ -47,6 +47,8 @@ export function draftFromCommand(pasted: string, platform?: string): { draft: Dr
       `That command has ${clientOnly.split('=')[0] ?? ''}, which REST cannot carry.`,
       'Run it as "flinkdeck run", with FLINK_HOME set.',
     );
+  if (args.has('init'))
+    throw new Failure('That command has -i, which the wizard has no field for.', 'Run it as "flinkdeck run".');
   if (path === undefined) throw new Failure('That command names no jar.', 'Paste all its lines.');
 
   const { restore, ...options } = launchOptions(args, properties);

@@ -11,6 +11,7 @@ import { optionsIn } from '../../../launch/sql/options';
 import { failureAt, type Statement } from '../../../launch/sql/statements';
 import { endOf, valueOf } from '../../../launch/sql/tokens';
 import { Failure } from '../../../text/failure';
+import { groupBy } from '../../../text/group-by';
 import { orUnknown, Unknown } from '../../../text/unknown';
 import type { Workspace } from '../../core';
 import { Catalogs, targetOf } from './catalogs';
@@ -48,8 +49,11 @@ async function standInFor(session: ScriptSession, statement: Statement, dropped:
 
 /** Those of the tables that the script does more with than to create them. */
 function connectorsOf({ setup, job }: ScriptSession): string[] {
-  const words = [...setup, job].flatMap(({ tokens }) => tokens.map(valueOf));
-  const isUsed = (table: string | undefined): boolean => words.filter((word) => word === table).length !== 1;
+  const mentions = groupBy(
+    [...setup, job].flatMap(({ tokens }) => tokens),
+    valueOf,
+  );
+  const isUsed = (table = ''): boolean => mentions.get(table)?.length !== 1;
   return setup
     .flatMap(({ tokens }) => optionsIn(tokens))
     .flatMap(({ key, value, owner }) => (key === 'connector' && isUsed(owner) ? value : []));

@@ -5,9 +5,9 @@ import { GatewaySession } from '../../../flink/gateway';
 import { withNewestKeys } from '../../../launch/job-settings';
 import { type Launch, scriptOf, secretsOf } from '../../../launch/launch';
 import { isRestoreKey } from '../../../launch/restore-options';
+import { placeIn } from '../../../launch/sql/files';
 import type { Script } from '../../../launch/sql/script';
 import { type ParsedScript, parseScript, settingIn, type Statement } from '../../../launch/sql/statements';
-import { positionIn } from '../../../launch/sql/tokens';
 import { Failure } from '../../../text/failure';
 import { maskText } from '../../../text/secrets';
 import type { Workspace } from '../../core';
@@ -72,20 +72,23 @@ export class ScriptSession {
 
   /** The prefix gets a line of its own, and the rest keeps its line and column below that. */
   async run({ from, to, prefix = '' }: Part, settings?: Settings, patience?: number): Promise<string[][]> {
-    const { line, column } = positionIn(this.script.text, from);
+    const { name, line, column } = placeIn(this.script, from);
     const text = prefix + '\n'.repeat(line) + ' '.repeat(column - 1) + this.script.text.slice(from, to);
     try {
       return await this.gateway.run(this.withSecrets(text), settings, patience);
     } catch (error) {
-      throw error instanceof Failure && !(error instanceof Unreachable) ? this.located(error, line, column) : error;
+      throw error instanceof Failure && !(error instanceof Unreachable)
+        ? this.located(error, name, line, column)
+        : error;
     }
   }
 
   placeOf({ from }: Part): string {
-    return `${this.script.name}:${positionIn(this.script.text, from).line}`;
+    const { name, line } = placeIn(this.script, from);
+    return `${name}:${line}`;
   }
 
-  private located(error: Failure, line: number, column: number): Failure {
+  private located(error: Failure, name: string, line: number, column: number): Failure {
     const secrets = secretsOf(this.launch);
     const trace = error instanceof Rejection ? maskText(error.trace, secrets) : undefined;
     const [, below, across] = /(?:From|[Aa]t) line (\d+), column (\d+)/.exec(trace ?? '') ?? [];
@@ -95,6 +98,6 @@ export class ScriptSession {
     const said = message
       .replace(/^\w+Exception: (SQL (parse|validation) failed\. )*/, '')
       .replace(/ at line \d+, column \d+|^(From|At) line \d+, column \d+( to line \d+, column \d+)?: /, '');
-    return new Failure(`${this.script.name}:${place}: ${said}`, next ?? 'Correct the script, and try again.', trace);
+    return new Failure(`${name}:${place}: ${said}`, next ?? 'Correct the script, and try again.', trace);
   }
 }
