@@ -51,9 +51,6 @@ export async function openRunner(
   };
   await refreshTeams(workspace, shared);
   warnOfTeams(workspace, output);
-  if (journal.foreignEntries > 0)
-    output.note(
-      `Warning: ${journal.foreignEntries} entries of ${journal.file} are from a newer flinkdeck, and are not shown.`,
-    );
+  for (const gap of journal.gaps) output.note(`Warning: ${gap}`);
   return createRunner(workspace);
 }

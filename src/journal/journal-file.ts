@@ -4,6 +4,8 @@ import { makePrivateDirectory, syncDirectory } from '../host/private-files';
 
 const NEWLINE = 0x0a;
 const CHUNK = 4 * 1024 * 1024;
+/** Only the start of a longer line is handed over, which is then no entry. */
+const LONGEST_LINE = 16 * 1024 * 1024;
 
 /** Appends one line and syncs it. It is a single write in append mode, so writers do not interleave. */
 export function appendLine(file: string, line: string): void {
@@ -38,22 +40,37 @@ export function readLines(
     const { size } = fstatSync(handle);
     let rest = Buffer.alloc(0);
     for (let position = offset; position < size;) {
-      const chunk = Buffer.allocUnsafe(Math.min(CHUNK, size - position));
-      const got = readSync(handle, chunk, 0, chunk.length, position);
-      if (got === 0) break;
-      position += got;
-      const data = Buffer.concat([rest, chunk.subarray(0, got)]);
-      const end = data.lastIndexOf(NEWLINE) + 1;
-      for (let start = 0, stop; start < end; start = stop + 1) {
-        stop = data.indexOf(NEWLINE, start);
-        const line = data.toString('utf8', start, stop);
-        if (line.trim()) onLine(line, true, offset + start);
+      const buffer = Buffer.allocUnsafe(Math.min(CHUNK, size - position));
+      const chunk = buffer.subarray(0, readSync(handle, buffer, 0, buffer.length, position));
+      if (chunk.length === 0) break;
+      let start = 0;
+      for (let stop; (stop = chunk.indexOf(NEWLINE, start)) >= 0; start = stop + 1) {
+        const line =
+          start === 0 ? Buffer.concat([rest, chunk.subarray(0, stop)]).toString() : chunk.toString('utf8', start, stop);
+        if (line.trim()) onLine(line, true, offset);
+        offset = position + stop + 1;
       }
-      rest = data.subarray(end);
-      offset += end;
+      if (start > 0) rest = chunk.subarray(start);
+      else if (rest.length < LONGEST_LINE) rest = Buffer.concat([rest, chunk]);
+      position += chunk.length;
     }
     if (rest.length > 0) onLine(rest.toString('utf8'), false, offset);
     return offset;
+  } finally {
+    closeSync(handle);
+  }
+}
+
+export function lineNumberAt(file: string, offset: number): number {
+  const handle = openSync(file, 'r');
+  try {
+    const chunk = Buffer.allocUnsafe(CHUNK);
+    let line = 1;
+    for (let position = 0; position < offset; position += CHUNK) {
+      const data = chunk.subarray(0, readSync(handle, chunk, 0, Math.min(CHUNK, offset - position), position));
+      for (let at = data.indexOf(NEWLINE); at >= 0; at = data.indexOf(NEWLINE, at + 1)) line++;
+    }
+    return line;
   } finally {
     closeSync(handle);
   }

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { errorCode, Failure, fileProblem } from '../text/failure';
 import { Buckets } from './buckets';
+import { Damage } from './damage';
 import { type Entry, entrySchema, envelope, FORMAT, type SnapshotReport } from './entries';
-import { appendLine, bytesBefore, readLines } from './journal-file';
+import { appendLine, bytesBefore, lineNumberAt, readLines } from './journal-file';
 import { Ledger } from './ledger';
 import { EntryMasker } from './masking';
 
@@ -27,6 +28,7 @@ export class Journal {
   private readonly index: string;
   private readonly buckets = new Buckets();
   readonly ledger = new Ledger(this.buckets);
+  private readonly damage = new Damage(this.buckets, this.ledger);
   /** Whole entries that this version cannot read. They stay in the file. */
   foreignEntries = 0;
   /** Why the file cannot be read or written, while that lasts. */
@@ -52,6 +54,22 @@ export class Journal {
     return this.backlog.length > 0;
   }
 
+  /** What the ledger may lack, in sentences. */
+  get gaps(): string[] {
+    const [first, ...more] = this.damage.offsets;
+    const others = more.length > 0 ? `, and so ${more.length > 1 ? 'are' : 'is'} ${more.length} more` : '';
+    return [
+      ...(first === undefined
+        ? []
+        : [
+            `The record is not complete: line ${lineNumberAt(this.file, first)} of ${this.file} is damaged${others}. Mend or remove it.`,
+          ]),
+      ...(this.foreignEntries > 0
+        ? [`${this.foreignEntries} entries of ${this.file} are from a newer flinkdeck or damaged, and are not shown.`]
+        : []),
+    ];
+  }
+
   subscribe(listener: () => void): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
@@ -64,9 +82,9 @@ export class Journal {
       const { ino, size } = statSync(this.file);
       if (ino === this.seen.inode && size === this.seen.size) return false;
       const from = ino === this.seen.inode && size > this.seen.size ? this.seen.offset : 0;
-      const offset = readLines(this.file, from, (line, finished) => {
+      const offset = readLines(this.file, from, (line, finished, at) => {
         found ||= line === expected;
-        this.take(line, finished);
+        this.take(line, finished, at);
       });
       this.seen = { inode: ino, size, offset };
     } catch (error) {
@@ -172,19 +190,20 @@ export class Journal {
     }
   }
 
-  private take(line: string, finished: boolean): void {
+  private take(line: string, finished: boolean, offset = 0): void {
     let json: unknown;
     try {
       json = JSON.parse(line.trim());
     } catch {
-      // A torn line: its writer never went on to act on it.
+      this.damage.noteUnreadable(line.trim(), offset);
       return;
     }
     const stamp = v.safeParse(envelope, json);
     const entry = v.safeParse(entrySchema, json);
-    if (stamp.success && stamp.output.v === FORMAT && entry.success)
+    if (stamp.success && stamp.output.v === FORMAT && entry.success) {
+      if (!stamp.output.via) this.damage.noteEntry(entry.output);
       this.ledger.apply(this.masker.mask(entry.output), stamp.output);
-    else if (finished) this.foreignEntries++;
+    } else if (finished) this.foreignEntries++;
   }
 
   private notify(): void {

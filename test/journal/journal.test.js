@@ -204,3 +204,40 @@ test('a secret that an older version wrote is masked when it is read, also where
   expect(operation.outcome.message).toBe('refused ******');
   expect(JSON.stringify(operation)).not.toContain('hunter22');
 });
+
+const DAMAGES = {
+  'is cut': (line, at) => line.slice(0, at),
+  'loses its start': (line, at) => line.slice(at),
+  'has zeros': (line, at) => line.slice(0, at) + '\0'.repeat(line.length - at),
+  'loses a quote': (line, at) => line.slice(0, at) + line.slice(at).replace('"', ''),
+};
+
+test.for(Object.keys(DAMAGES))(
+  'a suspend with a line that %s still stands, or the damage is named',
+  (way, { user }) => {
+    const text = readFileSync(new URL('../fixtures/release-1ec2c7d/session/journal.jsonl', import.meta.url), 'utf8');
+    const { id } = JSON.parse(text.split('\n').findLast((line) => /^\{"v".*"purpose":"suspend"/.test(line)));
+    const lines = text.split('\n').filter((line) => line.includes(`"id":"${id}"`));
+    let named = 0;
+    for (const [index, line] of lines.entries())
+      for (let at = 1; at < line.length - 1; at += 7) {
+        user.write('journal.jsonl', `${lines.with(index, DAMAGES[way](line, at)).join('\n')}\n`);
+        const { ledger, gaps } = new Journal(user.home);
+        const isKnown = [...ledger.suspended(), ...ledger.unsettled()].some((each) => each.id === id);
+        if (!isKnown) expect(gaps).toEqual([expect.stringContaining(`line ${index + 1} of`)]);
+        named += gaps.length;
+      }
+    expect(named).toBeGreaterThan(0);
+  },
+);
+
+test('a line that a kill has torn is no damage', ({ user }) => {
+  const line = JSON.stringify({ v: 1, at: new Date(0), ...began('torn') }).replace('/p', '/é \\"{p');
+  for (let at = 1; at < line.length; at++) {
+    user.write('journal.jsonl', line.slice(0, at));
+    const journal = new Journal(user.home);
+    journal.writeOrThrow(began('next'));
+    journal.writeOrThrow({ type: 'ended', id: 'next', outcome: { status: 'succeeded' } });
+    expect(journal.gaps).toEqual([]);
+  }
+});
