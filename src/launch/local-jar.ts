@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { open, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { expandPath } from '../host/directories';
 import { walkZip } from '../host/zip';
 import { errorCode, Failure, fileProblem } from '../text/failure';
@@ -13,6 +12,8 @@ export interface LocalJar {
   /** From the manifest, the one that Flink would use first. */
   entryClasses: string[];
 }
+
+const MANIFEST_READ = 1024 * 1024;
 
 /** Reads through one buffer, so memory stays flat whatever the size. A chunk is valid until the next is asked for. */
 async function* chunksOf(path: string): AsyncGenerator<Buffer> {
@@ -49,7 +50,11 @@ export async function inspectJar(given: string): Promise<LocalJar> {
     if ((await stat(path)).isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
     await walkZip(path, async (entry) => {
       if (entry.name.toUpperCase() !== 'META-INF/MANIFEST.MF') return undefined;
-      entryClasses = entryClassesIn(await text(await entry.open()));
+      // The entry class is in its first section, and a signed jar's goes on for megabytes.
+      let manifest = '';
+      for await (const chunk of (await entry.open()) as AsyncIterable<Buffer>)
+        if ((manifest += chunk.toString('latin1')).length > MANIFEST_READ) break;
+      entryClasses = entryClassesIn(Buffer.from(manifest, 'latin1').toString());
       return 'stop';
     });
   } catch (error) {

@@ -7,6 +7,7 @@ import type { Journal } from '../journal/journal';
 import type { JarStore } from '../launch/jar-store';
 import type { StoredEntry } from '../storage/storage';
 import { Failure } from '../text/failure';
+import { bytes } from '../text/quantities';
 import { compact } from './compaction';
 import { isImported, journalLinesOf } from './incoming';
 import { LOG, type LogFile, mergeLogFiles, parseLogFile, type Stream, streamsIn, writeLogFile } from './log-file';
@@ -18,6 +19,8 @@ import { shareJar } from './shared-jars';
 /** A file that merges known ones is told by its header. */
 const HEADER = 128 * 1024;
 const LOOKS = 4;
+const LARGEST_FILE = 256 * 1024 * 1024;
+const LINES_A_FILE = 20_000;
 
 export interface Member {
   store: JarStore;
@@ -73,11 +76,20 @@ export class TeamRecord {
       });
     const id = `${progress.member}-${shortHash(member.root.url).slice(0, 6)}`;
     const { lines, jars, end } = outgoingFrom(member.store, member.root, id, progress.scanned);
-    if (lines.length > 0) {
+    for (let first = 0, next; first < lines.length; first = next) {
+      // An entry and its launches have one offset, and stay together.
+      for (next = first + LINES_A_FILE; lines[next] && lines[next]?.offset === lines[next - 1]?.offset;) next++;
       const { user, host, root } = member;
-      const stream: Stream = { id, user, host, root: refOf(root), ranges: [[progress.published, end]] };
-      progress.files.push(await writeLogFile(this.place, { streams: [stream], lines }));
-      progress.published = end;
+      const to = lines[next]?.offset ?? end;
+      const stream: Stream = {
+        id,
+        user,
+        host,
+        root: refOf(root),
+        ranges: [[Math.min(progress.published, lines[first]?.offset ?? 0), to]],
+      };
+      progress.files.push(await writeLogFile(this.place, { streams: [stream], lines: lines.slice(first, next) }));
+      progress.published = to;
     }
     progress.scanned = end;
     progress.jars = [...new Map([...progress.jars, ...jars].map((jar) => [jar.sha256, jar])).values()];
@@ -135,11 +147,13 @@ export class TeamRecord {
   private async readFile({ name, size, isDirectory }: StoredEntry, read: Map<string, LogFile>): Promise<boolean> {
     if (isDirectory || !name.endsWith('.jsonl'))
       return Boolean(this.skipped.set(name, "it is not a part of a team's log"));
+    if (size > LARGEST_FILE) return Boolean(this.skipped.set(name, `it is larger than ${bytes(LARGEST_FILE)}`));
     const path = `${LOG}/${name}`;
     const start = await this.place.read(path, Math.min(size, HEADER));
     if (start && size > HEADER && streamsIn(start.toString())?.every((stream) => this.isKnown(stream)))
       return Boolean(read.set(name, { streams: [], lines: [] }));
-    const whole = start && size > HEADER ? await this.place.read(path, size) : start;
+    const whole =
+      start?.toString().trimStart().startsWith('{"v":') && size > HEADER ? await this.place.read(path, size) : start;
     try {
       if (whole) read.set(name, parseLogFile(whole.toString()));
     } catch (error) {

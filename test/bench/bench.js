@@ -2,6 +2,7 @@ import { User } from '../support/user.js';
 import { againstFlink } from './against-flink.js';
 import { charts, health, idle, keys, largeJob, longRun, slowLink } from './console.js';
 import { manyResources } from './kubernetes.js';
+import { limits, masking } from './limits.js';
 import { longJournal } from './long-journal.js';
 import { crowdedDirectory, inspect } from './snapshots.js';
 import { team } from './team.js';
@@ -20,6 +21,8 @@ const PARTS = {
   inspect,
   directory: crowdedDirectory,
   kubernetes: manyResources,
+  masking,
+  limits,
 };
 
 /** Runs the named parts, or all of them, and prints a Markdown table. */

@@ -43,6 +43,7 @@ const MAGIC = '4960672d';
 const MASTER_MAGIC = 'c96b1696';
 const [OLDEST, WITH_TAIL, WITH_NAMES, NEWEST] = [3, 4, 5, 6];
 const FULLY_FINISHED = -1;
+const MOST_OPERATORS = 50_000;
 /** A state that a subtask never registered is not in its header, so more than one is kept. */
 const KEPT_HEADERS = 4;
 
@@ -66,6 +67,7 @@ async function readOperator(cursor: Cursor, handles: HandleReader, version: numb
   const coordinator = await handles.stream();
   const count = cursor.i32();
   if (count < FULLY_FINISHED) throw new Malformed('it holds a negative count');
+  cursor.admit(Math.max(0, count));
   const operator: OperatorState = {
     ...{ id, uid, name, parallelism, maxParallelism },
     hasState: coordinator !== undefined,
@@ -127,7 +129,10 @@ export async function readMetadata(read: ReadRange, length: number): Promise<Met
   }
   const handles = new HandleReader(cursor);
   const operators: OperatorState[] = [];
-  for (let count = cursor.count(29); count > 0; count--) operators.push(await readOperator(cursor, handles, version));
+  const count = cursor.count(29);
+  if (count > MOST_OPERATORS)
+    throw new Unsupported(`it has more than ${MOST_OPERATORS} operators, which is flinkdeck's limit`);
+  while (operators.length < count) operators.push(await readOperator(cursor, handles, version));
   await cursor.ready();
   return { version, checkpointId, ...(version >= WITH_TAIL && readTail(cursor)), operators, files: handles.files };
 }
