@@ -5,13 +5,16 @@ import { authorOf, isPaused, type Operation } from '../journal/operation';
 import { referencesOf } from '../journal/references';
 import {
   commandOf,
+  isAllRecorded,
   type OperationInput,
   progressText,
   requirePermission,
   type Runner,
   titleOf,
 } from '../operations/core';
+import { Failure } from '../text/failure';
 import { age } from '../text/quantities';
+import { Refusal, type Risk } from '../text/risk';
 import { shell } from '../text/shell-words';
 import { EXIT, Interruption } from './command';
 import type { Invocation } from './invocation';
@@ -82,9 +85,10 @@ export async function withProgress<T>({ output }: Invocation, runner: Runner, wo
     clearInterval(ticker);
     for (const release of releases) release();
     output.clearStatus();
-    const { trouble } = runner.workspace.journal;
-    if (trouble && runner.workspace.journal.unwritten)
-      output.note(`Warning: ${trouble.message} This operation is not recorded: keep what is printed here.`);
+    if (!isAllRecorded(runner.workspace))
+      output.note(
+        `Warning: ${runner.workspace.journal.trouble?.message ?? 'A launch record cannot be written.'} This operation is not recorded: keep what is printed here.`,
+      );
   }
 }
 
@@ -94,9 +98,16 @@ function newsOf(orphan: Operation): string {
     : verdictLines(orphan).join(' ');
 }
 
+export async function requireMeantCluster(invocation: Invocation, cluster: Cluster, startsJob: boolean): Promise<void> {
+  if (!invocation.env.FLINK_HOME || !invocation.usesCurrentContext) return;
+  const { risksOfCurrentContext } = await import('./current-context');
+  await invocation.consent.require(await risksOfCurrentContext(cluster, invocation.env, startsJob));
+}
+
 /** Names the cluster that is about to change, and refuses early where the runner would refuse anyway. */
 export async function announce(invocation: Invocation, cluster: Cluster): Promise<Runner> {
   requirePermission(cluster, { confirmed: true });
+  await requireMeantCluster(invocation, cluster, false);
   const runner = await invocation.runner();
   const address = cluster.url.endsWith(cluster.name) ? cluster.url : `${cluster.name} (${cluster.url})`;
   invocation.output.note(`Cluster: ${[address, guardLabel(cluster)].filter(Boolean).join(' ')}`);
@@ -109,26 +120,56 @@ export interface Script {
   before?: string[];
   after?: (operation: Operation) => string[];
   onProgress?: (operation: Operation) => void;
-  /** A warning has been given that needs an answer, where there is someone to ask. */
-  asks?: boolean;
+}
+
+/** Names what is refused, unless that is said already. */
+export function refusing(what: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof Refusal ? new Failure(`Refusing to ${what}: ${error.message}`, error.next) : error;
+  };
+}
+
+/** Performs it with the user's consent. After each question the runner checks afresh. */
+export async function performWithConsent(
+  { consent }: Invocation,
+  runner: Runner,
+  input: OperationInput,
+): Promise<Operation> {
+  for (;;) {
+    try {
+      const onRisks = (risks: readonly Risk[]): void => {
+        consent.show(risks);
+        input.onRisks?.(risks);
+      };
+      return await runner.perform({ ...input, accepted: [...consent.accepted], onRisks });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      await consent.require(error.risks);
+    }
+  }
 }
 
 /** Carries out one operation for a command, and says how it went. */
 export async function perform(invocation: Invocation, input: OperationInput, script: Script = {}): Promise<Operation> {
-  const { output, force } = invocation;
+  const { output } = invocation;
   const { cluster, request } = input;
   const runner = await announce(invocation, cluster);
-  const { job } = referencesOf(request);
+  const { job, path } = referencesOf(request);
   const subject = job ? ` ("${job.name}")` : '';
-  const overrides =
-    cluster.protected || (script.asks && output.canAsk)
-      ? await invocation.confirm(cluster, [`Plan: ${shell`${commandOf(request)}`}${subject}`])
-      : { force };
-  output.line(...(script.before ?? []));
-
-  const onProgress = script.onProgress;
+  const overrides = cluster.protected
+    ? await invocation.confirm(cluster, [`Plan: ${shell`${commandOf(request)}`}${subject}`])
+    : {};
+  const before = [...(script.before ?? [])];
+  const onRisks = (): void => output.lines(before.splice(0));
+  const [action] = commandOf(request);
   const operation = await withProgress(invocation, runner, () =>
-    runner.perform({ ...input, ...overrides, onProgress }),
+    performWithConsent(invocation, runner, { ...input, ...overrides, onRisks, onProgress: script.onProgress }),
+  ).catch(
+    refusing(
+      path === undefined
+        ? `${action === 'jars' ? 'delete it' : action}${job ? ` "${job.name}"` : ''}`
+        : `dispose of ${path}`,
+    ),
   );
   if ((operation.outcome?.status ?? 'succeeded') === 'succeeded') output.line(...(script.after?.(operation) ?? []));
   reportTrouble(output, operation, runner);

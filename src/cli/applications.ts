@@ -8,7 +8,7 @@ import { Failure } from '../text/failure';
 import { printableLines } from '../text/printable';
 import { age, DASH, timestamp } from '../text/quantities';
 import { ifKnown, orUnknown, Unknown } from '../text/unknown';
-import { announce, conclude, withProgress } from './act';
+import { announce, conclude, performWithConsent, withProgress } from './act';
 import { EXIT } from './command';
 import { Invocation } from './invocation';
 import { reportTrouble } from './operation-report';
@@ -116,7 +116,7 @@ export async function actOnApplication(
     : `"${application.name}", of ${application.user ?? DASH}`;
   const overrides = await invocation.confirm(cluster, [`Plan: kill ${id} (${whose}).`, KILL_EFFECTS[kind]], id);
   const operation = await withProgress(invocation, runner, () =>
-    runner.perform({ cluster, request: killRequest(platform, id), ...overrides }),
+    performWithConsent(invocation, runner, { cluster, request: killRequest(platform, id), ...overrides }),
   );
   if (operation.outcome?.status === 'succeeded') output.line(`Killed application ${id}.`);
   reportTrouble(output, operation, runner);

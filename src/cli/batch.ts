@@ -4,7 +4,7 @@ import { fewAtATime } from '../host/few-at-a-time';
 import type { Operation } from '../journal/operation';
 import type { OperationInput, Overrides } from '../operations/core';
 import { asFailure } from '../text/failure';
-import { withProgress } from './act';
+import { performWithConsent, withProgress } from './act';
 import { EXIT } from './command';
 import type { Invocation } from './invocation';
 import { exitStatusOf, operationJson, reportTrace, verdictLines } from './operation-report';
@@ -30,7 +30,7 @@ export async function performBatch(
   const operations: Operation[] = [];
   const one = async ({ kind, job, input }: BatchItem): Promise<object> => {
     try {
-      const operation = await runner.perform({ ...(await input()), ...overrides });
+      const operation = await performWithConsent(invocation, runner, { ...(await input()), ...overrides });
       operations.push(operation);
       if (operation.outcome?.status === 'succeeded') output.lines(verdictLines(operation));
       else output.note(...verdictLines(operation));

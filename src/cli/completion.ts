@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded } from '../flink/jobs';
 import { type Arguments, findFlag, parseArguments } from '../text/flags';
 import { printable } from '../text/printable';
+import { ALL_ACCEPTABLE } from '../text/risk';
 import { splitWords } from '../text/shell-words';
 import type { Command } from './command';
 import { GLOBAL_FLAGS } from './global-flags';
@@ -58,6 +59,7 @@ export async function complete(
   const candidates = async (): Promise<string[]> => {
     const [name, flag] = findFlag(flags, before.at(-1) ?? '') ?? [];
     if (name === 'context' || name === 'to') return Object.keys(invoke(parseArguments([], { flags })).config.contexts);
+    if (name === 'accept') return ALL_ACCEPTABLE;
     if (flag?.value !== undefined && !flag.value.startsWith('[')) return [];
     if (typing.startsWith('-')) return Object.values(flags).flatMap(({ names }) => names);
     if (!command) return commands.map((each) => each.name).filter(Boolean);

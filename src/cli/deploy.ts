@@ -1,5 +1,5 @@
 import type { Launch } from '../launch/launch';
-import { deploymentInput, deploymentWarnings, requireClient } from '../operations/modes/application';
+import { deploymentInput, deploymentRisks, requireClient } from '../operations/modes/application';
 import { conclude, perform } from './act';
 import { relay } from './drop-in';
 import type { Invocation } from './invocation';
@@ -8,7 +8,7 @@ import type { Invocation } from './invocation';
 export async function deployLaunch(invocation: Invocation, launch: Launch, attached = false): Promise<number> {
   const { output, env } = invocation;
   const target = launch.target ?? 'yarn-session';
-  for (const warning of deploymentWarnings(launch, requireClient(target, env))) output.note(`Warning: ${warning}`);
+  const risks = deploymentRisks(launch, requireClient(target, env));
   const platform = await invocation.platform(target.startsWith('yarn') ? 'yarn' : 'kubernetes');
   const input = await deploymentInput((await invocation.runner()).workspace, platform, launch, attached);
   const args = input.call?.args ?? [];
@@ -20,7 +20,7 @@ export async function deployLaunch(invocation: Invocation, launch: Launch, attac
   };
   const operation = await perform(
     invocation,
-    { ...input, call: { args, onOutput } },
+    { ...input, risks, call: { args, onOutput } },
     {
       after: ({ facts }) =>
         facts.jobId === undefined || jobAnnounced ? [] : [`Job has been submitted with JobID ${facts.jobId}`],

@@ -50,6 +50,7 @@ export async function dispatch(words: string[], env: Environment, output: Output
 
   output.json = args.has('json');
   output.verbose = args.has('verbose');
+  output.owesBanner = 'viaFlink' in command.flags && !args.has('dryRun');
   const directories = directoriesFor(env);
   const config = await loadConfig(directories.configFile);
   const unused =
@@ -60,7 +61,9 @@ export async function dispatch(words: string[], env: Environment, output: Output
     output.note(`Warning: -D${unused.join(', -D')}: not used by ${command.name || 'the console'}.`);
   const invocation = new Invocation(args, config, directories, await withHadoopDirectories(env), output);
   try {
-    return await command.run(invocation, args);
+    const status = await command.run(invocation, args);
+    if (status !== EXIT.done) output.beginFailure();
+    return status;
   } finally {
     await invocation.close();
   }

@@ -5,16 +5,16 @@ import type { SavepointFormat } from '../flink/triggers';
 import { runProgram } from '../host/programs';
 import type { RequestOf } from '../journal/entries';
 import { addressOptions, flinkProgram } from '../operations/bin-flink';
-import { applicationWarning, chooseFormat, operatorWarning } from '../operations/checks';
+import { chooseFormat } from '../operations/checks';
 import { commandOf, type Stream } from '../operations/core';
 import { Failure } from '../text/failure';
 import type { Arguments, Flag } from '../text/flags';
 import { printableLines } from '../text/printable';
 import { maskCommand, maskText } from '../text/secrets';
-import { warningOf } from '../text/unknown';
 import { conclude, perform, type Script } from './act';
 import { EXIT } from './command';
 import type { Invocation } from './invocation';
+import { BANNER } from './output';
 
 export const DROP_IN_FLAGS = {
   viaFlink: { names: ['--via-flink'], help: 'hand the command to $FLINK_HOME/bin/flink' },
@@ -48,7 +48,7 @@ export async function formatOfJob(
   id: JobId,
   asked: SavepointFormat | undefined,
 ): Promise<SavepointFormat> {
-  const format = await chooseFormat(await invocation.cluster(), id, asked, invocation.force);
+  const { format } = await chooseFormat(await invocation.cluster(), id, asked);
   if (format === 'native' && !asked) invocation.output.note('The savepoint is native, since ForSt can write no other.');
   return format;
 }
@@ -84,6 +84,7 @@ export function relay(
   const { secrets } = maskCommand(command, jobId);
   return (text, stream) => {
     const lines = printableLines(maskText(text.replace(/\n$/, ''), secrets));
+    if (text.includes(BANNER)) output.owesBanner = false;
     if (stream === 'stdout') output.line(...lines);
     else output.note(...lines);
   };
@@ -111,15 +112,8 @@ export async function dropIn(
   detach = false,
 ): Promise<number> {
   const cluster = await invocation.cluster();
-  if (request.kind === 'stop' || request.kind === 'drain' || request.kind === 'cancel') {
-    const warning = warningOf(await operatorWarning(cluster, request.job.id));
-    if (warning) invocation.output.note(`Warning: ${warning}`);
-  }
-  const others = request.kind === 'cancel' ? await applicationWarning(cluster, request.job.id) : undefined;
-  if (others) invocation.output.note(`Warning: ${warningOf(others) ?? ''}`);
-  const asks = typeof others === 'string';
-  if (!wantsFlink(args))
-    return conclude(invocation, [await perform(invocation, { cluster, request, detach }, { ...script, asks })]);
+
+  if (!wantsFlink(args)) return conclude(invocation, [await perform(invocation, { cluster, request, detach }, script)]);
 
   const [action, ...rest] = commandOf(request);
   const command = [
@@ -130,15 +124,11 @@ export async function dropIn(
   ];
   const subject = request.kind === 'dispose' ? { path: request.path } : { job: request.job };
   const jobId = subject.job?.id;
-  const operation = await perform(
-    invocation,
-    {
-      cluster,
-      request: { kind: 'via-flink', action: request.kind, command: maskCommand(command, jobId).words, ...subject },
-      call: { args: command, onOutput: relay(invocation, command, jobId) },
-    },
-    { asks },
-  );
+  const operation = await perform(invocation, {
+    cluster,
+    request: { kind: 'via-flink', action: request.kind, command: maskCommand(command, jobId).words, ...subject },
+    call: { args: command, onOutput: relay(invocation, command, jobId) },
+  });
   const status = conclude(invocation, [operation]);
   // Not knowing the end is what was asked for.
   return detach && operation.facts.accepted ? EXIT.done : status;

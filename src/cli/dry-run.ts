@@ -1,14 +1,17 @@
 // `run --dry-run`: the job is planned and compared with its snapshot, and nothing starts.
 import type { Cluster } from '../clusters/cluster';
 import type { Launch } from '../launch/launch';
-import { planProgram, predictRestore } from '../operations/modes';
+import { submitRequest } from '../launch/run-arguments';
+import { planProgram, predictRestore, wouldFail } from '../operations/modes';
 import { labelOf, NOT_PREDICTED, type RestoreFit } from '../snapshots/restore-fit';
-import { restoreWarning } from '../snapshots/restore-warning';
 import { alignColumns } from '../text/columns';
 import { bytes, DASH, plural } from '../text/quantities';
+import { Refusal, type Risk, risksAmong } from '../text/risk';
 import { ifKnown, Unknown } from '../text/unknown';
 import { EXIT } from './command';
+import { riskJson } from './consent';
 import type { Invocation } from './invocation';
+import { withSettingsOfClient } from './launch-operands';
 
 interface Fate {
   fate: 'kept' | 'dropped' | 'nowhere to go' | 'starts empty';
@@ -26,53 +29,51 @@ function fatesIn({ kept, unmatched, empty }: RestoreFit, dropsState: boolean): F
   ];
 }
 
-export async function dryRun(invocation: Invocation, launch: Launch, cluster: Cluster): Promise<number> {
-  const { output } = invocation;
-  const { workspace } = await invocation.runner();
-  const plan = await planProgram(launch, cluster, workspace);
+export async function dryRun(invocation: Invocation, given: Launch, cluster: Cluster): Promise<number> {
+  const { output, consent } = invocation;
+  const runner = await invocation.runner();
+  const { launch, risks: ofClient } = await withSettingsOfClient(invocation, given);
+  const plan = await planProgram(launch, cluster, runner.workspace);
   const { name, nodes } = plan;
   output.line(
     `"${name}" is planned with ${nodes.length} ${nodes.length === 1 ? 'vertex' : 'vertices'}. Nothing was started.`,
   );
-
   const { restore } = launch;
-  if (!restore) {
-    output.result([{ name, restore: null, reasons: [], operators: [] }]);
-    return EXIT.done;
-  }
-  const known = workspace.inventory.find(restore.path);
-  const { fit, problems, warnings } = await predictRestore(workspace, { launch, cluster, plan }, restore);
-  if (fit instanceof Unknown && problems.length === 0) {
-    output.result([{ name, restore: 'unknown', reasons: [fit.reason], operators: [] }]);
-    output.line(`The restore cannot be predicted. ${fit.reason}`);
-    return EXIT.unknown;
-  }
-
-  const operators = fit instanceof Unknown ? [] : fatesIn(fit, restore.allowNonRestoredState);
-  const unmatched = ifKnown(fit)?.unmatched ?? [];
-  const reasons = problems.map(({ message }) => message);
-  const doubt = problems.length > 0 ? undefined : ifKnown(fit)?.doubt;
-  const verdict = problems.length > 0 ? 'fails' : doubt ? 'unknown' : 'fits';
-  output.result([{ name, restore: verdict, reasons: doubt ? [doubt] : reasons, operators }]);
+  const { fit, risks: ofState = [] } = restore
+    ? await predictRestore(runner.workspace, { launch, cluster, plan }, restore)
+    : {};
+  const risks = risksAmong(
+    ofState,
+    await runner.risksOf({ cluster, launch, request: submitRequest(launch), risks: ofClient }),
+  );
+  const problems = ofState.filter(wouldFail);
+  const isSwapped = ({ code, level }: Risk): boolean => code === 'swapped-state' && level !== 'note';
+  const doubts =
+    fit instanceof Unknown
+      ? [fit.reason]
+      : [...ofState.filter(isSwapped).map(({ message }) => message), ...(fit?.doubt ? [fit.doubt] : [])];
+  const verdict = !restore ? null : problems.length > 0 ? 'fails' : doubts.length > 0 ? 'unknown' : 'fits';
+  const operators = fit && !(fit instanceof Unknown) ? fatesIn(fit, restore?.allowNonRestoredState === true) : [];
+  const reasons = problems.length > 0 ? problems.map(({ message }) => message) : doubts;
+  output.result([{ name, restore: verdict, reasons, operators, risks: risks.map(riskJson) }]);
   const rows = operators.map(({ fate, size, name }) => [fate, size === null ? DASH : bytes(size), name]);
   if (rows.length > 0) output.lines(['', ...alignColumns([['STATE', 'SIZE', 'OPERATOR'], ...rows]), '']);
-  // The command has given the snapshot's own warning already.
-  const said = [doubt, restoreWarning(known)];
-  output.note(...warnings.filter((warning) => !said.includes(warning)).map((warning) => `Warning: ${warning}`));
-  if (doubt) {
-    output.line(`The restore may fail. ${doubt}`);
-    return EXIT.unknown;
-  }
-  if (problems.length > 0) {
-    output.line('The restore would fail.');
-    for (const problem of problems) output.failure(problem);
-    return EXIT.failed;
-  }
-  output.line(
-    unmatched.length > 0
-      ? `The state of ${plural(unmatched.length, 'operator')} would be dropped; the rest has its operator.`
-      : 'All state has its operator.',
-    `Not checked: ${NOT_PREDICTED}.`,
-  );
-  return EXIT.done;
+  const refusal =
+    problems.length > 0 ? new Refusal(risksAmong(problems, consent.open(risks))) : consent.refusalOf(risks);
+  consent.show(risks.filter((risk) => !refusal?.message.includes(risk.message) && !reasons.includes(risk.message)));
+  if (verdict === 'fails') output.line('The restore would fail.');
+  else if (verdict === 'unknown')
+    output.line(
+      `The restore ${fit instanceof Unknown ? 'cannot be predicted' : 'may fail, or be wrong'}. ${reasons.join(' ')}`,
+    );
+  const unmatched = ifKnown(fit)?.unmatched ?? [];
+  if (verdict === 'fits')
+    output.line(
+      unmatched.length > 0
+        ? `The state of ${plural(unmatched.length, 'operator')} would be dropped; the rest has its operator.`
+        : 'All state has its operator.',
+      `Not checked: ${NOT_PREDICTED}.`,
+    );
+  if (refusal) output.failure(refusal);
+  return refusal ? EXIT.failed : verdict === 'unknown' ? EXIT.unknown : EXIT.done;
 }

@@ -17,8 +17,9 @@ export const GLOBAL_FLAGS = {
   allContexts: { names: ['--all-contexts'], help: 'every cluster in the configuration' },
   readOnly: { names: ['--read-only'], help: 'refuse every change' },
   json: { names: ['--json'], help: 'print the result as a JSON array' },
-  yes: { names: ['--yes'], help: 'answer yes to the question about a plan' },
-  force: { names: ['--force'], help: 'override a guard; never read-only' },
+  yes: { names: ['--yes'], help: 'answer yes to the question about a plan; it accepts no risk' },
+  accept: { names: ['--accept'], value: 'CODE', repeats: true, help: 'accept this risk; a refusal names its code' },
+  force: { names: ['--force'], help: 'accept every risk that can be accepted' },
   verbose: { names: ['-v', '--verbose'], help: 'print the stack trace with an error' },
   help: { names: ['-h', '--help'], help: 'show this help' },
 } satisfies Record<string, Flag>;

@@ -1,17 +1,11 @@
+import { namesPlace, requireAgreement, requireOneValue, selectAgreed } from '../clusters/agreement';
 import { type AllJobs, listAllJobs } from '../clusters/all-jobs';
 import type { Cluster, ClusterRef, Platform } from '../clusters/cluster';
 import type { ClusterJob } from '../clusters/cluster-job';
 import type { Config } from '../clusters/config';
 import { ClusterDirectory } from '../clusters/directory';
 import { membersOf } from '../clusters/platform';
-import {
-  choosesCluster,
-  configuredTarget,
-  defaultContext,
-  selectCluster,
-  type Selector,
-  selectPlatform,
-} from '../clusters/selection';
+import { choosesCluster, configuredTarget, defaultContext, type Selector, selectPlatform } from '../clusters/selection';
 import { isTimeout } from '../flink/errors';
 import { type Job, jobWithId, readJob } from '../flink/jobs';
 import type { Directories, Environment } from '../host/directories';
@@ -21,6 +15,7 @@ import { Failure } from '../text/failure';
 import { type Arguments, parseProperties } from '../text/flags';
 import { suggest } from '../text/nearest';
 import { ifKnown, orUnknown } from '../text/unknown';
+import { acceptedBy, Consent } from './consent';
 import type { GlobalFlag } from './global-flags';
 import { isJobId, requireListed } from './job-operand';
 import { matchLastRun } from './last-run';
@@ -40,6 +35,7 @@ const TARGETS = [
 export class Invocation {
   readonly clusters: ClusterDirectory;
   readonly properties: Record<string, string>;
+  readonly consent: Consent;
   private named?: Promise<Cluster>;
   private selected?: Cluster;
   private opened?: Promise<Runner>;
@@ -55,6 +51,8 @@ export class Invocation {
       (await import('./sandbox-cluster')).mentionSandbox(this, urls),
     );
     this.properties = parseProperties(args.values('property'));
+    requireOneValue(args.values('property'), args.value('target'));
+    this.consent = new Consent(acceptedBy(args), output);
   }
 
   /** Undefined when no flag gives one. */
@@ -84,6 +82,11 @@ export class Invocation {
     return this.args.has('force');
   }
 
+  /** The current context is the one to act on, and nothing on this line or in its variables has said so. */
+  get usesCurrentContext(): boolean {
+    return !this.namesCluster && !this.args.has('allContexts') && defaultContext(this.clusters) !== undefined;
+  }
+
   /** What the flags name, which may stand for many clusters. */
   root(): Promise<Cluster> {
     return (this.named ??= this.select());
@@ -92,6 +95,9 @@ export class Invocation {
   /** What `list`, `doctor` and the console show. */
   async roots(): Promise<Cluster[]> {
     if (!this.args.has('allContexts')) return [await this.root()];
+    const other = (['context', 'jobmanager', 'application', 'target'] as const).some((flag) => this.args.has(flag));
+    if (other || Object.keys(this.properties).some(namesPlace))
+      throw new Failure('--all-contexts and another option both name the clusters.', 'Give one of them.');
     const all = Object.keys(this.config.contexts).map((name) => this.clusters.ofContext(name));
     if (all.length === 0)
       throw new Failure(`There are no contexts in ${this.config.file}.`, 'Add some, or leave out --all-contexts.');
@@ -154,7 +160,10 @@ export class Invocation {
   }
 
   async platform(kind: Platform['kind']): Promise<Platform> {
-    return selectPlatform(this.clusters, kind, this.args.value('context'), this.properties);
+    const { address, context, properties = {} } = this.selector;
+    if (address !== undefined)
+      throw new Failure(`-m names a JobManager, and this command goes to ${kind}.`, 'Leave -m out.');
+    return selectPlatform(this.clusters, kind, context, properties);
   }
 
   /** The storage of the context that is named, else of the cluster that a snapshot is from, else of the current context. */
@@ -168,7 +177,11 @@ export class Invocation {
     const open = async (): Promise<Runner> => {
       const hasTeams = Boolean(this.env.FLINKDECK_TEAM) || Object.values(this.config.contexts).some(({ team }) => team);
       const shared = readsTeams && hasTeams ? await this.roots().catch(() => []) : [];
-      const options = { shared, force: this.force, yes: this.args.has('yes') };
+      const options = {
+        shared,
+        isTeamOptional: this.consent.accepted.includes('unchecked-team'),
+        yes: this.args.has('yes'),
+      };
       return (await import('./open-runner')).openRunner(this.clusters, this.directories, this.output, options);
     };
     return (this.opened ??= open());
@@ -200,7 +213,7 @@ export class Invocation {
       );
       if (word ? answer !== word : !/^y(es)?$/i.test(answer)) throw new Failure('Not confirmed. Nothing was changed.');
     }
-    return { confirmed: true, force: this.force };
+    return { confirmed: true };
   }
 
   /** Where the list of jobs hangs, a full id is still found by the job's own route. */
@@ -223,10 +236,14 @@ export class Invocation {
 
   private async select(): Promise<Cluster> {
     const { target } = this;
-    if (target === 'local') return (await import('./sandbox-cluster')).runningSandbox(this);
+    if (target === 'local') {
+      const sandbox = await (await import('./sandbox-cluster')).runningSandbox(this);
+      await requireAgreement(this.clusters, sandbox, '-t local', { ...this.selector, target: undefined });
+      return sandbox;
+    }
     if (target !== undefined && !TARGETS.includes(target))
       throw new Failure(`"${target}" is not a target.`, suggest(target, TARGETS));
-    return selectCluster(this.clusters, this.selector);
+    return selectAgreed(this.clusters, this.selector);
   }
 
   private get selector(): Selector {

@@ -7,6 +7,7 @@ import { isScriptPath, readScript, type Script, settingsOfScript } from '../laun
 import { yarnSettings } from '../launch/yarn-flags';
 import { Failure } from '../text/failure';
 import type { Arguments } from '../text/flags';
+import type { Risk } from '../text/risk';
 import type { Invocation } from './invocation';
 
 export async function programAt(path: string, init: readonly string[] = []): Promise<Jar | Script> {
@@ -16,8 +17,14 @@ export async function programAt(path: string, init: readonly string[] = []): Pro
   return remoteJar(path) ?? (await inspectJar(path)).jar;
 }
 
-export async function launchFrom(invocation: Invocation, args: Arguments, jarIndex = 0): Promise<Launch> {
-  const options = launchOptions(args, { ...invocation.properties, ...yarnSettings(args) });
+/** `words` are the job's arguments. */
+export async function launchFrom(
+  invocation: Invocation,
+  args: Arguments,
+  words: string[],
+  jarIndex = 0,
+): Promise<Launch> {
+  const options = { ...launchOptions(args, { ...invocation.properties, ...yarnSettings(args) }), args: words };
   const given = args.value('jar') ?? args.operands[jarIndex];
   const script = args.value('python') ?? args.value('pyModule');
   if (script !== undefined) return { ...options, program: { kind: 'python', script, jar: given } };
@@ -50,17 +57,16 @@ export function warnOfUnusedProperties({ output, properties }: Invocation): void
 }
 
 /** The launch with the job settings of the client's configuration. It says which those are. */
-export async function withSettingsOfClient(invocation: Invocation, given: Launch, byClient = false): Promise<Launch> {
+export async function withSettingsOfClient(
+  invocation: Invocation,
+  given: Launch,
+  byClient = false,
+): Promise<{ launch: Launch; risks: Risk[] }> {
   // A script gets its defaults from the gateway's configuration.
-  if (scriptOf(given.program)) return given;
-  const { launch, sent, warnings } = await withClientSettings(
-    given,
-    await invocation.cluster(),
-    invocation.env,
-    byClient,
-  );
-  invocation.output.note(sent, ...warnings.map((warning) => `Warning: ${warning}`));
-  return launch;
+  if (scriptOf(given.program)) return { launch: given, risks: [] };
+  const { launch, sent, risks } = await withClientSettings(given, await invocation.cluster(), invocation.env, byClient);
+  invocation.output.note(sent);
+  return { launch, risks };
 }
 
 export function requireJarFor(option: string, { program }: Launch): void {

@@ -2,14 +2,14 @@ import type { Cluster } from '../clusters/cluster';
 import type { ClusterDirectory } from '../clusters/directory';
 import type { Directories } from '../host/directories';
 import { Journal } from '../journal/journal';
-import { createWorkspace, refreshTeams, type Runner, type Workspace } from '../operations/core';
+import { createWorkspace, isAllRecorded, refreshTeams, type Runner, type Workspace } from '../operations/core';
 import { createRunner } from '../operations/handlers';
 import type { Output } from './output';
 
 export interface RunnerOptions {
   /** The clusters whose teams are read first. */
   shared: readonly Cluster[];
-  force: boolean;
+  isTeamOptional: boolean;
   yes: boolean;
 }
 
@@ -26,6 +26,7 @@ function warnOfTeams({ teams }: Workspace, output: Output): void {
 
 /** Publishes what is left to publish. */
 export async function closeRunner({ workspace }: Runner, output: Output): Promise<void> {
+  isAllRecorded(workspace);
   await Promise.all(workspace.teams.all.map((team) => team.tidy()));
   warnOfTeams(workspace, output);
 }
@@ -35,13 +36,13 @@ export async function openRunner(
   clusters: ClusterDirectory,
   directories: Directories,
   output: Output,
-  { shared, force, yes }: RunnerOptions,
+  { shared, isTeamOptional, yes }: RunnerOptions,
 ): Promise<Runner> {
   const journal = new Journal(directories.state, () =>
     output.note('Indexing the journal; the next start will not need to.'),
   );
   const workspace = createWorkspace(clusters, directories, journal);
-  workspace.teams.force = force;
+  workspace.teams.isOptional = isTeamOptional;
   workspace.secrets.questions = {
     secret: async (question) => (output.canAsk ? output.ask(`${question}: `, true) : undefined),
     async allows(lines) {

@@ -27,6 +27,7 @@ export function operationJson(operation: Operation): object {
     endedAt: iso(operation.endedAt),
     triggerId: facts.triggerId ?? null,
     forced: operation.forced,
+    accepted: operation.accepted ?? [],
     parent: operation.parent?.id ?? null,
     ...(startsJob(request) && {
       previousJobId: referencesOf(request).job?.id,
@@ -65,6 +66,7 @@ export function reportTrace(output: Output, operation: Operation, runner: Runner
 /** On standard error: what did not go as asked. */
 export function reportTrouble(output: Output, operation: Operation, runner: Runner): void {
   const { outcome } = operation;
+  if (outcome && outcome.status !== 'succeeded') output.beginFailure();
   if (outcome?.status === 'succeeded') output.note(outcome.warning && `Warning: ${outcome.warning}`);
   else if (isPaused(operation))
     output.note(

@@ -5,12 +5,15 @@ import { printable, printableJson, printableLines } from '../text/printable';
 import { shorten } from '../text/width';
 
 const LOGGED_EVERY = 10_000;
+export const BANNER = 'The program finished with the following exception:';
 
 /** Results go to standard output and everything else to standard error. Nothing reaches either unsanitised. */
 export class Output {
   /** --json: the result is one array, and the lines for people are left out. */
   json = false;
   verbose = false;
+  /** For bin/flink's own commands, whose failure some scripts know only by its banner. */
+  owesBanner = false;
   private statusShown = false;
   private asking = false;
   private loggedAt = Date.now() - LOGGED_EVERY + 2000;
@@ -45,7 +48,13 @@ export class Output {
     this.write(this.stderr, lines.filter((line) => line !== undefined).map(printable));
   }
 
+  beginFailure(): void {
+    if (this.owesBanner) this.note(` ${BANNER}`);
+    this.owesBanner = false;
+  }
+
   failure({ message, next, trace }: Pick<Failure, 'message' | 'next' | 'trace'>): void {
+    this.beginFailure();
     this.note(message, next, ...(this.verbose && trace ? printableLines(trace) : []));
   }
 

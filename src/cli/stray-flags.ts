@@ -4,7 +4,6 @@ import { Failure } from '../text/failure';
 import { Arguments, findFlag, flagAsItLooks, type Flags } from '../text/flags';
 import { GLOBAL_FLAGS } from './global-flags';
 import { Invocation } from './invocation';
-import { UPGRADE_FLAGS } from './upgrade-steps';
 
 const isPath = (value = ''): boolean => isFullPath(value);
 const always = (): boolean => true;
@@ -66,12 +65,8 @@ function warnOf({ output }: Invocation, strays: Stray[]): void {
     );
 }
 
-export function warnOfStrayFlags(invocation: Invocation, args: Arguments, flags: Flags): void {
-  if (!args.flagsEnded) warnOf(invocation, strayFlags(args.jobArguments, flags));
-}
-
 /**
- * The job's arguments, for a command that replaces them. A risky flag among them is refused, unless `--` comes before
+ * The job's arguments. A risky flag among them is refused, unless `--` comes before
  * it or the running job has it too.
  */
 export function checkedJobArguments(
@@ -81,10 +76,10 @@ export function checkedJobArguments(
   running: readonly string[] = [],
 ): string[] {
   if (flagsEnded) return words;
-  const all = { ...UPGRADE_FLAGS, ...flags };
+
   const end = words.includes('--') ? words.indexOf('--') : words.length;
-  const known = strayFlags(running, all).map(({ word }) => word);
-  const strays = strayFlags(words.slice(0, end), all).filter(({ word }) => !known.includes(word));
+  const known = strayFlags(running, flags).map(({ word }) => word);
+  const strays = strayFlags(words.slice(0, end), flags).filter(({ word }) => !known.includes(word));
   const mistake = strays.find(({ risky }) => risky);
   if (mistake)
     throw new Failure(
@@ -93,6 +88,6 @@ export function checkedJobArguments(
     );
   warnOf(invocation, strays);
   // A `--` that is there only for us does not go to the job.
-  const isOurs = !running.includes('--') && strayFlags(words.slice(end), all).some(({ risky }) => risky);
+  const isOurs = !running.includes('--') && strayFlags(words.slice(end), flags).some(({ risky }) => risky);
   return isOurs ? words.toSpliced(end, 1) : words;
 }

@@ -6,14 +6,16 @@ import type { Job } from '../flink/jobs';
 import { clientOnlyOptions, GATEWAY_FLAG, jobProperties, parallelismOf, RESTORE_FLAGS } from '../launch/flags';
 import { parseClaimMode } from '../launch/restore-options';
 import { lostJob } from '../operations/checks';
-import { verdictOf, type Workspace } from '../operations/core';
+import { commandOf, verdictOf, type Workspace } from '../operations/core';
 import type { Intent, Proposal } from '../operations/upgrade';
 import { asFailure, Failure } from '../text/failure';
 import { type Arguments, type Flag, parseProperties } from '../text/flags';
 import { parseDuration } from '../text/quantities';
+import type { Risk } from '../text/risk';
 import { splitWords } from '../text/shell-words';
-import { announce, conclude, withProgress } from './act';
+import { announce, conclude, performWithConsent, refusing, withProgress } from './act';
 import { EXIT } from './command';
+import { acceptedBy, riskJson } from './consent';
 import { FORMAT_FLAG, formatOf } from './drop-in';
 import type { Invocation } from './invocation';
 import { matchRecords, NoSuchJob } from './job-operand';
@@ -103,7 +105,7 @@ export function intentOf(purpose: Intent['purpose'], args: Arguments): Intent {
     byRestart: args.has('restart'),
     upgradeMode: upgradeModeOf(args),
     dryRun: args.has('dryRun'),
-    force: args.has('force'),
+    accepted: acceptedBy(args),
   };
 }
 
@@ -148,7 +150,7 @@ async function askForLaunch({ output }: Invocation, { workspace, cluster, job }:
   await keepJar(jar, workspace);
 }
 
-export function proposalLines({ changes, state, kept, steps, warnings, patch }: Proposal, { name, id }: Job): string[] {
+export function proposalLines({ changes, state, kept, steps, patch }: Proposal, { name, id }: Job): string[] {
   return [
     `Plan for "${name}" (${id}):`,
     ...(changes.length > 0 ? changes : ['nothing in its launch changes']).map((change) => `  ${change}`),
@@ -156,16 +158,27 @@ export function proposalLines({ changes, state, kept, steps, warnings, patch }: 
     ...(kept.length > 0 ? [`  carried over: ${kept.join(', ')}`] : []),
     ...steps.map((step, index) => `  ${index + 1}. ${step}`),
     ...(patch === undefined ? [] : [`  the patch: ${patch}`]),
-    ...warnings.map((warning) => `Warning: ${warning}`),
   ];
 }
 
-/** Ends a dry run. An operator's patch is its result, for those who change things through git. */
-export function showPatches({ output }: Invocation, proposals: readonly Partial<Pick<Proposal, 'patch'>>[]): number {
-  const patches = proposals.flatMap(({ patch }) => patch ?? []);
-  output.lines(patches);
-  output.result(patches.map((patch) => ({ patch: JSON.parse(patch) as unknown })));
-  return EXIT.done;
+export interface PlanOfJob extends Partial<Pick<Proposal, 'changes' | 'steps' | 'patch'>> {
+  name: string | undefined;
+  action: string;
+  risks: readonly Risk[];
+}
+
+/** An operator's patch is a result too, for those who change things through git. It fails if a script would be refused. */
+export function endDryRun({ output, consent }: Invocation, plans: readonly PlanOfJob[]): number {
+  output.lines(plans.flatMap(({ patch }) => patch ?? []));
+  output.result(
+    plans.map(({ name, action, changes = [], steps = [], risks, patch }) => ({
+      ...{ name: name ?? null, action, changes, steps, risks: risks.map(riskJson) },
+      ...(patch !== undefined && { patch: JSON.parse(patch) as unknown }),
+    })),
+  );
+  const refusal = consent.refusalOf(plans.flatMap(({ risks }) => risks));
+  if (refusal) output.note(`A script would be refused. ${refusal.next ?? ''}`.trim());
+  return refusal ? EXIT.failed : EXIT.done;
 }
 
 /** Checks, shows the plan, and carries it out. Only `asks`, --no-state and a protected cluster need --yes. */
@@ -176,7 +189,7 @@ export async function runUpgrade(
   intentFor: (target: JobToUpgrade) => Intent | Promise<Intent>,
   asks = false,
 ): Promise<number> {
-  const { output, force } = invocation;
+  const { output, consent } = invocation;
   const { proposeChange, UnknownLaunch } = await import('../operations/upgrade');
   const row = await jobOrLostJob(invocation, args.operands[0], verb);
   const { cluster } = row;
@@ -198,17 +211,22 @@ export async function runUpgrade(
         : error;
     });
 
-  const plan = proposalLines(proposal, target.job);
-  if (args.has('dryRun')) {
-    output.note(...plan);
-    return showPatches(invocation, [proposal]);
-  }
+  const { input } = proposal;
+  const refuse = refusing(`${verb} "${target.job.name}", which is untouched`);
+  if (!args.has('dryRun')) await consent.requirePossible(input.risks).catch(refuse);
+  output.note(...proposalLines(proposal, target.job), ...consent.linesOf(input.risks));
+  if (args.has('dryRun'))
+    return endDryRun(invocation, [
+      { ...proposal, name: target.job.name, action: commandOf(input.request)[0], risks: input.risks },
+    ]);
+
+  await consent.require(input.risks);
   const discards = args.has('noState');
-  const needsAnswer = asks || discards || cluster.protected || (proposal.asks === true && output.canAsk);
-  if (!needsAnswer) output.note(...plan);
   const word = discards && !cluster.protected ? 'discard' : undefined;
-  const overrides = needsAnswer ? await invocation.confirm(cluster, plan, word) : { force };
-  const operation = await withProgress(invocation, runner, () => runner.perform({ ...proposal.input, ...overrides }));
+  const overrides = asks || discards || cluster.protected ? await invocation.confirm(cluster, [], word) : {};
+  const operation = await withProgress(invocation, runner, () =>
+    performWithConsent(invocation, runner, { ...input, ...overrides }),
+  ).catch(refuse);
   if (operation.outcome?.status === 'succeeded') output.line(verdictOf(operation).message);
   reportTrouble(output, operation, runner);
   return conclude(invocation, [operation]);

@@ -8,13 +8,15 @@ import type { StorageFinder } from '../storage/storage';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 import { remembered } from '../text/remembered';
+import { ifKnown, orUnknown } from '../text/unknown';
 import { gatewayAddress, isSameEndpoint, parseAddress } from './address';
-import type { Cluster, ClusterBase, ClusterRef } from './cluster';
+import type { Cluster, ClusterBase, ClusterRef, Platform } from './cluster';
 import type { Config } from './config';
 import type { ContextSettings } from './config-schema';
 import { basicHeader, headersFrom, tlsFrom } from './credentials';
 import { clientConf } from './flink-conf';
 import { endpointOf } from './flink-endpoint';
+import { applicationIdOf, isJobManagerOf } from './job-manager-of';
 import { Platforms } from './platforms';
 import { proxyFor } from './proxy';
 import { storageAccessOf } from './storage-access';
@@ -184,7 +186,7 @@ export class ClusterDirectory {
     const [name, context] = owners[0] ?? [];
     const urls = [...new Set([...(context ? urlsOf(context) : []), ...endpoint.urls])];
     const [url = ''] = urls;
-    return remembered(this.known, `address ${endpoint.urls.join()}`, () => {
+    const cluster = remembered(this.known, `address ${endpoint.urls.join()}`, () => {
       const credentials = context && this.credentialsOf(context);
       // The context's own addresses are used, so that its credentials go where it sends them and nowhere else.
       const reach = context ? urlsOf(context) : endpoint.urls;
@@ -208,6 +210,23 @@ export class ClusterDirectory {
         flinkConf: this.flinkConfOf(context),
       };
     });
+    return context ? cluster : this.withGuardsOfPlatforms(cluster);
+  }
+
+  /** A JobManager of a guarded YARN or Kubernetes has its guards, and so has one where that cannot be ruled out. */
+  private async withGuardsOfPlatforms(cluster: Cluster): Promise<Cluster> {
+    for (const [name, { yarn, kubernetes, readOnly, protected: isProtected }] of Object.entries(this.config.contexts)) {
+      if (!(yarn ?? kubernetes) || !(readOnly || isProtected)) continue;
+      const id = ifKnown(await orUnknown(applicationIdOf(cluster.rest, yarn ? 'yarn' : 'kubernetes')));
+      const isMember = async (platform: Platform, own: string): Promise<boolean> =>
+        (await platform.byId(own)) !== undefined && isJobManagerOf(cluster.rest, platform.clusterOf(own));
+      const platform = id === undefined ? undefined : this.platforms.ofContext(name);
+      if (!platform || (await orUnknown(isMember(platform, id ?? ''))) === false) continue;
+      cluster.readOnly ||= readOnly === true;
+      cluster.protected ||= isProtected === true;
+      cluster.color ??= platform.home.color;
+    }
+    return cluster;
   }
 
   private credentialsOf(context: ContextSettings): Pick<Endpoint, 'tls' | 'headers'> {

@@ -16,7 +16,7 @@ export interface Selector {
   properties?: Record<string, string>;
 }
 
-const ADDRESS_KEYS = ['rest.address', 'rest.port', 'jobmanager.rpc.address'];
+export const ADDRESS_KEYS = ['rest.address', 'rest.port', 'jobmanager.rpc.address'];
 
 /** The first of: a flag, FLINKDECK_CONTEXT, FLINK_CONF_DIR, `current`, .yarn-properties, $FLINK_HOME/conf, localhost:8081. */
 export async function selectCluster(
@@ -24,8 +24,7 @@ export async function selectCluster(
   { address, context, target: given, application, properties = {} }: Selector,
 ): Promise<Cluster> {
   const target = given ?? 'remote';
-  if (address !== undefined && context !== undefined)
-    throw new Failure('Both -m and --context name a cluster.', 'Give one of them.');
+
   if (address !== undefined) return clusters.atAddress(address, properties, undefined, '-m');
   const id = application ?? properties['yarn.application.id'] ?? properties['kubernetes.cluster-id'];
   if (target !== 'remote' || id !== undefined) {

@@ -59,10 +59,14 @@ export class Catalogue {
 
   /** Every snapshot that this path may mean. */
   alike(path: string): RecordedSnapshot[] {
-    const all = Object.entries(this.keysEndingLike(snapshotKey(path))).flatMap(
+    return this.endingLike(path).filter((snapshot) => mayBeSameSnapshot(snapshot.path, path));
+  }
+
+  /** Those whose own directory has the same name. */
+  endingLike(path: string): RecordedSnapshot[] {
+    return Object.entries(this.keysEndingLike(snapshotKey(path))).flatMap(
       ([key, name]) => this.ofName(name).get(key) ?? [],
     );
-    return all.filter((snapshot) => mayBeSameSnapshot(snapshot.path, path));
   }
 
   /** Those of the jobs with these names. */

@@ -115,6 +115,8 @@ export const entrySchema = v.variant('type', [
     request,
     facts,
     forced: flag,
+    /** The codes of the risks that the user accepted. */
+    accepted: words,
     parent: v.optional(v.object({ id: v.string(), step: v.string() })),
   }),
   v.object({ type: v.literal('noted'), id: v.string(), facts }),

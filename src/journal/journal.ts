@@ -113,6 +113,15 @@ export class Journal {
     }
   }
 
+  /** Writes what the disk has refused, if there is room now. */
+  retry(): void {
+    try {
+      this.flushBacklog();
+    } catch {
+      // `trouble` says why.
+    }
+  }
+
   /** Adds colleagues' entries, each a whole line. Throws when that is refused. */
   import(lines: readonly string[]): void {
     const from = this.seen.offset;
@@ -184,7 +193,7 @@ export class Journal {
     } catch (error) {
       this.trouble = new Failure(
         `Cannot write the journal ${this.file}: ${fileProblem(error)}.`,
-        'Make room or set XDG_STATE_HOME; --force goes on without a record.',
+        'Make room or set XDG_STATE_HOME.',
       );
       throw this.trouble;
     }

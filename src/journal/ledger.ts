@@ -178,7 +178,7 @@ export class Ledger {
   }
 
   private begin(
-    { id, user, cluster, request, owner, facts, parent, forced = false }: Extract<Entry, { type: 'began' }>,
+    { id, user, cluster, request, owner, facts, parent, forced = false, accepted }: Extract<Entry, { type: 'began' }>,
     { at, order = at, via }: Stamp,
   ): void {
     const index = this.count;
@@ -196,6 +196,7 @@ export class Ledger {
       facts,
       parent,
       forced,
+      accepted,
       host: owner.host,
       ofColleague: via && true,
       order,

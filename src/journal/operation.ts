@@ -17,6 +17,7 @@ export interface Operation {
   cluster: ClusterRef;
   request: Request;
   forced: boolean;
+  accepted?: string[];
   /** The upgrade that it is a step of. */
   parent?: { id: string; step: string };
   /** The process that drives it. */

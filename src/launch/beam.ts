@@ -1,4 +1,5 @@
 // Apache Beam pipelines take their options as --name=value arguments, and some of those overrule Flink's own.
+import { blocks, needsConsent, note, type Risk, risksAmong } from '../text/risk';
 import { jarOf, type Launch } from './launch';
 
 /** A jar holds its entries' names uncompressed, so this is found while the jar is hashed. */
@@ -37,7 +38,8 @@ export function isBeamJob(launch: Launch | undefined, parameters: Record<string,
   );
 }
 
-export function beamWarnings({ program, args, parallelism, entryClass }: Launch): string[] {
+/** `hasState` says that it is to be restored from a snapshot. */
+export function beamRisks({ program, args, parallelism, entryClass }: Launch, hasState = false): Risk[] {
   if (!jarOf(program)?.beam) return [];
   const option = (name: string): string | undefined => beamOption(args, name);
   const master = option('flinkMaster') ?? '[auto]';
@@ -47,14 +49,7 @@ export function beamWarnings({ program, args, parallelism, entryClass }: Launch)
       !/FlinkRunner$/.test(option('runner') ?? '') && !entryClass?.endsWith('FlinkPipelineRunner'),
       'without --runner=FlinkRunner, unless main() sets it, the pipeline runs inside the JobManager and not as a job',
     ],
-    [
-      master !== '[auto]',
-      `--flinkMaster=${master} has the JobManager submit as a client of its own, without this job id and restore path; leave it at [auto]`,
-    ],
-    [
-      option('savepointPath') !== undefined && master === '[auto]',
-      "--savepointPath is ignored here, and the job would start empty; use Flink's -s",
-    ],
+
     [
       own !== undefined && parallelism !== undefined && own !== String(parallelism),
       `--parallelism=${own ?? ''} overrules the parallelism of ${String(parallelism)}`,
@@ -68,7 +63,24 @@ export function beamWarnings({ program, args, parallelism, entryClass }: Launch)
       '--stateBackend needs --stateBackendStoragePath',
     ],
   ];
-  return traps.flatMap(([holds, warning]) => (holds ? `Beam: ${warning}.` : []));
+  const isIgnored = option('savepointPath') !== undefined && master === '[auto]';
+  return risksAmong(
+    isIgnored &&
+      !hasState &&
+      blocks(
+        'empty-state',
+        'Beam: --savepointPath is ignored here, and the job would start empty.',
+        "Give that path to Flink's -s, before the jar.",
+      ),
+    isIgnored && hasState && note('setting', 'Beam: --savepointPath is ignored here.'),
+    master !== '[auto]' &&
+      needsConsent(
+        'unclear-cluster',
+        `Beam: --flinkMaster=${master} has the JobManager submit as a client of its own, without this job id and restore path.`,
+        'Leave it at [auto].',
+      ),
+    traps.flatMap(([holds, warning]) => (holds ? note('setting', `Beam: ${warning}.`) : [])),
+  );
 }
 
 export const BEAM_DRAIN_WARNING =

@@ -6,6 +6,7 @@ import { missingFeature } from '../flink/features';
 import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { parseCount } from '../text/quantities';
+import { needsConsent, note, type Risk, risksAmong } from '../text/risk';
 import { ifKnown } from '../text/unknown';
 import { jobProperties } from './flags';
 import { aliasesOf } from './job-settings';
@@ -25,6 +26,10 @@ const NOT_FOR_A_JOB = new RegExp(
   ].join('|')})(\\.|$)`,
 );
 
+export function settingsForJob(values: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(values).filter(([key]) => !NOT_FOR_A_JOB.test(key)));
+}
+
 /** A context is one cluster among many, so the configuration that this shell happens to have is not taken for its own. */
 async function confFor(cluster: Cluster, env: Environment): Promise<FlinkConf | undefined> {
   if (cluster.flinkConf === undefined && cluster.flags[0] === '--context') return undefined;
@@ -43,7 +48,7 @@ export interface ClientSettings {
   launch: Launch;
   /** Which settings go with the job, in a sentence. */
   sent?: string;
-  warnings: string[];
+  risks: Risk[];
 }
 
 /** As in bin/flink, a restore path that is given comes with its own options, and takes none from the file. */
@@ -70,9 +75,9 @@ export async function withClientSettings(
   env: Environment,
   byClient = false,
 ): Promise<ClientSettings> {
-  const { file, values = {} } = (await confFor(cluster, env)) ?? {};
-  if (file === undefined) return { launch: given, warnings: [] };
-  const forJob = Object.fromEntries(Object.entries(values).filter(([key]) => !NOT_FOR_A_JOB.test(key)));
+  const { file, values = {}, warnings = [] } = (await confFor(cluster, env)) ?? {};
+  if (file === undefined) return { launch: given, risks: [] };
+  const forJob = settingsForJob(values);
   const settings = jobProperties(forJob);
   const tooOld = missingFeature(await cluster.rest.version(), 'configuration');
   const launch = layUnder(given, settings, !tooOld);
@@ -94,9 +99,11 @@ export async function withClientSettings(
   return {
     launch,
     sent: taken.length > 0 ? `From ${file}: ${taken.join(', ')}` : undefined,
-    warnings:
-      unsent.length > 0 && !byClient
-        ? [`Not sent from ${file}: ${unsent.join(', ')}. ${why} --via-flink sends them.`]
-        : [],
+    risks: risksAmong(
+      warnings.map((warning) => note('setting', warning)),
+      unsent.length > 0 &&
+        !byClient &&
+        needsConsent('lost-settings', `Not sent from ${file}: ${unsent.join(', ')}. ${why}`, '--via-flink sends them.'),
+    ),
   };
 }

@@ -85,8 +85,8 @@ export interface SettingsPlan {
   carried: Settings;
   kept: string[];
   changes: string[];
-  /** What the new job gets only if its main() sets it. */
-  atRisk: string[];
+  /** What the new job gets only if its main() sets it. `isSetting` is for what a configuration usually sets. */
+  atRisk: { text: string; isSetting: boolean }[];
 }
 
 export function namesCheckpointDirectory(configuration: Settings): boolean {
@@ -135,7 +135,8 @@ export function planSettings(input: SettingsInput): SettingsPlan {
     if (key !== undefined) plan.carried[key] = value;
     if (key !== undefined && (otherwise ?? setting.fallback) !== value) plan.kept.push(`${name} ${value}`);
     const isDefault = name !== 'checkpoint interval' && value === setting.fallback;
-    if (key === undefined && !isDefault && input.clusterSettings) plan.atRisk.push(`${name} ${value}`);
+    if (key === undefined && !isDefault && input.clusterSettings)
+      plan.atRisk.push({ text: `${name} ${value}`, isSetting: !setting.changedBy });
   }
   return plan;
 }

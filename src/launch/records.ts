@@ -72,6 +72,7 @@ export class Launches {
   private readonly directory: string;
   /** A record never changes. This also lets a forced operation go on when the disk refuses its record. */
   private readonly recent = new Map<string, Launch>();
+  private readonly refused = new Map<string, Launch>();
 
   constructor(
     stateDirectory: string,
@@ -81,14 +82,31 @@ export class Launches {
     this.directory = join(stateDirectory, 'launches');
   }
 
+  /** Whether there are records that only this process's memory holds. */
+  get unwritten(): boolean {
+    return this.refused.size > 0;
+  }
+
+  /** Writes what the disk has refused, if there is room now. */
+  retry(): void {
+    try {
+      for (const [id, record] of this.refused) this.write(id, record);
+    } catch {
+      // It stays for the next try.
+    }
+  }
+
   write(id: string, record: Launch): void {
     this.recent.set(id, record);
     try {
       writePrivateFile(this.fileOf(id), `${JSON.stringify({ v: 1, launch: toStored(record) }, null, 2)}\n`);
+
+      this.refused.delete(id);
     } catch (error) {
+      this.refused.set(id, record);
       throw new Failure(
         `Cannot write a launch record in ${this.directory}: ${fileProblem(error)}.`,
-        'Make room or set XDG_STATE_HOME; --force goes on without a record.',
+        'Make room or set XDG_STATE_HOME.',
       );
     }
   }

@@ -1,6 +1,7 @@
 import { readClusterSettings } from '../flink/cluster';
 import { NoJarRoutes } from '../flink/jars';
 import type { Request, RequestOf } from '../journal/entries';
+import { risksAmong } from '../text/risk';
 import { ifKnown, orUnknown } from '../text/unknown';
 import { cancel, checkpoint, deleteUpload, dispose, kill, rescale, savepoint } from './actions';
 import { viaFlink } from './bin-flink';
@@ -10,6 +11,7 @@ import { deploy } from './modes/application';
 import { patch } from './modes/operator';
 import { submitWith } from './modes/session';
 import { sendScript } from './modes/sql';
+import { risksOfStart } from './start-risks';
 import { upgrade } from './upgrade';
 
 /** Refuses for the reasons that the console gives. */
@@ -34,6 +36,14 @@ const checkedSubmit: typeof submit = {
     }),
 };
 
+function starting<R extends Request>(handler: OperationHandler<R>): OperationHandler<R> {
+  return {
+    ...handler,
+    risks: async (request, cluster, workspace, input) =>
+      risksAmong(await handler.risks?.(request, cluster, workspace, input), await risksOfStart(workspace, input)),
+  };
+}
+
 const HANDLERS: { [Kind in Request['kind']]: OperationHandler<RequestOf<Kind>> } = {
   savepoint,
   stop: savepoint,
@@ -41,14 +51,14 @@ const HANDLERS: { [Kind in Request['kind']]: OperationHandler<RequestOf<Kind>> }
   cancel,
   checkpoint: checkedCheckpoint,
   dispose,
-  submit: checkedSubmit,
+  submit: starting(checkedSubmit),
   replace: upgrade,
   rescale,
-  deploy,
+  deploy: starting(deploy),
   kill,
   patch,
   'delete-jar': deleteUpload,
-  'via-flink': viaFlink,
+  'via-flink': starting(viaFlink),
 };
 
 function handlerFor(request: Request): OperationHandler {

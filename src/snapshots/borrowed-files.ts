@@ -1,13 +1,11 @@
 // The checkpoints of a job that claimed a savepoint go on using its files, and Flink disposes of it all the same.
 import type { Cluster, ClusterRef } from '../clusters/cluster';
 import { fewAtATime } from '../host/few-at-a-time';
-import { mayBeSameSnapshot } from '../journal/snapshot-path';
-import { isFullPath } from '../storage/location';
 import { remembered } from '../text/remembered';
 import { ifKnown, orUnknown, Unknown } from '../text/unknown';
 import { REQUESTS_AT_ONCE, StorageChecker } from './checker';
 import { directoriesOf, type SnapshotDirectory } from './directories';
-import type { SnapshotSources } from './sources';
+import { leadsTo } from './same-place';
 import { METADATA, openSnapshot, type StoredSnapshot } from './stored';
 import { viewOf } from './survey';
 import { checkpointsIn, type Place, walk } from './walk';
@@ -27,19 +25,13 @@ const namesOf = ({ metadata }: StoredSnapshot): string[] =>
 
 /** Finds the kept checkpoint that needs a savepoint's files. Each directory is read once. */
 export class BorrowedFiles {
-  private readonly checker: StorageChecker;
   private readonly jobsOn = new Map<Cluster, Promise<(Place & { cluster: ClusterRef })[] | Unknown>>();
   private readonly checkpointsOf = new Map<string, Promise<Checkpoint[] | Unknown>>();
 
-  constructor(private readonly sources: SnapshotSources) {
-    this.checker = new StorageChecker(sources);
-  }
+  constructor(private readonly checker: StorageChecker) {}
 
-  /** Why the savepoint must stay, or why that cannot be told. */
-  async objection(path: string, cluster: Cluster): Promise<string | undefined | Unknown> {
-    if (!isFullPath(path)) return new Unknown("Its path depends on the cluster's working directory.");
-    const savepoint = await orUnknown(openSnapshot(path, this.checker.storageOf(cluster)));
-    if (savepoint instanceof Unknown) return savepoint;
+  /** The checkpoint that needs its files, or why that cannot be told. */
+  async borrowerOf(savepoint: StoredSnapshot, cluster: Cluster): Promise<string | undefined | Unknown> {
     const names = namesOf(savepoint);
     if (names.length === 0) return undefined;
 
@@ -50,7 +42,7 @@ export class BorrowedFiles {
     const since = (savepoint.takenAt ?? 0) - SLACK;
     const suspects = jobs.filter(
       ({ name, modifiedAt = since }) =>
-        modifiedAt >= since && (!isCanonical || this.sources.journal.ledger.jobs.alike(name).length > 0),
+        modifiedAt >= since && (!isCanonical || this.checker.sources.journal.ledger.jobs.alike(name).length > 0),
     );
     const read = await fewAtATime(
       suspects,
@@ -59,21 +51,25 @@ export class BorrowedFiles {
     );
     const checkpoints = read
       .flatMap((each) => ifKnown(each) ?? [])
-      .filter((each) => !mayBeSameSnapshot(each.path, path));
+      .filter((each) => !leadsTo(savepoint.directory)(each.path));
     const borrower = checkpoints.find(({ files }) => names.some((name) => ifKnown(files)?.has(name)));
-    if (borrower) return `It is in use: a kept checkpoint needs its files: ${borrower.path}`;
-    const unread = checkpoints.map(({ files }) => files).find((files) => files instanceof Unknown);
-    if (unread && !isCanonical) return `Whether a kept checkpoint needs its files is not known: ${unread.reason}`;
-    return read.find((each) => each instanceof Unknown);
+    return (
+      borrower?.path ?? [...checkpoints.map(({ files }) => files), ...read].find((each) => each instanceof Unknown)
+    );
   }
 
   private async listJobDirectories(cluster: Cluster): Promise<(Place & { cluster: ClusterRef })[] | Unknown> {
     const list = async (directory: SnapshotDirectory) => {
       const contents = await walk(this.checker.storageOf(directory.cluster)(directory.path), directory);
-      return (contents?.jobs ?? []).map((place) => ({ ...place, cluster: directory.cluster }));
+      return contents?.jobs.map((place) => ({ ...place, cluster: directory.cluster }));
     };
-    const directories = directoriesOf(this.sources, [await viewOf(cluster)]).filter((each) => each.holdsCheckpoints);
-    return orUnknown(fewAtATime(directories, list).then((lists) => lists.flat()));
+    const directories = directoriesOf(this.checker.sources, [await viewOf(cluster)]).filter(
+      (each) => each.holdsCheckpoints,
+    );
+    const lists = await orUnknown(fewAtATime(directories, list));
+    if (lists instanceof Unknown) return lists;
+    if (directories[0] && !lists.some(Boolean)) return new Unknown(`This host does not see ${directories[0].path}.`);
+    return lists.flatMap((each) => each ?? []);
   }
 
   private async readCheckpoints(jobDirectory: string, cluster: ClusterRef): Promise<Checkpoint[]> {

@@ -80,7 +80,8 @@ export class StorageChecker {
       : new Unknown(`This host finds nothing at ${path}, and may not see that place as the cluster does.`);
   }
 
-  private async examine(path: string, cluster: ClusterRef | undefined): Promise<Checked | Unknown> {
+  /** As `check`, and the inventory is not told. */
+  async examine(path: string, cluster: ClusterRef | undefined): Promise<Checked | Unknown> {
     if (!isFullPath(path)) return new Unknown("Its path depends on the cluster's working directory.");
     const [at, storageOf] = [Date.now(), this.storageOf(cluster)];
     const stored = await openSnapshot(path, storageOf).catch((error: unknown) => {
@@ -107,6 +108,7 @@ export class StorageChecker {
       size: sizeOf(stored),
       drained: stored.metadata.drained,
       checkpointId: stored.metadata.checkpointId,
+      identity: stored.identity,
     };
     if (missing.length > 0) return { ...facts, state: 'broken', problem: lacking(stored, missing) };
     const [reason] = unchecked.keys();
@@ -149,6 +151,6 @@ export class StorageChecker {
 
 function withoutMetadata(result: Checked | Unknown): Opened | Unknown {
   if (result instanceof Unknown) return result;
-  const { state, at, problem, takenAt, size, drained, checkpointId } = result;
-  return { state, at, problem, takenAt, size, drained, checkpointId };
+  const { state, at, problem, takenAt, size, drained, checkpointId, identity } = result;
+  return { state, at, problem, takenAt, size, drained, checkpointId, identity };
 }

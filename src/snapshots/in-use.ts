@@ -1,4 +1,4 @@
-import type { Cluster } from '../clusters/cluster';
+import type { Cluster, ClusterRef } from '../clusters/cluster';
 import { standsForMany } from '../clusters/platform';
 import { type Checkpoints, readTrustedCheckpoints } from '../flink/checkpoints';
 import { tryClusterSettings } from '../flink/cluster';
@@ -6,22 +6,33 @@ import { Gone } from '../flink/errors';
 import { supports } from '../flink/features';
 import { takesJars } from '../flink/jars';
 import { hasEnded, type Job, listJobs } from '../flink/jobs';
-import { isSecondHand } from '../journal/catalogue';
+import { isSecondHand, type RecordedSnapshot } from '../journal/catalogue';
 import type { Ledger } from '../journal/ledger';
 import { jobOf, kindOf, type Operation, startsJob } from '../journal/operation';
 import { referencesOf, restoreOf } from '../journal/references';
-import { jobPrefixIn } from '../journal/snapshot-path';
+import { jobPrefixIn, snapshotKey } from '../journal/snapshot-path';
+import { isFullPath } from '../storage/location';
 import { asFailure, Failure } from '../text/failure';
 import { remembered } from '../text/remembered';
-import { ifKnown, Unknown } from '../text/unknown';
+import { needsConsent, type Risk, risksAmong } from '../text/risk';
+import { ifKnown, orUnknown, Unknown } from '../text/unknown';
 import { BorrowedFiles } from './borrowed-files';
+import { StorageChecker } from './checker';
 import { operatorObjection } from './operator-snapshots';
-import { leadsTo, realNameOf } from './same-place';
+import { riskToOtherFiles } from './own-files';
+import { leadsTo, realNameOf, spellingsOf } from './same-place';
 import type { SnapshotSources } from './sources';
+import { openSnapshot, type StoredSnapshot } from './stored';
 
 interface Use {
   path: string;
   reason: string;
+}
+
+interface Reading {
+  uses: Use[];
+  /** Why there may be more. */
+  unread?: Unknown;
 }
 
 function usesOf(job: Job, checkpoints: Checkpoints | null, version: string, launcher: Operation | undefined): Use[] {
@@ -43,23 +54,24 @@ function usesOf(job: Job, checkpoints: Checkpoints | null, version: string, laun
   return uses.flatMap(([path, holds, how]) => (path && holds ? { path, reason: `job "${job.name}" ${how}` } : []));
 }
 
-async function readUses(cluster: Cluster, ledger: Ledger): Promise<Use[]> {
+async function readUses(cluster: Cluster, ledger: Ledger): Promise<Reading> {
   const { rest, name } = cluster;
   const [version, jobs, settings] = await Promise.all([rest.version(), listJobs(rest), tryClusterSettings(rest)]);
   const live = jobs.filter((job) => !hasEnded(job));
   const uses: Use[] = [];
+  let unread: Unknown | undefined;
   for (const job of live) {
     const checkpoints = await readTrustedCheckpoints(rest, job);
-    if (checkpoints instanceof Unknown) throw new Failure(checkpoints.reason);
-    uses.push(...usesOf(job, checkpoints, version, ledger.launcherOf(job.id, cluster)));
+    if (checkpoints instanceof Unknown) unread ??= checkpoints;
+    uses.push(...usesOf(job, ifKnown(checkpoints) ?? null, version, ledger.launcherOf(job.id, cluster)));
   }
   if (live.length > 0) {
     // A session cluster is not deployed from a snapshot, so its settings are not needed.
-    if (settings instanceof Unknown && !(await takesJars(rest))) throw new Failure(settings.reason);
+    if (settings instanceof Unknown && !(await takesJars(rest))) unread ??= settings;
     const path = ifKnown(settings)?.restorePath;
     if (path) uses.push({ path, reason: 'the cluster was deployed from it' });
   }
-  return uses.map((use) => ({ ...use, reason: `on ${name}, ${use.reason}` }));
+  return { uses: uses.map((use) => ({ ...use, reason: `on ${name}, ${use.reason}` })), unread };
 }
 
 /** Flink has a savepoint before the operation that asked for it has its path, and for longer if that one's host has died. */
@@ -72,59 +84,110 @@ function mayHaveTaken(operation: Operation, path: string, ledger: Ledger): boole
   return !isOfAnother && jobPrefixIn(realNameOf(path)) === job.id.slice(0, 6);
 }
 
+/** Why an operation in the record needs it. */
+function useInRecord(ledger: Ledger, path: string): string | undefined {
+  const isSame = leadsTo(path);
+  const pending = ledger.unsettled().find((operation) => isSame(restoreOf(operation)?.path));
+  if (pending) return `operation ${pending.id} may be starting a job from it`;
+  const isIt = ({ facts, request }: Operation): boolean => [facts.path, referencesOf(request).from].some(isSame);
+  const titleOf = (operation: Operation): string => `the ${kindOf(operation)} of "${jobOf(operation).name ?? ''}"`;
+  const upgrades = ledger.unsettled().filter(({ request }) => startsJob(request));
+  const upgrading = upgrades.find((upgrade) => [upgrade, ...ledger.stepsOf(upgrade.id)].some(isIt));
+  if (upgrading) return `it is the way back for ${titleOf(upgrading)}, which is not finished`;
+  const stopping = ledger.unsettled().find((operation) => mayHaveTaken(operation, path, ledger));
+  if (stopping) return `it may be the way back for ${titleOf(stopping)}, which has not recorded its savepoint yet`;
+  const suspended = ledger.suspended().find(isIt);
+  return suspended && `it is the way back for "${jobOf(suspended).name ?? ''}", which is suspended`;
+}
+
+function canonicalSavepointsIn(ledger: Ledger): Set<string> {
+  const paths = ledger.operations().flatMap(({ request, facts }) => {
+    const { format } =
+      (request.kind === 'cancel'
+        ? request.savepoint
+        : 'directory' in request || 'format' in request
+          ? request
+          : undefined) ?? {};
+    return format === 'canonical' && request.kind !== 'replace' && facts.path !== undefined
+      ? snapshotKey(facts.path)
+      : [];
+  });
+  return new Set(paths);
+}
+
+function asRisk(use: string | Unknown): Risk {
+  return use instanceof Unknown
+    ? needsConsent('unchecked-use', use.reason, 'Try again where that can be read.')
+    : needsConsent('snapshot-in-use', `It is in use: ${use}.`, 'Dispose of it once nothing needs it.');
+}
+
 /** Says why a snapshot must be kept. Each cluster is read once, so make a new one for each decision. */
 export class UseInspector {
-  private readonly readings = new Map<string, Promise<Use[]>>();
-
+  readonly checker: StorageChecker;
+  private readonly readings = new Map<string, Promise<Reading>>();
   private readonly borrowed: BorrowedFiles;
-  /** By path: what could not be checked of one that is otherwise free. */
-  readonly doubts = new Map<string, string>();
+  private canonical?: Set<string>;
 
   constructor(private readonly sources: SnapshotSources) {
-    this.borrowed = new BorrowedFiles(sources);
+    this.checker = new StorageChecker(sources);
+    this.borrowed = new BorrowedFiles(this.checker);
   }
 
-  /** Undefined only when every cluster tied to the path was read, and none uses it. */
-  async objection(path: string, here: Cluster): Promise<string | undefined> {
-    const { journal, clusters } = this.sources;
-    const { ledger } = journal;
+  /** Of disposing of it. There are none only if all that could need it was read, and nothing does. */
+  async risks(path: string, here: Cluster): Promise<Risk[]> {
+    const { ledger, gaps } = this.sources.journal;
+    const recorded = spellingsOf(ledger.catalogue, path);
+    const uses: (string | undefined | Unknown)[] = [useInRecord(ledger, path)];
+    const tied = recorded.flatMap(({ clusters }) => clusters).filter(({ url }) => !here.urls.includes(url));
+    uses.push(await this.useOn(here, path, Promise.resolve(here)));
+    for (const ref of tied) uses.push(await this.useOn(ref, path, this.sources.clusters.resolve(ref)));
+
+    const checked = await this.checker.examine(path, here);
+    const opened =
+      checked instanceof Unknown && isFullPath(path)
+        ? await orUnknown(openSnapshot(path, this.checker.storageOf(here)))
+        : undefined;
+    const stored = ifKnown(checked)?.stored ?? ifKnown(opened);
+    const borrower = stored
+      ? await this.borrowed.borrowerOf(stored, here)
+      : checked instanceof Unknown
+        ? checked
+        : undefined;
+    if (typeof borrower === 'string') uses.push(`a kept checkpoint needs its files: ${borrower}`);
+    else if (borrower && !this.lendsNoFiles(recorded, stored))
+      uses.push(new Unknown(`Whether a kept checkpoint needs its files could not be checked. ${borrower.reason}`));
+
+    return risksAmong(
+      riskToOtherFiles(path, stored),
+      uses.flatMap((use) => (use === undefined ? [] : asRisk(use))),
+      gaps.map((gap) => needsConsent('damaged-record', `Whether a suspended job needs it is not known. ${gap}`)),
+    );
+  }
+
+  /** The checkpoints of a job go on using the files of a savepoint only if that is native, or the job has claimed it. */
+  private lendsNoFiles(recorded: readonly RecordedSnapshot[], stored: StoredSnapshot | undefined): boolean {
+    if (recorded.some(({ status }) => status === 'claimed')) return false;
+    if (stored?.metadata.format) return stored.metadata.format === 'canonical';
+    const canonical = (this.canonical ??= canonicalSavepointsIn(this.sources.journal.ledger));
+    return recorded.some(({ path }) => canonical.has(snapshotKey(path)));
+  }
+
+  private async useOn(ref: ClusterRef, path: string, finding: Promise<Cluster>): Promise<string | undefined | Unknown> {
     const isSame = leadsTo(path);
-    const pending = ledger.unsettled().find((operation) => isSame(restoreOf(operation)?.path));
-    if (pending) return `It is in use: operation ${pending.id} may be starting a job from it.`;
-
-    const isIt = ({ facts, request }: Operation): boolean => [facts.path, referencesOf(request).from].some(isSame);
-    const upgrades = ledger.unsettled().filter(({ request }) => startsJob(request));
-    const upgrading = upgrades.find((upgrade) => [upgrade, ...ledger.stepsOf(upgrade.id)].some(isIt));
-    if (upgrading)
-      return `It is in use: it is the way back for the ${kindOf(upgrading)} of "${jobOf(upgrading).name ?? ''}", which is not finished.`;
-    const stopping = ledger.unsettled().find((operation) => mayHaveTaken(operation, path, ledger));
-    if (stopping)
-      return `It may be the way back for the ${kindOf(stopping)} of "${jobOf(stopping).name ?? ''}", which has not recorded its savepoint yet.`;
-    const suspended = ledger.suspended().find(isIt);
-    if (suspended) return `It is in use: it is the way back for "${jobOf(suspended).name ?? ''}", which is suspended.`;
-
-    const tied = ledger.catalogue.alike(path).flatMap((snapshot) => snapshot.clusters);
-    for (const ref of [here, ...tied.filter(({ url }) => !here.urls.includes(url))]) {
-      try {
-        const cluster = ref === here ? here : await clusters.resolve(ref);
-        const needed = cluster.platform?.namespace && (await operatorObjection(cluster.platform.namespace, isSame));
-        if (needed) return needed;
-        if (standsForMany(cluster)) continue;
-        const reading = remembered(this.readings, ref.url, () => readUses(cluster, ledger));
-        const use = (await reading).find((found) => isSame(found.path));
-        if (use) return `It is in use: ${use.reason}.`;
-      } catch (error) {
-        if (error instanceof Gone) continue;
-        return `Whether ${ref.name} uses it cannot be read: ${asFailure(error).message}`;
-      }
+    let byOperator: string | undefined | Unknown;
+    try {
+      const cluster = await finding;
+      byOperator = cluster.platform?.namespace && (await operatorObjection(cluster.platform.namespace, isSame));
+      if (typeof byOperator === 'string' || standsForMany(cluster)) return byOperator;
+      const { uses, unread } = await remembered(this.readings, ref.url, () =>
+        readUses(cluster, this.sources.journal.ledger),
+      );
+      const use = uses.find((each) => isSame(each.path));
+      if (!use && unread) throw new Failure(unread.reason);
+      return use?.reason ?? byOperator;
+    } catch (error) {
+      if (error instanceof Gone) return byOperator;
+      return new Unknown(`Whether ${ref.name} uses it cannot be read: ${asFailure(error).message}`);
     }
-
-    const borrowed = await this.borrowed.objection(path, here);
-    if (!(borrowed instanceof Unknown)) return borrowed;
-    const doubt = `Whether a kept checkpoint needs its files could not be checked. ${borrowed.reason}`;
-    if (ledger.catalogue.alike(path).some(({ status }) => status === 'claimed'))
-      return `A job has claimed it. ${doubt}`;
-    this.doubts.set(path, doubt);
-    return undefined;
   }
 }

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
-import type { RecordedSnapshot } from '../journal/catalogue';
+import { isSecondHand, type RecordedSnapshot } from '../journal/catalogue';
 import type { StorageCheck } from '../journal/entries';
 import type { Journal } from '../journal/journal';
 import { isCheckpointPath, jobPrefixIn, NO_ID, snapshotKey } from '../journal/snapshot-path';
@@ -173,8 +173,19 @@ export class Inventory {
     const recorded = new Map(this.journal.ledger.catalogue.all().map((each) => [this.keyOf(each), each]));
     const all = [...recorded].map(([key, each]) => this.snapshotAt(key, each));
     for (const key of this.listed.keys()) if (!recorded.has(key)) all.push(this.snapshotAt(key, undefined));
-    return (this.lists = { revision, all: all.sort(newestFirst) });
+    return (this.lists = { revision, all: onceEach(all).sort(newestFirst) });
   }
+}
+
+/** Of the spellings that lead to the same files, the one that most is known of. */
+function onceEach(snapshots: readonly Snapshot[]): Snapshot[] {
+  const rank = (each: Snapshot): number => (each.onlyFound ? 0 : isSecondHand(each) ? 1 : 2);
+  const best = new Map<string | undefined, Snapshot>();
+  for (const each of snapshots) {
+    const known = best.get(each.identity);
+    if (!known || rank(each) > rank(known)) best.set(each.identity, each);
+  }
+  return snapshots.filter((each) => each.identity === undefined || best.get(each.identity) === each);
 }
 
 function isSameListed(a: Listed, b: Listed | undefined): boolean {

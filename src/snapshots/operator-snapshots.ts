@@ -4,25 +4,26 @@ import { Namespace } from '../clusters/kubernetes/namespace';
 import { type Resource, titleOfResource } from '../clusters/kubernetes/resources';
 import { Journal } from '../journal/journal';
 import { jobPrefixIn } from '../journal/snapshot-path';
+import { Unknown } from '../text/unknown';
 
 /** Each is written to the journal, and a job may have thousands. */
 const MOST_RECORDED = 200;
 
 /** The operator checks neither before it starts a job from it, and may do so again whenever its cluster restarts. */
-function pathsNeededBy({ savepointPath, spec, deployed }: Resource): (string | undefined)[] {
+function pathsNeededBy({ savepointPath, lastSavepoint, spec, deployed }: Resource): (string | undefined)[] {
   const isAsked = savepointPath === undefined || spec.savepointRedeployNonce !== deployed?.savepointRedeployNonce;
-  return [savepointPath, isAsked ? spec.initialSavepointPath : undefined];
+  return [savepointPath, lastSavepoint, isAsked ? spec.initialSavepointPath : undefined];
 }
 
 /** Why the snapshot must stay for a resource of that namespace. */
 export async function operatorObjection(
   namespace: Namespace,
   isIt: (path: string | undefined) => boolean,
-): Promise<string | undefined> {
+): Promise<string | undefined | Unknown> {
   const { found, unread } = await namespace.resources();
   const user = found.find((resource) => pathsNeededBy(resource).some(isIt));
-  if (user) return `It is in use: the operator would start ${titleOfResource(user)} from it.`;
-  return unread && `Whether a resource of the operator needs it cannot be read: ${unread.reason}`;
+  if (user) return `the operator would start ${titleOfResource(user)} from it`;
+  return unread && new Unknown(`Whether a resource of the operator needs it cannot be read: ${unread.reason}`);
 }
 
 /** Adds the savepoints of a namespace's FlinkStateSnapshots to the journal. */

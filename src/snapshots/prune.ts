@@ -1,12 +1,16 @@
 import type { Cluster } from '../clusters/cluster';
-import { jobKey, sameJob } from '../clusters/job-key';
 import { hasEnded, listJobs } from '../flink/jobs';
+import { fewAtATime } from '../host/few-at-a-time';
 import { isSecondHand } from '../journal/catalogue';
 import { isCheckpointPath } from '../journal/snapshot-path';
 import { age, DASH, parseCount, parseDuration, plural } from '../text/quantities';
+import { remembered } from '../text/remembered';
+import { blocks, needsConsent, type Risk, risksAmong } from '../text/risk';
+import { ifKnown, Unknown } from '../text/unknown';
 import { StorageChecker } from './checker';
 import { UseInspector } from './in-use';
 import { groupByJob } from './same-job';
+import { leadsTo } from './same-place';
 import { scanStorage } from './scan';
 import { type Snapshot, snapshotAge } from './snapshot';
 import type { SnapshotSources } from './sources';
@@ -33,28 +37,87 @@ export function parsePrunePolicy(
   };
 }
 
-/** Snapshots, newest first, that the policy lets go. `jobOf` gives the runs of one job the same key. */
-export function expendable(
+export interface Fate {
+  snapshot: Snapshot;
+  goes: boolean;
+  reason: string;
+  /** For one that goes: the savepoints of its job that stay, and what needs consent. */
+  keeps: string[];
+  risks: Risk[];
+}
+
+const stays = (snapshot: Snapshot, reason: string): Fate => ({ snapshot, goes: false, reason, keeps: [], risks: [] });
+
+/** Only a savepoint that is known to be there, and whose job and age are known, counts or goes. */
+function whyLeftOut(
+  { status, path, jobName, takenAt, onlyFound }: Snapshot,
+  { found }: PrunePolicy,
+): string | undefined {
+  if (isCheckpointPath(path)) return 'It is a checkpoint.';
+  if (jobName === undefined) return 'Its job is not known.';
+  if (onlyFound && !found) return 'It was only found in storage.';
+  if (status !== 'available') return `It is ${status}.`;
+  return takenAt === undefined ? 'Its age is not known.' : undefined;
+}
+
+/** What the policy says of snapshots, which are newest first. `jobOf` gives the runs of one job the same key. */
+export function fatesOf(
   snapshots: readonly Snapshot[],
-  { keep, olderThan, now, found }: PrunePolicy,
+  policy: PrunePolicy,
   jobOf: (snapshot: Snapshot) => string,
-): Snapshot[] {
-  const kept = new Map<string, { all: number; checked: number }>();
-  return snapshots.filter((snapshot) => {
-    // Only a savepoint that is known to be there, and whose job and age are known, counts or goes.
-    const { status, path, jobName, takenAt, drained, problem } = snapshot;
-    if (status !== 'available' || isCheckpointPath(path) || jobName === undefined || takenAt === undefined)
-      return false;
-    if (snapshot.onlyFound && !found) return false;
-    const { all = 0, checked = 0 } = kept.get(jobOf(snapshot)) ?? {};
-    const isChecked = problem === undefined;
-    // A drained savepoint cannot be safely restored, so it does not count as one that is kept.
-    if (!drained) kept.set(jobOf(snapshot), { all: all + 1, checked: checked + Number(isChecked) });
-    // One that could not be checked never takes the place of one that is whole.
-    const rank = isChecked ? checked : all;
-    return rank >= Math.max(1, keep) && now - takenAt >= olderThan;
+): Fate[] {
+  const kept = new Map<string, Snapshot[]>();
+  const keep = Math.max(1, policy.keep);
+  return snapshots.map((snapshot) => {
+    const leftOut = whyLeftOut(snapshot, policy);
+    if (leftOut !== undefined) return stays(snapshot, leftOut);
+    const newer = remembered(kept, jobOf(snapshot), () => []);
+    // One that could not be checked never takes the place of one that is intact. Nor does one that was only found take
+    // that of a recorded one, since the time of its files may be a copy's.
+    const equals = newer.filter(
+      (each) =>
+        (each.problem === undefined || snapshot.problem !== undefined) && (!each.onlyFound || snapshot.onlyFound),
+    );
+    // Where it is not opened, only its name tells that it is another spelling.
+    const twin = newer.find((each) => !(each.identity && snapshot.identity) && leadsTo(each.path)(snapshot.path));
+    if (twin) return stays(snapshot, `It may be the same as ${twin.path}.`);
+    if (equals.length < keep) {
+      // A drained savepoint cannot be safely restored, so it does not count as one that is kept.
+      if (!snapshot.drained) newer.push(snapshot);
+      return stays(snapshot, keep > 1 ? `It is one of its job's newest ${keep}.` : "It is its job's newest.");
+    }
+    if (policy.now - (snapshot.takenAt ?? 0) < policy.olderThan)
+      return stays(snapshot, `It is not ${age(policy.olderThan)} old yet.`);
+    const reason = `Its job keeps ${plural(equals.length, 'newer savepoint')}.`;
+    return { snapshot, goes: true, reason, keeps: newer.map(({ path }) => path), risks: [] };
   });
 }
+
+/** Whether a job is left with an intact savepoint when `path` has gone. */
+export async function riskToLastSavepoint(
+  checker: StorageChecker,
+  cluster: Cluster,
+  path: string,
+  keeps: readonly string[],
+): Promise<Risk | undefined> {
+  const own = ifKnown(await checker.examine(path, cluster))?.identity;
+  let unread: Unknown | undefined;
+  for (const kept of keeps) {
+    const checked = await checker.examine(kept, cluster);
+    if (checked instanceof Unknown) unread ??= checked;
+    else if (checked.state === 'whole' && checked.identity !== own) return undefined;
+  }
+  return unread
+    ? uncheckedKeep(unread.reason)
+    : blocks('broken-snapshot', 'No other savepoint of its job is intact now.', 'Prune again.');
+}
+
+const uncheckedKeep = (why: string): Risk =>
+  needsConsent(
+    'unchecked-snapshot',
+    `No savepoint that stays is seen to be intact. ${why}`,
+    'Prune from a host that reads the storage.',
+  );
 
 /** For a plan: its job, its age, and whose it is. */
 export function pruneLabel(snapshot: Snapshot, now: number): string {
@@ -67,66 +130,49 @@ export function pruneLabel(snapshot: Snapshot, now: number): string {
   return `${jobName}, ${age(snapshotAge(snapshot, now))} old${whose}`;
 }
 
-export interface PrunePlan {
-  toDispose: Snapshot[];
-  spared: { snapshot: Snapshot; reason: string }[];
-  /** What could not be checked. */
-  warnings: string[];
-}
-
 /** Of the cluster's savepoints, or of those that `choose` picks from all that are known. */
 export async function planPrune(
   sources: SnapshotSources,
   cluster: Cluster,
   policy: PrunePolicy,
   choose = (all: readonly Snapshot[]): readonly Snapshot[] => all,
-): Promise<PrunePlan> {
+): Promise<Fate[]> {
   const { inventory } = sources;
   const live = new Set((await listJobs(cluster.rest)).filter((job) => !hasEnded(job)).map(({ id }) => id));
-  const checker = new StorageChecker(sources);
-  await scanStorage(checker, [await viewOf(cluster)]);
-  const isHere = ({ clusters, onlyFound, jobName, path }: Snapshot): boolean =>
-    cluster.urls.includes(clusters[0]?.url ?? '') &&
-    jobName !== undefined &&
-    !isCheckpointPath(path) &&
-    (policy.found === true || !onlyFound);
-  // One that is missing or broken must not count as kept.
-  const chosen = choose(inventory.all()).filter(isHere);
-  const names = new Set(chosen.map(({ jobName }) => jobName));
-  await checker.checkAll(inventory.ofJobs([...names]).filter((each) => isHere(each) && inventory.mayBeThere(each)));
-
-  const here = inventory.ofJobs([...names]).filter(isHere);
-  const paths = new Set(chosen.map(({ path }) => path));
   const inspector = new UseInspector(sources);
-  const unchecked = here.filter((each) => each.problem !== undefined && each.status === 'available');
-  const warnings = unchecked
-    .slice(0, 1)
-    .map(
-      ({ problem = '' }) =>
-        `${plural(unchecked.length, 'savepoint')} could not be checked, so those that stay may be gone. ${problem}`,
-    );
-  const plan: PrunePlan = { toDispose: [], spared: [], warnings };
-  const jobOf = groupByJob(sources, here);
-  // The time of one that was only found is that of its files, which may be a copy's. So it takes no recorded one's place.
-  const ofRecorded = new Set(
-    expendable(
-      here.filter(({ onlyFound }) => !onlyFound),
-      policy,
-      jobOf,
-    ),
+  await scanStorage(inspector.checker, [await viewOf(cluster)]);
+  const isHere = ({ clusters }: Snapshot): boolean => cluster.urls.includes(clusters[0]?.url ?? '');
+  const chosen = choose(inventory.all()).filter(isHere);
+  const ofTheirJobs = (): Snapshot[] => inventory.ofJobs(chosen.map(({ jobName }) => jobName)).filter(isHere);
+  // One that is missing or broken must not count as kept.
+  const counts = (each: Snapshot): boolean =>
+    each.jobName !== undefined && !isCheckpointPath(each.path) && (policy.found === true || !each.onlyFound);
+  await inspector.checker.checkAll(ofTheirJobs().filter((each) => counts(each) && inventory.mayBeThere(each)));
+
+  const here = ofTheirJobs().filter(({ status }) => status !== 'disposed');
+  const paths = new Set(chosen.map(({ path }) => path));
+  // One program can run twice, and each run has its own newest.
+  const newestOfRun = new Map(
+    here
+      .filter((each) => counts(each) && each.status === 'available')
+      .map((each) => [each.jobId, each] as const)
+      .reverse(),
   );
-  for (const snapshot of expendable(here, policy, jobOf)) {
-    if (!paths.has(snapshot.path) || !(snapshot.onlyFound || ofRecorded.has(snapshot))) continue;
-    // One program can run twice, and each run has its own newest.
-    const run = jobKey(cluster, snapshot.jobId);
-    const newestOfLiveJob =
-      live.has(snapshot.jobId ?? '') &&
-      here.find(({ jobId, status }) => sameJob(jobKey(cluster, jobId), run) && status === 'available') === snapshot;
-    const reason = newestOfLiveJob
-      ? 'It is the newest of a running job.'
-      : await inspector.objection(snapshot.path, cluster);
-    if (reason) plan.spared.push({ snapshot, reason });
-    else plan.toDispose.push(snapshot);
-  }
-  return plan;
+  const judge = async (fate: Fate): Promise<Fate> => {
+    const { snapshot, keeps } = fate;
+    if (!fate.goes) return fate;
+    if (live.has(snapshot.jobId ?? '') && newestOfRun.get(snapshot.jobId) === snapshot)
+      return stays(snapshot, 'It is the newest of a running job.');
+    const risks = await inspector.risks(snapshot.path, cluster);
+    const use = risks.find(({ code, level }) => code === 'snapshot-in-use' || level === 'blocks');
+    if (use) return { ...stays(snapshot, use.message), risks: [use] };
+    const problems = keeps.map((path) => inventory.find(path)?.problem);
+    return { ...fate, risks: risksAmong(problems.every(Boolean) && uncheckedKeep(problems[0] ?? ''), risks) };
+  };
+  const fates = fatesOf(here, policy, groupByJob(sources, here));
+  return fewAtATime(
+    fates.filter(({ snapshot }) => paths.has(snapshot.path)),
+    judge,
+    1,
+  );
 }

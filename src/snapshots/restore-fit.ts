@@ -5,9 +5,9 @@ import { withoutNumbers } from '../flink/sql-plan';
 import { vertexName } from '../launch/profile';
 import { Failure } from '../text/failure';
 import { bytes } from '../text/quantities';
+import { needsConsent, note, type Risk } from '../text/risk';
 import { finishedConflict } from './finished-operators';
 import type { Metadata, OperatorState } from './metadata/metadata';
-import { DRAINED } from './restore-warning';
 
 export interface RestoreFit {
   /** Operators with state, the largest first. */
@@ -17,7 +17,8 @@ export interface RestoreFit {
   empty: PlannedOperator[];
   /** Why the restore would fail. */
   problems: Failure[];
-  warnings: string[];
+  /** Of a restore that succeeds with a wrong result. */
+  risks: Risk[];
   /** Why it fails unless the program does what no plan shows. */
   doubt?: string;
 }
@@ -58,14 +59,35 @@ export function fitLines({ kept, unmatched, empty }: RestoreFit, dropsState: boo
   ];
 }
 
-/** Without a uid, an id stands for a place in the graph, where another operator may be now. Flink does not notice. */
-function mixUp({ state, operator }: RestoreFit['kept'][number]): string[] {
-  // For SQL, a job's plan describes an operator where a snapshot and the gateway name it.
-  const isDescribed = /\[\d+\]/.test(operator.name) || /^\[\d+\]:/.test(state.name ?? '');
-  const isComparable = !operator.hasUid && state.name !== undefined && !isDescribed;
-  return isComparable && vertexName(withoutNumbers(state.name ?? '')) !== operator.name
-    ? [`The state of "${labelOf(state)}" would go to "${operator.name}", which stands in its place and has no uid.`]
-    : [];
+const GIVE_UIDS = 'Keep the operators in their order. To move one, give it its old id with setUidHash.';
+
+/**
+ * Without a uid, an id stands for a place in the graph, where another operator may be now. Flink does not notice.
+ * `before` has the old name of each id, where that is known, and `heirs` are the operators that get state.
+ */
+export function risksOfNewPlaces(
+  before: ReadonlyMap<string, string | undefined>,
+  after: readonly PlannedOperator[],
+  heirs = after,
+): Risk[] {
+  const oldName = (id: string): string | undefined => {
+    const name = before.get(id);
+    return name === undefined ? undefined : vertexName(withoutNumbers(name));
+  };
+  const newNames = new Map(after.map(({ id, name }) => [id, name]));
+  const hasChanged = (id: string): boolean => !before.has(id) || (oldName(id) ?? newNames.get(id)) !== newNames.get(id);
+  const arrived = new Set(after.filter(({ id }) => hasChanged(id)).map(({ name }) => name));
+  const left = new Set([...before.keys()].filter(hasChanged).map(oldName));
+  return heirs.flatMap(({ id, name, hasUid }) => {
+    const old = oldName(id);
+    // For SQL, a job's plan describes an operator where a snapshot and the gateway name it.
+    const isDescribed = /\[\d+\]/.test(name) || /^\[\d+\]:/.test(before.get(id) ?? '');
+    if (hasUid || old === undefined || old === name || isDescribed) return [];
+    const message = `The state of "${old}" would go to "${name}", which stands in its place and has no uid.`;
+    return arrived.has(old) || left.has(name)
+      ? needsConsent('swapped-state', message, GIVE_UIDS)
+      : note('swapped-state', message);
+  });
 }
 
 export function restoreFit(
@@ -107,20 +129,28 @@ export function restoreFit(
   const conflict = finishedConflict(metadata, operators);
   if (conflict) problems.push(conflict);
 
-  const warnings = kept.flatMap(mixUp);
+  const names = new Map(metadata.operators.map(({ id, name }) => [id, name]));
+  const risks = risksOfNewPlaces(
+    names,
+    operators,
+    kept.map(({ operator }) => operator),
+  );
   const blind = kept
     .filter(({ state, operator }) => !operator.hasUid && state.name === undefined)
     .map(({ operator }) => operator.name);
   if (unmatched.length > 0 && blind.length > 0)
-    warnings.push(
-      `The graph has changed, so the state of an operator without a uid may be that of another: ${listed(blind)}.`,
+    risks.push(
+      needsConsent(
+        'swapped-state',
+        `The graph has changed, so the state of an operator without a uid may be that of another: ${listed(blind)}.`,
+        GIVE_UIDS,
+      ),
     );
-  if (metadata.drained) warnings.push(DRAINED);
   const other = kept.find(
     ({ state }) => state.maxParallelism > 1 && state.maxParallelism !== (maxParallelism ?? state.maxParallelism),
   );
   const doubt =
     other &&
     `pipeline.max-parallelism is ${maxParallelism ?? ''}, and the state of "${other.operator.name}" was written with ${other.state.maxParallelism}. Flink refuses that, unless main() sets its own.`;
-  return { kept, unmatched, empty: operators.filter(({ id }) => !known.has(id)), problems, warnings, doubt };
+  return { kept, unmatched, empty: operators.filter(({ id }) => !known.has(id)), problems, risks, doubt };
 }

@@ -1,15 +1,24 @@
-import { realpathSync } from 'node:fs';
-import { basename } from 'node:path';
+import { realpathSync, statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { Catalogue, type RecordedSnapshot } from '../journal/catalogue';
 import { jobPrefixIn, mayBeSameSnapshot, snapshotKey } from '../journal/snapshot-path';
 import { parseLocation, storeOf } from '../storage/location';
 
-/** Undefined unless this host has it. */
-function realPathOf(location: string): string | undefined {
+/** The directory that holds its files, since a path may also name a metadata file. Undefined unless this host has it. */
+export function realPathOf(location: string): string | undefined {
   try {
-    return parseLocation(location).scheme === 'file' ? realpathSync(snapshotKey(location)) : undefined;
+    if (parseLocation(location).scheme !== 'file') return undefined;
+    const real = realpathSync(snapshotKey(location));
+    return statSync(real).isDirectory() ? real : dirname(real);
   } catch {
     return undefined;
   }
+}
+
+/** A directory that is mounted twice has two real paths. */
+function inodeOf(path: string): string {
+  const { dev, ino } = statSync(path, { throwIfNoEntry: false }) ?? { ino: path };
+  return [dev, ino].join();
 }
 
 /** The last part of the path that it leads to. */
@@ -27,7 +36,14 @@ export function leadsTo(path: string): (other: string | undefined) => boolean {
     if (storeOf(other) !== 'file:' || storeOf(path) !== 'file:') return false;
     const otherReal = realPathOf(other);
     return real && otherReal
-      ? real === otherReal
+      ? inodeOf(real) === inodeOf(otherReal)
       : jobPrefixIn(name) !== undefined && basename(snapshotKey(other)) === name;
   };
+}
+
+/** What the journal has of a snapshot, under any spelling. */
+export function spellingsOf(catalogue: Catalogue, path: string): RecordedSnapshot[] {
+  const isSame = leadsTo(path);
+  const named = new Set([path, realNameOf(path)].flatMap((each) => catalogue.endingLike(each)));
+  return [...named].filter((each) => isSame(each.path));
 }

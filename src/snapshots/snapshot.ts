@@ -15,6 +15,8 @@ export interface Snapshot extends Omit<RecordedSnapshot, 'status' | 'statusAt' |
   onlyFound: boolean;
   /** Its number among its job's checkpoints, once it has been opened. */
   checkpointId?: number;
+  /** Once it has been opened: the same under every spelling of its path. */
+  identity?: string;
 }
 
 /** What a directory's listing tells of a snapshot in it. */
@@ -27,7 +29,7 @@ export interface Listed {
 
 /** A check, with what the snapshot's metadata tells. */
 export interface Opened
-  extends StorageCheck, Partial<Pick<Snapshot, 'takenAt' | 'size' | 'drained' | 'checkpointId'>> {}
+  extends StorageCheck, Partial<Pick<Snapshot, 'takenAt' | 'size' | 'drained' | 'checkpointId' | 'identity'>> {}
 
 /** Storage has the snapshot, and it cannot be told whether it is whole. */
 export class Unreadable extends Unknown {}
@@ -66,6 +68,7 @@ export function snapshotFrom(path: string, { recorded, listed, check, unchecked 
     problem: unchecked?.reason ?? check?.problem,
     onlyFound: recorded?.takenAt === undefined,
     checkpointId: check?.checkpointId,
+    identity: check?.identity,
   };
 }
 

@@ -1,4 +1,6 @@
 // A job's checkpoints, as storage has them.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Cluster } from '../clusters/cluster';
 import type { JobId } from '../flink/jobs';
 import type { StorageFinder } from '../storage/storage';
 import { Failure } from '../text/failure';
@@ -75,6 +77,33 @@ export async function checkpointsOfJob(
     if (ifKnown(await orUnknown(storage.stat(own)))) return orUnknown(checkpointsIn(storage, own));
   }
   return new Unknown('This host does not see the directory of its checkpoints.');
+}
+
+/**
+ * Why the latest checkpoint of a live job cannot be restored. Undefined if it is intact. One that is being written or
+ * replaced looks broken too, so it has to be the latest, and broken, at two looks.
+ */
+export async function flawInLatestCheckpoint(
+  checker: StorageChecker,
+  cluster: Cluster,
+  named: string,
+): Promise<string | undefined | Unknown> {
+  const storage = checker.storageOf(cluster)(named);
+  const latest = async (): Promise<string | undefined> =>
+    lastWritten(await checkpointsIn(storage, named.replace(/\/chk-\d+$/, '')))?.path;
+  const look = async (): Promise<string | undefined | Unknown> => {
+    for (let [attempt, seen] = [0, 0]; attempt < 2 * ATTEMPTS; attempt++) {
+      const path = (await latest()) ?? named;
+      const checked = await checker.examine(path, cluster);
+      if (ifKnown(checked)?.state === 'whole') return undefined;
+      if (path !== ((await latest()) ?? named)) continue;
+      if (checked instanceof Unknown) return checked;
+      if (++seen > 1) return `Its newest checkpoint, ${path}, is ${checked.state}. ${checked.problem ?? ''}`;
+      await sleep(200);
+    }
+    return new Unknown('Its checkpoints are replaced faster than they can be checked.');
+  };
+  return orUnknown(look());
 }
 
 /** The metadata of a live job's latest checkpoint. The one that Flink has named may have been replaced already. */

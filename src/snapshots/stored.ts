@@ -32,6 +32,8 @@ export interface StoredSnapshot {
   metadata: Metadata;
   /** When that was written. */
   takenAt?: number;
+  /** The same however its path is spelt, and another for a copy. */
+  identity: string;
 }
 
 /** `path` names the snapshot's directory or its metadata file, as for a restore. */
@@ -62,6 +64,7 @@ export async function openSnapshot(path: string, storageOf: StorageFinder): Prom
       file,
       metadata: await readMetadata((start, length) => storage.read(file, start, length), entry.size),
       takenAt: entry.modifiedAt,
+      identity: [entry.inode ?? parseLocation(file).path, entry.size, entry.modifiedAt].join(' '),
     };
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;

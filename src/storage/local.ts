@@ -37,6 +37,7 @@ async function entryAt(path: string): Promise<StoredEntry | undefined> {
       size: found.size,
       modifiedAt: found.mtimeMs,
       mode: found.mode,
+      inode: `${found.dev}:${found.ino}`,
     }
   );
 }

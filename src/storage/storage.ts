@@ -7,6 +7,8 @@ export interface StoredEntry {
   /** Of a file, in bytes. */
   size: number;
   modifiedAt?: number;
+  /** The same under every name of one file, where the store has links. */
+  inode?: string;
   /** Its permissions, where the store has them. */
   mode?: number;
 }

@@ -9,17 +9,17 @@ import { isFullPath } from '../storage/location';
 import { remembered } from '../text/remembered';
 import type { Team } from './team';
 
-/** Its context's `team`, or FLINKDECK_TEAM for a cluster without a context. */
+/** Its context's `team`, or else FLINKDECK_TEAM. */
 export function placeOf(clusters: ClusterDirectory, cluster: ClusterRef): string | undefined {
-  const context = clusters.contextOf(cluster);
-  const given = context ? context.team : cluster.name === 'sandbox' ? undefined : clusters.env.FLINKDECK_TEAM;
+  const { team } = clusters.contextOf(cluster) ?? {};
+  const given = team ?? (cluster.name === 'sandbox' ? undefined : clusters.env.FLINKDECK_TEAM);
   if (!given) return undefined;
-  return isFullPath(given) ? given : expandPath(given, context && dirname(clusters.config.file));
+  return isFullPath(given) ? given : expandPath(given, team && dirname(clusters.config.file));
 }
 
 export class Teams {
-  /** --force was given: an operation goes on where its lease cannot be checked. */
-  force = false;
+  /** The user has accepted that an operation goes on where its lease cannot be checked. */
+  isOptional = false;
   private readonly opening = new Map<string, Promise<Team>>();
   private readonly opened = new Map<Cluster, Team>();
 
@@ -53,9 +53,9 @@ export class Teams {
     const [{ Team }, { progressFile }] = await Promise.all([import('./team'), import('./progress')]);
     const store = this.store();
     const { clusters, directories, journal } = store;
-    const others = Object.entries(clusters.config.contexts)
-      .filter(([name, { team }]) => team !== undefined && placeOf(clusters, { name, url: '' }) === location)
-      .map(([name]) => clusters.ofContext(name));
+    const others = Object.keys(clusters.config.contexts)
+      .filter((name) => placeOf(clusters, { name, url: '' }) === location)
+      .map((name) => clusters.ofContext(name));
     const team = new Team(location, {
       store,
       user: this.user,

@@ -149,6 +149,11 @@ export class ConsoleApp {
     );
   }
 
+  giveUp(paused: Operation): void {
+    const { runner } = this.parts;
+    runner.holdFor(runner.abandon(paused, 'It was given up.')).catch((error: unknown) => this.showError(error));
+  }
+
   performAll(inputs: readonly Performable[]): void {
     const batch = fewAtATime(inputs, (input) => this.perform(input)).then((operations) => {
       const done = operations.filter((operation) => operation?.outcome?.status === 'succeeded').length;

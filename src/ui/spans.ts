@@ -1,6 +1,7 @@
 // Lines of text in roles. All that is drawn passes through here, which is where control sequences are removed.
 import wrapAnsi from 'wrap-ansi';
 import { printable } from '../text/printable';
+import type { Risk } from '../text/risk';
 import width, { shorten } from '../text/width';
 import type { Painter, Role } from './theme';
 
@@ -91,4 +92,16 @@ export function sideBySide(blocks: readonly (readonly Spans[])[], columns: numbe
 export function atMost(lines: readonly Spans[], most: number, note: string): Spans[] {
   if (lines.length <= most) return [...lines];
   return most > 0 ? [...lines.slice(0, most - 1), [['muted', note]]] : [];
+}
+
+/** What blocks comes first, and a note last. */
+export function riskLines(risks: readonly Risk[], columns: number, lead = ''): Spans[] {
+  const of = (wanted: Risk['level']): Risk[] => risks.filter(({ level }) => level === wanted);
+  return [
+    ...of('blocks').flatMap(({ message, hint }) => problemLines({ message: lead + message, next: hint }, columns)),
+    ...of('needs-consent').flatMap(({ code, message, hint }) =>
+      problemLines({ message: `${lead}${message} (${code})`, next: hint }, columns),
+    ),
+    ...of('note').flatMap(({ message }) => warningLines(lead + message, columns)),
+  ];
 }

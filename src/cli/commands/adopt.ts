@@ -4,6 +4,7 @@ import { launchOf } from '../../launch/lookup';
 import { defineCommand, EXIT } from '../command';
 import { launchFrom } from '../launch-operands';
 import { checkedJobArguments } from '../stray-flags';
+import { UPGRADE_FLAGS } from '../upgrade-steps';
 
 export const adopt = defineCommand({
   name: 'adopt',
@@ -21,8 +22,13 @@ export const adopt = defineCommand({
     ]);
     const job = await invocation.job(args.operands[0], 'adopt');
     const [{ workspace }, cluster] = [await invocation.runner(), await invocation.cluster()];
-    const words = checkedJobArguments(invocation, args, PROGRAM_FLAGS, launchOf(workspace, job.id, cluster)?.args);
-    const launch = { ...(await launchFrom(invocation, args, 1)), args: words };
+    const words = checkedJobArguments(
+      invocation,
+      args,
+      { ...UPGRADE_FLAGS, ...PROGRAM_FLAGS },
+      launchOf(workspace, job.id, cluster)?.args,
+    );
+    const launch = await launchFrom(invocation, args, words, 1);
     const unused = Object.keys(invocation.properties).filter(
       (key) => !(key in launch.configuration) && !choosesCluster(key),
     );

@@ -15,7 +15,7 @@ async function teamOf(
   invocation: Invocation,
   cluster: Cluster,
 ): Promise<{ place: string; works: boolean; problems: string[] } | null> {
-  if (invocation.clusters.contextOf(cluster)?.team === undefined) return null;
+  if (!invocation.clusters.contextOf(cluster)?.team && !invocation.env.FLINKDECK_TEAM) return null;
   const team = await (await invocation.runner(false)).workspace.teams.of(cluster);
   if (!team) return null;
   const written = (await team.pull()) ? await orUnknown(team.probe()) : undefined;

@@ -2,10 +2,11 @@ import { CLIENT_ONLY_FLAGS, clientOnlyOptions, jarOperands, PROGRAM_FLAGS } from
 import { runArguments } from '../../launch/run-arguments';
 import { planProgram } from '../../operations/modes';
 import { printableJson } from '../../text/printable';
+import { note } from '../../text/risk';
 import { defineCommand, EXIT } from '../command';
 import { askFlink, DROP_IN_FLAGS, wantsFlink } from '../drop-in';
 import { launchFrom, requireJarFor, withSettingsOfClient } from '../launch-operands';
-import { warnOfStrayFlags } from '../stray-flags';
+import { checkedJobArguments } from '../stray-flags';
 import { obstacleToRest } from './run';
 
 export const info = defineCommand({
@@ -19,12 +20,13 @@ export const info = defineCommand({
 
   async run(invocation, args) {
     const { output } = invocation;
-    warnOfStrayFlags(invocation, args, this.flags);
-    const given = await launchFrom(invocation, args);
-    const launch =
+    const given = await launchFrom(invocation, args, checkedJobArguments(invocation, args, this.flags));
+    const { launch, risks } =
       wantsFlink(args) || clientOnlyOptions(args, invocation.properties).length > 0
-        ? given
+        ? { launch: given, risks: [] }
         : await withSettingsOfClient(invocation, given);
+    // A plan starts nothing.
+    invocation.consent.show(risks.map(({ code, message }) => note(code, message)));
     const clientOnly = clientOnlyOptions(args, invocation.properties);
     const obstacle = wantsFlink(args)
       ? '--via-flink'

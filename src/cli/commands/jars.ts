@@ -1,10 +1,11 @@
 import { listJars, type UploadedJar } from '../../flink/jars';
 import { listJobs } from '../../flink/jobs';
+import { fewAtATime } from '../../host/few-at-a-time';
 import type { Operation } from '../../journal/operation';
 import { Failure } from '../../text/failure';
 import { suggest } from '../../text/nearest';
 import { DASH, timestamp } from '../../text/quantities';
-import { conclude, perform } from '../act';
+import { conclude, perform, refusing } from '../act';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
 
@@ -67,20 +68,13 @@ async function remove(invocation: Invocation, words: readonly string[]): Promise
     id,
     name,
   }));
-  const [{ requireDeletable }, { workspace }] = await Promise.all([
-    import('../../operations/actions'),
-    invocation.runner(),
-  ]);
-  if (!invocation.force) for (const jar of jars) await requireDeletable(jar, cluster, workspace);
+  const runner = await invocation.runner();
+  const inputs = jars.map((jar) => ({ cluster, request: { kind: 'delete-jar', jar } }) as const);
+  const risks = await fewAtATime(inputs, (input) => runner.risksOf(input));
+  await invocation.consent.require(risks.flat()).catch(refusing('delete'));
   const operations: Operation[] = [];
-  for (const jar of jars)
-    operations.push(
-      await perform(
-        invocation,
-        { cluster, request: { kind: 'delete-jar', jar } },
-        { after: () => [`Deleted ${jar.id}`] },
-      ),
-    );
+  for (const input of inputs)
+    operations.push(await perform(invocation, input, { after: () => [`Deleted ${input.request.jar.id}`] }));
   return conclude(invocation, operations);
 }
 

@@ -14,10 +14,11 @@ import { age, plural } from '../../text/quantities';
 import { announce, conclude, recoverBriefly } from '../act';
 import { destination, performBatch } from '../batch';
 import { defineCommand, EXIT } from '../command';
+import { Invocation } from '../invocation';
 import { matchRecords } from '../job-operand';
 import { warnOfUnusedProperties } from '../launch-operands';
 import { verdictLines } from '../operation-report';
-import { settingsAmong, showPatches, UPGRADE_FLAGS, upgradeModeOf } from '../upgrade-steps';
+import { endDryRun, settingsAmong, UPGRADE_FLAGS, upgradeModeOf } from '../upgrade-steps';
 
 /** A job that is suspended: by the journal's word, or by its resource's. */
 interface Suspended {
@@ -70,10 +71,17 @@ async function findSuspended(
   return [...recorded, ...managed];
 }
 
-function planLines({ job: { name = '' }, heading }: Suspended, plan: Resumption | Failure): string[] {
+function planLines(
+  { consent }: Invocation,
+  { job: { name = '' }, heading }: Suspended,
+  plan: Resumption | Failure,
+): string[] {
   if (plan instanceof Failure) return [`  ${name} is left out: ${plan.message}`];
   const patch = plan.patch === undefined ? [] : [`the patch: ${plan.patch}`];
-  return [`  ${name}, ${heading}`, ...[...plan.state, ...patch, ...plan.notes].map((note) => `    ${note}`)];
+  return [
+    `  ${name}, ${heading}`,
+    ...[...plan.state, ...patch, ...plan.changes, ...consent.linesOf(plan.risks, true)].map((note) => `    ${note}`),
+  ];
 }
 
 export const resume = defineCommand({
@@ -103,7 +111,7 @@ export const resume = defineCommand({
     const isHere = ({ cluster }: Operation): boolean => isWithin(source, cluster);
     const here = await findSuspended(workspace, source, isHere, {
       target,
-      force: invocation.force,
+      accepted: invocation.consent.accepted,
       allowNonRestoredState: args.has('allowNonRestored'),
       gateway: args.value('gateway'),
       configuration: settingsAmong(invocation.properties),
@@ -153,14 +161,16 @@ export const resume = defineCommand({
       async (suspended) => ({ suspended, plan: await suspended.plan().catch(asFailure) }),
       1,
     );
-    const ready = plans.flatMap(({ plan }) => (plan instanceof Failure ? [] : plan));
+    const ready = plans.flatMap(({ suspended, plan }) =>
+      plan instanceof Failure ? [] : { ...plan, name: suspended.job.name, action: 'resume' },
+    );
     const lines = [
       `Plan: start ${plural(ready.length, 'job')} on ${(target ?? source).name}:`,
-      ...plans.flatMap(({ suspended, plan }) => planLines(suspended, plan)),
+      ...plans.flatMap(({ suspended, plan }) => planLines(invocation, suspended, plan)),
     ];
     if (args.has('dryRun')) {
       output.note(...lines);
-      return showPatches(invocation, ready) || (ready.length < plans.length ? EXIT.failed : EXIT.done);
+      return endDryRun(invocation, ready) || (ready.length < plans.length ? EXIT.failed : EXIT.done);
     }
     return performBatch(
       invocation,

@@ -1,12 +1,9 @@
-import { listAllJobs, rowsOf } from '../../clusters/all-jobs';
 import type { Cluster } from '../../clusters/cluster';
-import type { ClusterJob } from '../../clusters/cluster-job';
 import { tryClusterSettings } from '../../flink/cluster';
 import { missingFeature } from '../../flink/features';
 import { findJob } from '../../flink/jobs';
 import { newId } from '../../host/ids';
 import type { Operation } from '../../journal/operation';
-import { beamWarnings } from '../../launch/beam';
 import {
   CLIENT_ONLY_FLAGS,
   clientOnlyOptions,
@@ -20,19 +17,17 @@ import { runArguments, submitRequest } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
 import { YARN_RUN_FLAGS } from '../../launch/yarn-flags';
 import { flinkProgram } from '../../operations/bin-flink';
-import { findDuplicate } from '../../operations/checks';
 import { isDeploying } from '../../operations/modes/application';
-import { restoreWarning } from '../../snapshots/restore-warning';
 import { Failure } from '../../text/failure';
 import { maskArguments } from '../../text/secrets';
 import { Unknown } from '../../text/unknown';
-import { conclude, perform } from '../act';
+import { conclude, perform, requireMeantCluster } from '../act';
 import { attach, cancelAsAsked } from '../attach';
 import { defineCommand, EXIT, Interruption } from '../command';
 import { clientOptions, DROP_IN_FLAGS, relay, wantsFlink } from '../drop-in';
 import type { Invocation } from '../invocation';
 import { launchFrom, requireJarFor, warnOfUnusedProperties, withSettingsOfClient } from '../launch-operands';
-import { warnOfStrayFlags } from '../stray-flags';
+import { checkedJobArguments } from '../stray-flags';
 
 /** Why REST cannot carry this launch, as the subject of "needs Flink's own client". */
 export async function obstacleToRest(
@@ -46,28 +41,9 @@ export async function obstacleToRest(
   return missingFeature(version, 'configuration') && `-D on Flink ${version}`;
 }
 
-async function warnAboutRestore(
-  invocation: Invocation,
-  { restore }: Launch,
-  jobs: () => Promise<ClusterJob[]>,
-  will: 'will' | 'would' = 'will',
-): Promise<void> {
-  if (!restore) return;
-  const {
-    journal: { ledger },
-    inventory,
-  } = (await invocation.runner()).workspace;
-  const duplicate = findDuplicate(await jobs(), { names: [], snapshot: { path: restore.path, ledger } })?.job;
-  const beside =
-    duplicate && `Job "${duplicate.name}" (${duplicate.id}) is still ${duplicate.state}, so two copies ${will} run.`;
-  for (const warning of [beside, restoreWarning(inventory.find(restore.path))])
-    if (warning) invocation.output.note(`Warning: ${warning}`);
-}
-
 async function overRest(invocation: Invocation, given: Launch, cluster: Cluster): Promise<Operation> {
   warnOfUnusedProperties(invocation);
-  const launch = await withSettingsOfClient(invocation, given);
-  await warnAboutRestore(invocation, launch, () => rowsOf(cluster));
+  const { launch, risks } = await withSettingsOfClient(invocation, given);
   const hasParallelism =
     launch.parallelism !== undefined ||
     scriptOf(launch.program) !== undefined ||
@@ -84,7 +60,7 @@ async function overRest(invocation: Invocation, given: Launch, cluster: Cluster)
   const onProgress = ({ facts }: Operation): void => {
     if (facts.accepted ?? facts.jobId) announce();
   };
-  const operation = await perform(invocation, { cluster, request, launch }, { onProgress });
+  const operation = await perform(invocation, { cluster, request, launch, risks }, { onProgress });
   if (operation.outcome?.status === 'succeeded') announce();
   return operation;
 }
@@ -95,7 +71,7 @@ async function throughFlink(
   cluster: Cluster,
   options: string[],
 ): Promise<Operation> {
-  const launch = await withSettingsOfClient(invocation, given, true);
+  const { launch, risks } = await withSettingsOfClient(invocation, given, true);
   // bin/flink reads its configuration itself, so that and its secrets stay off the command line.
   const { secrets } = (await invocation.runner()).workspace;
   const command = ['run', ...options, ...runArguments(await secrets.fill(given, cluster))];
@@ -110,7 +86,7 @@ async function throughFlink(
   const endsWithUs = options.includes('-sae') && !options.includes('-d');
   const call = { args: command, onOutput: relay(invocation, command), endsWithUs };
   try {
-    return await perform(invocation, { cluster, launch, request, call });
+    return await perform(invocation, { cluster, launch, request, call, risks });
   } catch (error) {
     if (!(error instanceof Interruption && endsWithUs)) throw error;
     // bin/flink would try this as its JVM exits, where nobody sees whether it worked.
@@ -144,8 +120,7 @@ export const run = defineCommand<string>({
 
   async run(invocation, args) {
     const { properties, output, env } = invocation;
-    warnOfStrayFlags(invocation, args, this.flags);
-    const launch = await launchFrom(invocation, args);
+    const launch = await launchFrom(invocation, args, checkedJobArguments(invocation, args, this.flags));
     const detached = args.has('detached') || properties['execution.attached'] === 'false';
     const target = await invocation.targetOfRun();
     const restoreOptions = args.has('allowNonRestored') || args.has('claimMode');
@@ -163,7 +138,7 @@ export const run = defineCommand<string>({
           '-sae is not supported when deploying a new cluster.',
           'Leave it out, and cancel the job by name.',
         );
-      for (const warning of beamWarnings(launch)) output.note(`Warning: ${warning}`);
+
       const deployment = {
         ...launch,
         target,
@@ -171,17 +146,7 @@ export const run = defineCommand<string>({
         clientOptions: clientOnlyOptions(args, properties),
       };
       delete deployment.configuration['execution.target'];
-      await warnAboutRestore(
-        invocation,
-        launch,
-        async () =>
-          (
-            await listAllJobs(
-              [(await invocation.platform(target.startsWith('yarn') ? 'yarn' : 'kubernetes')).home],
-              false,
-            )
-          ).jobs,
-      );
+
       return (await import('../deploy')).deployLaunch(invocation, deployment, target === 'yarn-per-job' && !detached);
     }
     if (this.name === 'run-application')
@@ -191,7 +156,7 @@ export const run = defineCommand<string>({
     try {
       const cluster = await invocation.cluster();
 
-      for (const warning of beamWarnings(launch)) output.note(`Warning: ${warning}`);
+      await requireMeantCluster(invocation, cluster, !scriptOf(launch.program) && !wantsFlink(args));
       const clientOnly = clientOnlyOptions(args, properties);
       const obstacle = wantsFlink(args) ? '--via-flink' : await obstacleToRest(launch, cluster, clientOnly);
       if (args.has('dryRun')) {
@@ -200,15 +165,13 @@ export const run = defineCommand<string>({
             `--dry-run needs REST to plan the job, and ${obstacle} cannot go over it.`,
             'Leave one of them out.',
           );
-        await warnAboutRestore(invocation, launch, () => rowsOf(cluster), 'would');
-        return await (
-          await import('../dry-run')
-        ).dryRun(invocation, await withSettingsOfClient(invocation, launch), cluster);
+
+        return await (await import('../dry-run')).dryRun(invocation, launch, cluster);
       }
       if (obstacle) {
         requireJarFor(obstacle, launch);
         flinkProgram(env, obstacle);
-        await warnAboutRestore(invocation, launch, () => rowsOf(cluster));
+
         if (!args.has('viaFlink')) output.note(`${obstacle} cannot go over REST, so bin/flink submits this job.`);
         const mode = [...(detached ? ['-d'] : []), ...(args.has('cancelOnExit') ? ['-sae'] : [])];
         const options = [...clientOptions(cluster, args, clientProperties(properties)), ...mode];

@@ -14,6 +14,7 @@ export const savepoint = defineCommand({
     detached: DETACHED_FLAG,
     dispose: { names: ['-d', '--dispose'], value: 'PATH', help: 'delete this savepoint, unless it is in use' },
     jar: { names: ['-j', '--jarfile'], value: 'JAR', help: 'accepted and unused, as in bin/flink' },
+    dryRun: { names: ['--dry-run'], help: 'with --dispose: say whether it would go, and why' },
     ...DROP_IN_FLAGS,
   },
 
@@ -29,6 +30,7 @@ export const savepoint = defineCommand({
       // Where a context has many clusters, the job's is one that sees its savepoints.
       if (args.operands[0] !== undefined && standsForMany(await invocation.root()))
         await invocation.job(args.operands[0], 'dispose for');
+      if (args.has('dryRun')) return (await import('../prune')).tryDisposal(invocation, path);
       return dropIn(
         invocation,
         args,
@@ -40,6 +42,7 @@ export const savepoint = defineCommand({
       );
     }
 
+    if (args.has('dryRun')) throw new Failure('--dry-run belongs to --dispose.', 'Leave it out.');
     const asked = formatOf(args.value('format'));
     const { id, name } = await invocation.job(args.operands[0], 'trigger a savepoint for');
     const cluster = await invocation.cluster();

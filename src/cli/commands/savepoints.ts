@@ -1,23 +1,15 @@
 import { refOf } from '../../clusters/cluster';
 import { listJobs } from '../../flink/jobs';
-import type { Operation } from '../../journal/operation';
 import { jobPrefixIn } from '../../journal/snapshot-path';
-import { Overridable } from '../../operations/core';
 import { StorageChecker } from '../../snapshots/checker';
-import { parsePrunePolicy, planPrune, pruneLabel } from '../../snapshots/prune';
 import { restoreWarning } from '../../snapshots/restore-warning';
-import type { Snapshot } from '../../snapshots/snapshot';
 import { isFullPath } from '../../storage/location';
 import { Failure } from '../../text/failure';
-import { Arguments } from '../../text/flags';
 import { suggest } from '../../text/nearest';
-import { plural } from '../../text/quantities';
 import { Unknown } from '../../text/unknown';
-import { announce, conclude, withProgress } from '../act';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
-import { matchJob, matchRecords, namesJob } from '../job-operand';
-import { reportTrouble } from '../operation-report';
+import { matchJob, namesJob } from '../job-operand';
 import { listSnapshots, snapshotJson } from '../snapshot-list';
 
 async function add(invocation: Invocation, path: string | undefined, word: string | undefined): Promise<number> {
@@ -54,53 +46,6 @@ async function add(invocation: Invocation, path: string | undefined, word: strin
   return EXIT.done;
 }
 
-async function prune(
-  invocation: Invocation,
-  job: string | undefined,
-  args: Arguments<'keep' | 'olderThan' | 'found'>,
-): Promise<number> {
-  const { output } = invocation;
-  const [keep, olderThan] = [args.value('keep'), args.value('olderThan')];
-  if (keep === undefined && olderThan === undefined)
-    throw new Failure('prune needs a rule.', 'Give --keep N, --older-than 30d, or both.');
-  const policy = { ...parsePrunePolicy(['--keep', keep], ['--older-than', olderThan]), found: args.has('found') };
-  const cluster = await invocation.cluster();
-  const runner = await announce(invocation, cluster);
-
-  const choose = (all: readonly Snapshot[]): readonly Snapshot[] =>
-    job === undefined ? all : matchRecords(all, job, ({ jobId, jobName }) => ({ id: jobId, name: jobName }));
-  const { toDispose, spared, warnings } = await planPrune(runner.workspace, cluster, policy, choose);
-  for (const warning of warnings) output.note(`Warning: ${warning}`);
-  for (const { snapshot, reason } of spared) output.note(`Sparing ${snapshot.path}. ${reason}`);
-  if (toDispose.length === 0) {
-    output.line('Nothing to prune.');
-    return conclude(invocation, []);
-  }
-
-  await invocation.confirm(cluster, [
-    `Plan: dispose of ${plural(toDispose.length, 'savepoint')}, for good:`,
-    ...toDispose.map((snapshot) => `  ${snapshot.path} (${pruneLabel(snapshot, policy.now)})`),
-  ]);
-  const operations: Operation[] = [];
-  for (const { path } of toDispose) {
-    try {
-      // The guard runs again for each, without --force: the plan may have waited long for its answer.
-      const operation = await withProgress(invocation, runner, () =>
-        runner.perform({ cluster, request: { kind: 'dispose', path }, confirmed: true }),
-      );
-      if (operation.outcome?.status === 'succeeded') output.line(`Savepoint '${path}' disposed.`);
-      reportTrouble(output, operation, runner);
-      operations.push(operation);
-    } catch (error) {
-      if (!(error instanceof Overridable)) throw error;
-      const isOfThisOne = error.message.includes(path);
-      output.note(isOfThisOne ? error.message : `${error.message} ${error.next ?? ''}`);
-      if (!isOfThisOne) break;
-    }
-  }
-  return conclude(invocation, operations) || (operations.length < toDispose.length ? EXIT.failed : EXIT.done);
-}
-
 export const savepoints = defineCommand({
   name: 'savepoints',
   usage: '[JOB] | add PATH [JOB] | prune [JOB]',
@@ -110,14 +55,15 @@ export const savepoints = defineCommand({
     keep: { names: ['--keep'], value: 'N', help: "prune: keep each job's newest N; the newest always stays" },
     olderThan: { names: ['--older-than'], value: 'AGE', help: 'prune: only those older than this, such as 30d' },
     found: { names: ['--found'], help: 'prune: also those that were only found in storage' },
+    dryRun: { names: ['--dry-run'], help: 'prune: say why each goes or stays, and dispose of none' },
     checkAll: { names: ['--check-all'], help: 'open every snapshot, however long that takes' },
   },
 
-  run(invocation, args) {
+  async run(invocation, args) {
     const [action, ...rest] = args.operands;
-    if (action === 'prune' && rest.length <= 1) return prune(invocation, rest[0], args);
-    if (args.has('keep') || args.has('olderThan') || args.has('found'))
-      throw new Failure('--keep, --older-than and --found belong to "savepoints prune".');
+    if (action === 'prune' && rest.length <= 1) return (await import('../prune')).prune(invocation, rest[0], args);
+    if (args.has('keep') || args.has('olderThan') || args.has('found') || args.has('dryRun'))
+      throw new Failure('--keep, --older-than, --found and --dry-run belong to "savepoints prune".');
     if (action === 'add') return add(invocation, rest[0], rest[1]);
     if (action === 'list' && rest.length <= 1) return listSnapshots(invocation, rest[0], args.has('checkAll'));
     if (rest.length === 0) return listSnapshots(invocation, action, args.has('checkAll'));

@@ -6,7 +6,7 @@ import { defineCommand } from '../command';
 import { DETACHED_FLAG, DROP_IN_FLAGS, dropIn, FORMAT_FLAG, formatOf, formatOfJob } from '../drop-in';
 import { Invocation } from '../invocation';
 import { jobAndDirectory, requireListed } from '../job-operand';
-import { proposalLines, showPatches, UPGRADE_FLAGS, upgradeModeOf } from '../upgrade-steps';
+import { endDryRun, proposalLines, UPGRADE_FLAGS, upgradeModeOf } from '../upgrade-steps';
 
 /** Undefined where the stop is to go over REST, as it does for any other job. */
 async function planPatch(
@@ -75,12 +75,14 @@ export const stop = defineCommand({
       (upgradeModeOf(args) ?? row.resource?.spec.upgradeMode) === 'last-state';
     const proposal = needsRest ? undefined : await planPatch(invocation, args, row, kind);
     if (proposal) invocation.output.note(...proposalLines(proposal, row.job));
+    const request = { kind, job: { id, name }, directory, format } as const;
     if (args.has('dryRun')) {
       if (!proposal) invocation.output.note(`Plan: ${kind} "${name}" (${id}) with a savepoint, over REST.`);
-      return showPatches(invocation, proposal ? [proposal] : []);
+      const risks = await (await invocation.runner()).risksOf(proposal?.input ?? { cluster: row.cluster, request });
+      invocation.consent.show(risks);
+      return endDryRun(invocation, [{ ...proposal, name, action: kind, risks }]);
     }
-    if (proposal)
-      return conclude(invocation, [await perform(invocation, proposal.input, { ...script, asks: proposal.asks })]);
-    return dropIn(invocation, args, { kind, job: { id, name }, directory, format }, script, detach);
+    if (proposal) return conclude(invocation, [await perform(invocation, proposal.input, script)]);
+    return dropIn(invocation, args, request, script, detach);
   },
 });

@@ -1,15 +1,15 @@
 import { hasEnded } from '../../flink/jobs';
 import { fewAtATime } from '../../host/few-at-a-time';
-import { Overridable } from '../../operations/core';
+import { isAllRecorded, sameProcess } from '../../operations/core';
 import { Failure } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { shell } from '../../text/shell-words';
-import { announce, conclude } from '../act';
+import { announce, conclude, refusing } from '../act';
 import { destination, performBatch } from '../batch';
 import { defineCommand, EXIT } from '../command';
 import { FORMAT_FLAG, formatOf } from '../drop-in';
 import { matchRow } from '../job-operand';
-import { showPatches, UPGRADE_FLAGS, upgradeModeOf } from '../upgrade-steps';
+import { endDryRun, UPGRADE_FLAGS, upgradeModeOf } from '../upgrade-steps';
 
 export const suspend = defineCommand({
   name: 'suspend',
@@ -30,10 +30,10 @@ export const suspend = defineCommand({
   },
 
   async run(invocation, args) {
-    const { output, force } = invocation;
+    const { output, consent } = invocation;
     if (args.has('all') === args.operands.length > 0)
       throw new Failure('Name the jobs, or give --all.', 'Usage: flinkdeck suspend JOB… | --all');
-    const { planSuspension, slotShortage } = await import('../../operations/maintenance');
+    const { commandToResume, planSuspension, slotShortage } = await import('../../operations/maintenance');
     const format = formatOf(args.value('format'));
     const cluster = await invocation.onlyRoot();
     const { jobs: all, silent } = await invocation.allJobs(false);
@@ -59,29 +59,20 @@ export const suspend = defineCommand({
     const options = {
       directory: args.value('directory'),
       format,
-      force,
+      accepted: consent.accepted,
       target,
       upgradeMode: upgradeModeOf(args),
       dryRun: args.has('dryRun'),
     };
     // One at a time, since main() runs: a JobManager has few threads for that.
     const plans = await fewAtATime(jobs, (row) => planSuspension(workspace, row, options), 1);
-    const notResumable = plans.flatMap(({ job, obstacle }) =>
-      obstacle === undefined ? [] : `  "${job.name}" (${job.id}): ${obstacle}`,
-    );
-    if (notResumable.length > 0)
-      output.note(
-        target
-          ? `These cannot be moved to ${target.name}:`
-          : 'These would be saved, but "resume" could not bring them back:',
-        ...notResumable,
-      );
     const refused = plans.flatMap(({ job, input }) =>
       input instanceof Failure ? `  "${job.name}" (${job.id}): ${input.message}` : [],
     );
     if (refused.length > 0) output.note('These cannot be suspended, and are left as they are:', ...refused);
-    if (target && !force && (notResumable.length > 0 || plans.some(({ input }) => input instanceof Overridable)))
-      throw new Failure('Nothing was stopped.', 'Fix those, or name the other jobs; --force stops them anyway.');
+    const ready = plans.flatMap(({ input, ...plan }) =>
+      input instanceof Failure ? [] : { ...plan, input, risks: input.risks ?? [] },
+    );
     const shortage =
       target &&
       (await slotShortage(
@@ -91,20 +82,22 @@ export const suspend = defineCommand({
     const plan = [
       ...(shortage ? [`Warning: ${shortage}`] : []),
       `Plan: stop ${plural(plans.length - refused.length, 'job')} with savepoints:`,
-      ...plans.flatMap(({ job, input, patch, warnings }) =>
-        input instanceof Failure
-          ? []
-          : [
-              `  ${job.name} (${job.id})`,
-              ...[...(patch ? [`the patch: ${patch}`] : []), ...warnings].map((line) => `    ${line}`),
-            ],
-      ),
+      ...ready.flatMap(({ job, patch, changes, risks }) => [
+        `  ${job.name} (${job.id})`,
+        ...[...(patch ? [`the patch: ${patch}`] : []), ...changes, ...consent.linesOf(risks, true)].map(
+          (line) => `    ${line}`,
+        ),
+      ]),
     ];
+    output.note(...plan);
     if (args.has('dryRun')) {
-      output.note(...plan);
-      return showPatches(invocation, plans) || (refused.length > 0 ? EXIT.failed : EXIT.done);
+      const shown = ready.map((each) => ({ ...each, name: each.job.name, action: 'suspend' }));
+      return endDryRun(invocation, shown) || (refused.length > 0 ? EXIT.failed : EXIT.done);
     }
-    const overrides = await invocation.confirm(cluster, plan);
+    // A move is all or nothing.
+    if (target)
+      await consent.require(ready.flatMap(({ risks }) => risks)).catch(refusing('move the jobs. Nothing was stopped'));
+    const overrides = await invocation.confirm(cluster, []);
     const status = await performBatch(
       invocation,
       plans.map(({ job, input }) => ({
@@ -114,7 +107,15 @@ export const suspend = defineCommand({
       })),
       overrides,
     );
-    if (refused.length < plans.length)
+    if (!isAllRecorded(workspace))
+      output.note(
+        '"resume" will not know of this suspend. To bring each job back:',
+        ...workspace.journal.ledger
+          .suspended()
+          .filter(sameProcess)
+          .map((each) => `  ${commandToResume(workspace, each, target ?? cluster)}`),
+      );
+    else if (workspace.journal.ledger.suspended().some(sameProcess) || ready.some(({ patch }) => patch))
       output.note(
         shell`To bring them back: flinkdeck resume ${cluster.flags} ${target && ['--to', target.flags[1] ?? '']}`,
       );

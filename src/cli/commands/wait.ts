@@ -46,7 +46,7 @@ async function abandon(invocation: Invocation, operation: Operation, cluster: Cl
   const guarded = isPaused(operation) && (cluster.protected || cluster.readOnly);
   const plan = [...verdictLines(operation).slice(0, 1), 'Plan: give it up.'];
   if (guarded && !(await mayGoOn(invocation, cluster, plan))) return operation;
-  runner.abandon(operation, 'It was given up.');
+  await runner.abandon(operation, 'It was given up.');
   return runner.workspace.journal.ledger.operation(operation.id) ?? operation;
 }
 
@@ -74,7 +74,7 @@ export const wait = defineCommand({
   usage: '',
   summary: 'finish the operations that are still under way, and print their outcomes',
   operands: 0,
-  flags: { abandon: { names: ['--abandon'], help: 'give up the paused and the unknown ones; changes nothing' } },
+  flags: { abandon: { names: ['--abandon'], help: 'give up the paused and the unknown ones; starts and ends no job' } },
 
   async run(invocation, args) {
     const { output } = invocation;

@@ -20,7 +20,7 @@ export const metadata = v.object({
   deletionTimestamp: time,
   labels: marks,
   annotations: marks,
-  ownerReferences: v.nullish(v.array(v.object({ kind: v.string() })), []),
+  ownerReferences: v.nullish(v.array(v.object({ kind: v.string(), name: text })), []),
 });
 
 export interface Page<T> {

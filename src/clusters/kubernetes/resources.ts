@@ -26,6 +26,7 @@ export interface JobSpec {
   wantsToRun: boolean;
   upgradeMode: 'stateless' | 'savepoint' | 'last-state';
   initialSavepointPath?: string;
+  allowNonRestoredState: boolean;
   restartNonce: number;
   savepointRedeployNonce: number;
 }
@@ -47,8 +48,12 @@ export interface Resource extends ResourceRef {
   changedAt: number;
   /** Its id is made up while the status has none. */
   job: { id: string; name: string; state?: string };
-  /** What the next start restores. */
+  /** The snapshot that its status names. `nextRestoreOf` says whether the next start takes it. */
   savepointPath?: string;
+  /** Up to 1.9 the operator has only this field, and later ones still fall back to it. */
+  lastSavepoint?: string;
+  /** The blue/green deployment that it is a part of. */
+  parent?: string;
   error?: { type: string; message: string };
 }
 
@@ -70,6 +75,7 @@ const wireSpec = v.object({
       state: text,
       upgradeMode: v.fallback(v.picklist(['stateless', 'savepoint', 'last-state']), 'stateless'),
       initialSavepointPath: text,
+      allowNonRestoredState: v.nullish(v.boolean(), false),
       savepointRedeployNonce: optionalNumber,
     }),
   ),
@@ -100,6 +106,7 @@ function jobSpecOf({
     // The operator writes a parallelism that was left out as zero.
     parallelism: parallelism === 0 ? undefined : parallelism,
     taskManagers: taskManager.replicas,
+    allowNonRestoredState: job.allowNonRestoredState,
     settings: settingsIn(flinkConfiguration),
     wantsToRun: job.state !== 'suspended',
   };
@@ -111,8 +118,14 @@ const recordedSpec = v.fallback(
     v.pipe(
       v.string(),
       v.parseJson(),
-      v.object({ spec: wireSpec }),
-      v.transform(({ spec }) => jobSpecOf(spec)),
+      v.object({
+        spec: wireSpec,
+        resource_metadata: v.nullish(v.object({ metadata: v.nullish(v.object({ generation: optionalNumber })) }), {}),
+      }),
+      v.transform(({ spec, resource_metadata: { metadata: own } }) => ({
+        spec: jobSpecOf(spec),
+        generation: own?.generation,
+      })),
     ),
   ),
   undefined,
@@ -142,10 +155,19 @@ const wireResource = v.object({
   spec: v.nullish(wireSpec, {}),
   status: v.nullish(
     v.object({
-      observedGeneration: v.nullish(v.number(), 0),
+      observedGeneration: optionalNumber,
       lifecycleState: v.nullish(v.string(), 'CREATED'),
       error: text,
-      jobStatus: v.nullish(v.object({ jobId: text, jobName: text, state: text, upgradeSavepointPath: text }), {}),
+      jobStatus: v.nullish(
+        v.object({
+          jobId: text,
+          jobName: text,
+          state: text,
+          upgradeSavepointPath: text,
+          savepointInfo: v.nullish(v.object({ lastSavepoint: v.nullish(v.object({ location: text })) })),
+        }),
+        {},
+      ),
       reconciliationStatus: v.nullish(
         v.object({
           reconciliationTimestamp: optionalNumber,
@@ -173,16 +195,21 @@ function resourceOf({
   const spec = jobSpecOf(given);
   if (!spec) return undefined;
   const { name, uid, resourceVersion, generation, labels, annotations } = own;
-  const { jobId = madeUpId(uid), jobName = name, state, upgradeSavepointPath: path } = status.jobStatus;
+  const { jobId = madeUpId(uid), jobName = name, state, upgradeSavepointPath, savepointInfo } = status.jobStatus;
+  const lastSavepoint = savepointInfo?.lastSavepoint?.location;
+  const path = upgradeSavepointPath ?? lastSavepoint;
   const { reconciliationTimestamp, lastReconciledSpec, lastStableSpec } = status.reconciliationStatus;
   return {
     ...{ kind, name, uid, resourceVersion, generation, labels, spec },
     // The whole last spec that kubectl applied is of no use here.
     annotations: Object.fromEntries(Object.entries(annotations).filter(([key]) => !key.startsWith('kubectl.'))),
     clusterId: given.deploymentName ?? name,
-    deployed: lastReconciledSpec,
-    stable: lastStableSpec,
-    observedGeneration: status.observedGeneration,
+    deployed: lastReconciledSpec?.spec,
+    stable: lastStableSpec?.spec,
+    // Up to 1.7 it has that only beside the spec that it has acted on.
+    observedGeneration: status.observedGeneration ?? lastReconciledSpec?.generation ?? 0,
+    lastSavepoint,
+    parent: own.ownerReferences.find((owner) => owner.kind === 'FlinkBlueGreenDeployment')?.name,
     lifecycle: status.lifecycleState,
     changedAt: reconciliationTimestamp || (own.creationTimestamp ?? 0),
     job: { id: jobId, name: jobName, state },
@@ -193,6 +220,13 @@ function resourceOf({
 }
 
 export const resource = v.pipe(wireResource, v.transform(resourceOf));
+
+/** After a suspend in another mode than `savepoint`, the status goes on naming an older one. */
+export function nextRestoreOf({ lifecycle, deployed, savepointPath }: Resource): string | undefined {
+  return lifecycle === 'SUSPENDED' && (deployed?.upgradeMode ?? 'savepoint') !== 'savepoint'
+    ? undefined
+    : savepointPath;
+}
 
 export const titleOfResource = ({ kind, name }: ResourceRef): string => `${kind}/${name}`;
 

@@ -7,6 +7,7 @@ import type { RequestOf } from '../../journal/entries';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { ifKnown } from '../../text/unknown';
+import { risksOfEnding } from '../checks';
 import { type Execution, failed, NEVER_ARRIVED, type OperationHandler, steadyFor, SUCCEEDED, unknown } from '../core';
 
 type CancelExecution = Execution<RequestOf<'cancel'>>;
@@ -49,6 +50,8 @@ async function keepRetainedCheckpoint(execution: CancelExecution, job: Job): Pro
 }
 
 export const cancel: OperationHandler<RequestOf<'cancel'>> = {
+  risks: ({ job }, cluster) => risksOfEnding(cluster, job.id, 'cancel'),
+
   async prepare({ job: { id, name } }, { rest }) {
     const [job, settings] = await Promise.all([findJob(rest, id), tryClusterSettings(rest)]);
     if (!job)

@@ -8,23 +8,16 @@ import { findJar } from '../../launch/jar-store';
 import { launchOf } from '../../launch/lookup';
 import { startsFromUpload } from '../../launch/uploads';
 import { Failure } from '../../text/failure';
-import {
-  failed,
-  NEVER_ARRIVED,
-  type OperationHandler,
-  Overridable,
-  steadyFor,
-  SUCCEEDED,
-  type Workspace,
-} from '../core';
+import { needsConsent, type Risk } from '../../text/risk';
+import { failed, NEVER_ARRIVED, type OperationHandler, steadyFor, SUCCEEDED, type Workspace } from '../core';
 
 export const DELETE_JAR_EFFECT =
   'Deletes the upload from the JobManager. Jobs that run are not affected, but starting one from it again takes a new upload.';
 
 type Jar = RequestOf<'delete-jar'>['jar'];
 
-/** Refuses the only copy of a jar that a live or suspended job, or an unfinished operation, would start from. */
-export async function requireDeletable(jar: Jar, cluster: Cluster, workspace: Workspace): Promise<void> {
+/** It may be the only copy of a jar that a live or suspended job, or an unfinished operation, would start from. */
+async function risksOfDeletion(jar: Jar, cluster: Cluster, workspace: Workspace): Promise<Risk[]> {
   const { ledger } = workspace.journal;
   const live = (await listJobs(cluster.rest)).filter((job) => !hasEnded(job));
   const needs = [
@@ -38,21 +31,27 @@ export async function requireDeletable(jar: Jar, cluster: Cluster, workspace: Wo
   ];
   for (const { name = '', launch } of needs) {
     if (startsFromUpload(workspace, launch, jar.id) && !(await findJar(launch.program, workspace)))
-      throw new Overridable(
-        `Refusing to delete ${jar.name}. This host has no copy of it, and "${name}" could not be started again without it.`,
-        '"flinkdeck adopt" records a copy for the job; --force overrides.',
-      );
+      return [
+        needsConsent(
+          'only-jar',
+          `This host has no copy of ${jar.name}, and "${name}" could not be started again without it.`,
+          '"flinkdeck adopt" records a copy for the job.',
+        ),
+      ];
   }
+  return [];
 }
 
 const isListed = async ({ rest }: Pick<Cluster, 'rest'>, jar: Jar): Promise<boolean> =>
   (await listJars(rest)).some(({ id }) => id === jar.id);
 
 export const deleteUpload: OperationHandler<RequestOf<'delete-jar'>> = {
-  async prepare({ jar }, cluster, workspace, { force }) {
+  risks: ({ jar }, cluster, workspace) => risksOfDeletion(jar, cluster, workspace),
+
+  async prepare({ jar }, cluster) {
     if (!(await isListed(cluster, jar)))
       throw new Failure(`${cluster.name} no longer has ${jar.name}.`, '"flinkdeck jars" lists its jars.');
-    if (!force) await requireDeletable(jar, cluster, workspace);
+
     return {};
   },
 

@@ -1,36 +1,40 @@
-import type { Cluster } from '../../clusters/cluster';
 import { Unreachable } from '../../flink/errors';
 import { pollDisposal, triggerDisposal } from '../../flink/triggers';
 import type { RecordedSnapshot } from '../../journal/catalogue';
 import type { RequestOf } from '../../journal/entries';
-import { isCheckpointPath } from '../../journal/snapshot-path';
 import { UseInspector } from '../../snapshots/in-use';
-import { type Execution, failed, type OperationHandler, Overridable, unknown, type Workspace } from '../core';
+import { riskToLastSavepoint } from '../../snapshots/prune';
+import { spellingsOf } from '../../snapshots/same-place';
+import { blocks, type Risk, risksAmong } from '../../text/risk';
+import {
+  type Execution,
+  failed,
+  type OperationHandler,
+  type OperationInput,
+  SUCCEEDED,
+  unknown,
+  type Workspace,
+} from '../core';
 
 type DisposeExecution = Execution<RequestOf<'dispose'>>;
 
-const SHARED_FILES =
-  'Other checkpoints may have lost files that they shared with it. "flinkdeck savepoints" shows which are broken.';
-
 /** Flink checks nothing: it deletes every file that the metadata names, whoever else needs it. */
-export async function requireDisposable(path: string, cluster: Cluster, inspector: UseInspector): Promise<void> {
-  if (isCheckpointPath(path)) {
-    throw new Overridable(
-      `Refusing to dispose of ${path}. It is a checkpoint, whose files newer checkpoints may share.`,
-      'Delete its whole job directory once no job descends from it; --force overrides.',
-    );
-  }
-  const objection = await inspector.objection(path, cluster);
-  if (objection)
-    throw new Overridable(
-      `Refusing to dispose of ${path}. ${objection}`,
-      'Dispose of it once nothing needs it; --force overrides.',
-    );
+export async function risksOfDisposal(
+  path: string,
+  { cluster, keeps }: OperationInput,
+  workspace: Workspace,
+): Promise<Risk[]> {
+  const inspector = new UseInspector(workspace);
+  const risks = await inspector.risks(path, cluster);
+  if (!keeps) return risks;
+  // A prune takes nothing that is in use, whatever was accepted.
+  const strict = risks.map((risk) => (risk.code === 'snapshot-in-use' ? blocks(risk.code, risk.message) : risk));
+  return risksAmong(await riskToLastSavepoint(inspector.checker, cluster, path, keeps), strict);
 }
 
 /** The catalogue no longer calls a snapshot available that this path may mean, in any spelling. */
 export function markInDoubt({ journal }: Workspace, path: string): RecordedSnapshot[] {
-  const doubted = journal.ledger.catalogue.alike(path).filter(({ status }) => status !== 'disposed');
+  const doubted = spellingsOf(journal.ledger.catalogue, path).filter(({ status }) => status !== 'disposed');
   for (const each of doubted) journal.recordSnapshot({ path: each.path, status: 'unknown' });
   return doubted;
 }
@@ -53,11 +57,9 @@ async function send(execution: DisposeExecution): Promise<void> {
 }
 
 export const dispose: OperationHandler<RequestOf<'dispose'>> = {
-  async prepare({ path }, cluster, workspace, { force }) {
-    const inspector = new UseInspector(workspace);
-    if (!force) await requireDisposable(path, cluster, inspector);
-    return { unchecked: isCheckpointPath(path) ? SHARED_FILES : inspector.doubts.get(path) };
-  },
+  risks: ({ path }, _, workspace, input) => risksOfDisposal(path, input, workspace),
+
+  prepare: () => Promise.resolve({}),
 
   async send(execution) {
     // First, whatever becomes of this process.
@@ -84,7 +86,7 @@ export const dispose: OperationHandler<RequestOf<'dispose'>> = {
         return unknown('Flink has no record of the disposal.', dispose.whereToLook(execution));
       if (result.status === 'done' || (repeated && /FileNotFoundException/.test(result.cause.trace))) {
         markDisposed(execution);
-        return { status: 'succeeded', warning: execution.facts.unchecked };
+        return SUCCEEDED;
       }
       execution.trace = result.cause.trace;
       if (!/is not empty|DirectoryNotEmpty|is non empty/.test(result.cause.trace)) return failed(result.cause);

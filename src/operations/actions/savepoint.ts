@@ -7,7 +7,7 @@ import { findJob, hasEnded } from '../../flink/jobs';
 import { pollSavepoint, savepointInFailure, type SavepointTrigger, triggerSavepoint } from '../../flink/triggers';
 import type { Outcome, RequestOf } from '../../journal/entries';
 import { mayBeSameSnapshot, snapshotKey } from '../../journal/snapshot-path';
-import { chooseFormat, failureSince } from '../checks';
+import { chooseFormat, failureSince, risksOfEnding } from '../checks';
 import { type Execution, failed, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core';
 import {
   prepareTrigger,
@@ -204,13 +204,21 @@ async function follow(execution: SavepointExecution): Promise<Outcome> {
 }
 
 export const savepoint: OperationHandler<SavepointRequest> = {
-  async prepare(request, cluster, workspace, { force }) {
+  async risks(request, cluster) {
+    // A suspend has had these checks in its plan.
+    if (request.kind === 'stop' && request.purpose) return [];
+    const { risks } = await chooseFormat(cluster, request.job.id, triggerOf(request).format);
+    return request.kind === 'savepoint'
+      ? risks
+      : [...risks, ...(await risksOfEnding(cluster, request.job.id, request.kind))];
+  },
+
+  async prepare(request, cluster, workspace) {
     const facts = await prepareTrigger(cluster, request.job, workspace);
     const { directory, format } = triggerOf(request);
     if (format === 'native')
       requireFeature(await cluster.rest.version(), 'nativeFormat', 'Take a canonical savepoint.');
-    // A suspend, or the stop of an upgrade, has had this check in its plan.
-    if (request.kind !== 'stop' || !request.purpose) await chooseFormat(cluster, request.job.id, format, force);
+
     return { ...facts, directory: directory ?? facts.directory };
   },
   send,

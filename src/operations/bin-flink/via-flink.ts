@@ -1,9 +1,9 @@
 import { findJob } from '../../flink/jobs';
 import { savepointInFailure } from '../../flink/triggers';
 import type { Outcome, RequestOf } from '../../journal/entries';
-import { UseInspector } from '../../snapshots/in-use';
-import { markInDoubt, requireDisposable } from '../actions';
-import { checkRestore } from '../checks';
+import { risksAmong } from '../../text/risk';
+import { markInDoubt, risksOfDisposal } from '../actions';
+import { checkRestore, chooseFormat, risksOfEnding } from '../checks';
 import { type Execution, NEVER_ARRIVED, type OperationHandler, SUCCEEDED, unknown } from '../core';
 import { flinkProgram } from './client';
 import { awaitClient, clientFailure, type ClientResult, startClient, submittedJobIn } from './client-steps';
@@ -67,10 +67,19 @@ async function judge(
 }
 
 export const viaFlink: OperationHandler<RequestOf<'via-flink'>> = {
-  async prepare({ action, path }, cluster, workspace, { force }) {
+  async risks({ action, path, job, command }, cluster, workspace, input) {
+    if (path !== undefined) return risksOfDisposal(path, input, workspace);
+    if (!job || action === 'checkpoint') return [];
+    const saves = action !== 'cancel' || command.includes('-s');
+    return risksAmong(
+      saves && (await chooseFormat(cluster, job.id, command.includes('native') ? 'native' : 'canonical')).risks,
+      action !== 'savepoint' && (await risksOfEnding(cluster, job.id, action)),
+    );
+  },
+
+  prepare(_, __, workspace) {
     flinkProgram(workspace.env, '--via-flink');
-    if (action === 'dispose' && path && !force) await requireDisposable(path, cluster, new UseInspector(workspace));
-    return {};
+    return Promise.resolve({});
   },
 
   send: (execution) => startClient(execution, flinkProgram(execution.workspace.env, '--via-flink')),

@@ -18,27 +18,27 @@ import type { Launch } from '../../launch/launch';
 import { wasSubmittedHere } from '../../launch/lookup';
 import { namesCheckpointDirectory, settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
-import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { Overridable, type Workspace } from '../core';
+import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
+import { ifKnown, orUnknown, Unknown, warningOf } from '../../text/unknown';
+import { type Workspace } from '../core';
 import { operatorWarning } from './operator';
 import type { RunningJob } from './running-job';
-import { BatchJob, formatFor } from './savepoint-format';
+import { BatchJob, type FormatChoice, formatFor } from './savepoint-format';
 
 export interface StopOptions {
   directory?: string;
   format?: SavepointFormat;
-  force?: boolean;
 }
 
 /** Refuses a job that something else is in charge of, or that nothing but a cancel can reach. */
-export async function requireChangeable(workspace: Workspace, running: RunningJob, force = false): Promise<void> {
+export async function checkChangeable(workspace: Workspace, running: RunningJob): Promise<Risk[]> {
   const { cluster, job } = running;
   const operator = await operatorWarning(cluster, job.id);
   if (typeof operator === 'string') throw new Failure(operator);
-  if (operator && !force && !wasSubmittedHere(workspace, running))
-    throw new Overridable(operator.reason, 'If you know that it does not, add --force.');
+
   const limitation = cluster.limitation?.();
   if (limitation) throw new Failure(limitation);
+  return operator && !wasSubmittedHere(workspace, running) ? [needsConsent('managed-elsewhere', operator.reason)] : [];
 }
 
 /** Why the job cannot take a savepoint, whatever its format. */
@@ -66,17 +66,17 @@ export function savepointBlocker(
 export async function checkSavepoint(
   running: RunningJob,
   options: StopOptions,
-): Promise<{ directory?: string; format: SavepointFormat }> {
+): Promise<FormatChoice & { directory?: string }> {
   const { cluster, profile } = running;
   const blocker = savepointBlocker(running, options);
   if (blocker) throw blocker;
-  const format = formatFor(settingOf(profile, 'state backend'), options.format, options.force);
+  const { format, risks } = formatFor(settingOf(profile, 'state backend'), options.format);
   if (format === 'native') requireFeature(await cluster.rest.version(), 'nativeFormat', 'Leave out --type.');
-  return { directory: options.directory ?? cluster.savepointDirectory, format };
+  return { directory: options.directory ?? cluster.savepointDirectory, format, risks };
 }
 
-/** What to say before a cancel that ends other jobs too. Flink ends an application when one of its jobs is cancelled. */
-export async function applicationWarning({ rest }: Cluster, jobId: JobId): Promise<string | undefined | Unknown> {
+/** Flink ends an application when one of its jobs is cancelled. */
+export async function riskToOtherJobs({ rest }: Cluster, jobId: JobId): Promise<Risk | undefined> {
   const read = async (): Promise<Job[]> => {
     const isApplication = ifKnown(await tryClusterSettings(rest))?.isApplication === true;
     if (!isApplication && !supports(await rest.version(), 'applications')) return [];
@@ -87,18 +87,35 @@ export async function applicationWarning({ rest }: Cluster, jobId: JobId): Promi
     return live.filter((job) => job !== jobWithId(live, jobId));
   };
   const others = await orUnknown(read());
-  if (others instanceof Unknown) return new Unknown(`Whether other jobs end with it is not known. ${others.reason}`);
+  if (others instanceof Unknown)
+    return note('unchecked', `Whether other jobs end with it is not known. ${others.reason}`);
   if (others.length === 0) return undefined;
   const names = others.map(({ name }) => `"${name}"`).join(', ');
-  return `A cancel also ends ${names}, of the same application, without a savepoint.`;
+  return needsConsent(
+    'other-jobs',
+    `A cancel also ends ${names}, of the same application, without a savepoint.`,
+    'Stop those first.',
+  );
+}
+
+/** Of ending a job over REST: who else has a say in it, and what else ends with it. */
+export async function risksOfEnding(cluster: Cluster, jobId: JobId, how: string): Promise<Risk[]> {
+  const operator = warningOf(await operatorWarning(cluster, jobId));
+  return risksAmong(
+    operator !== undefined && note('managed-elsewhere', operator),
+    how === 'cancel' && (await riskToOtherJobs(cluster, jobId)),
+  );
 }
 
 /** Flink shows a job's checkpoint directory only in the path of a completed checkpoint. */
-export function directoryWarning(workspace: Workspace, running: RunningJob, launch: Launch): string[] {
+export function directoryRisks(workspace: Workspace, running: RunningJob, launch: Launch): Risk[] {
   const { checkpoints, profile } = running;
   const isUnseen = settingOf(profile, 'checkpoint storage') === 'filesystem' && !checkpoints?.completed?.path;
   if (!isUnseen || namesCheckpointDirectory(launch.configuration) || wasSubmittedHere(workspace, running)) return [];
   return [
-    "It has completed no checkpoint, so its checkpoint directory is not known. Unless main() or a -D option sets one, the new job gets the cluster's.",
+    note(
+      'setting',
+      "It has completed no checkpoint, so its checkpoint directory is not known. Unless main() or a -D option sets one, the new job gets the cluster's.",
+    ),
   ];
 }

@@ -7,15 +7,16 @@ import type { Profile } from '../../journal/entries';
 import { settingOf, vertexName } from '../../launch/profile';
 import { Failure } from '../../text/failure';
 import { plural } from '../../text/quantities';
+import { needsConsent, note, type Risk } from '../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { shorten } from '../../text/width';
-import { Overridable } from '../core';
 import type { RunningJob } from './running-job';
 
 type Vertices = Profile['vertices'];
 
 const NAMED = 3;
-const KEEP_UIDS = "Keep the operators' uids, or drop that state with -n. If setUidHash maps it, add --force.";
+const KEEP_UIDS =
+  "Keep the operators' uids, or drop that state with -n. State that setUidHash maps cannot be seen here.";
 
 /** The first few names, and how many more there are. */
 function some(vertices: readonly { name: string }[]): string {
@@ -58,19 +59,23 @@ export function graphChanges(before: Vertices, after: Vertices): { gone: Vertice
 }
 
 /** REST shows only the head of each chain, so an operator that seems gone may live on inside another. */
-export function goneWarning(gone: Vertices, dropsState: boolean, isOtherSnapshot = false): string {
+export function goneRisks(gone: Vertices, dropsState: boolean, isOtherSnapshot = false): Risk[] {
+  if (gone.length === 0) return [];
   const fate = dropsState ? 'is dropped' : 'has nowhere to go, and Flink will refuse the restore';
-  if (isOtherSnapshot) return `If that snapshot holds state of a vertex that is gone, that state ${fate}.`;
-  return gone.length > 1
-    ? `The new plan has no vertex with the ids of those that are gone. Unless they are only chained differently, any state of theirs ${fate}.`
-    : `The new plan has no vertex with the id of "${some(gone)}". Unless it is only chained differently, any state of it ${fate}.`;
+  if (isOtherSnapshot)
+    return [note('unchecked', `If that snapshot holds state of a vertex that is gone, that state ${fate}.`)];
+  const message =
+    gone.length > 1
+      ? `The new plan has no vertex with the ids of those that are gone. Unless they are only chained differently, any state of theirs ${fate}.`
+      : `The new plan has no vertex with the id of "${some(gone)}". Unless it is only chained differently, any state of it ${fate}.`;
+  return [note('unchecked', message)];
 }
 
 /**
- * Refuses where the restore is certain to fail: a vertex is gone that holds state, is one operator, and cannot have been
+ * Where the restore is certain to fail: a vertex is gone that holds state, is one operator, and cannot have been
  * chained to another, as it is a source or follows a keyBy.
  */
-export async function requireStateToFit(running: RunningJob, gone: Vertices, next = KEEP_UIDS): Promise<void> {
+export async function risksOfLostVertices(running: RunningJob, gone: Vertices, next = KEEP_UIDS): Promise<Risk[]> {
   const { cluster, job, detail, checkpoints, profile } = running;
   const suspects = detail.plan.filter(
     ({ id, name, inputs }) =>
@@ -80,14 +85,18 @@ export async function requireStateToFit(running: RunningJob, gone: Vertices, nex
   );
   // An unaligned checkpoint counts the records in flight as state.
   if (suspects.length === 0 || !checkpoints?.completed || settingOf(profile, 'unaligned checkpoints') === 'true')
-    return;
+    return [];
   const sizes = ifKnown(await orUnknown(readVertexCheckpoints(cluster.rest, job.id, checkpoints.completed.id))) ?? [];
   const lost = suspects.filter(({ id }) => sizes.some(({ vertexId, size = 0 }) => vertexId === id && size > 0));
-  if (lost.length > 0)
-    throw new Overridable(
-      `The new program has no operator for the state of ${some(lost)}, so Flink would refuse the restore.`,
-      next,
-    );
+  return lost.length === 0
+    ? []
+    : [
+        needsConsent(
+          'state-mismatch',
+          `The new program has no operator for the state of ${some(lost)}, so Flink would refuse the restore.`,
+          next,
+        ),
+      ];
 }
 
 /** Each slot sharing group needs as many slots as its widest vertex. A plan shows no groups, so the old job's count. */
@@ -101,7 +110,7 @@ export function slotsFor(before: Vertices, after: Vertices): number {
 }
 
 export interface SlotCheck {
-  warning?: string;
+  risk?: Risk;
   /** The adaptive scheduler will run it on fewer slots than it asks for. */
   narrower?: boolean;
 }
@@ -110,7 +119,7 @@ export interface SlotCheck {
 export async function checkSlots(
   { cluster, job, settings }: RunningJob,
   needed: number,
-  { least = needed, mayBeNarrower = true, force = false } = {},
+  { least = needed, mayBeNarrower = true } = {},
 ): Promise<SlotCheck> {
   const { freeSlots } = await readOverview(cluster.rest);
   if (needed <= freeSlots) return {};
@@ -118,13 +127,17 @@ export async function checkSlots(
   if (needed <= slots) return {};
   const shortage = `It needs ${plural(needed, 'slot')}, and would find ${slots}.`;
   const next = 'Add a TaskManager, or choose a lower parallelism.';
-  if (least <= slots) return { warning: `${shortage} That is with the slot sharing groups that it has now.` };
-  if (settings instanceof Unknown) {
-    if (force) return { warning: shortage };
-    throw new Overridable(`${shortage} ${settings.reason}`, `${next} If the cluster starts its own, add --force.`);
-  }
-  if (settings.elastic) return { warning: `${shortage} The cluster has to start more TaskManagers.` };
-  if (settings.adaptive && mayBeNarrower && slots > 0)
-    return { warning: `${shortage} It will run on fewer.`, narrower: true };
+  const but = (why: string): Risk => note('too-few-slots', `${shortage} ${why}`);
+  if (least <= slots) return { risk: but('That is with the slot sharing groups that it has now.') };
+  if (settings instanceof Unknown)
+    return {
+      risk: needsConsent(
+        'too-few-slots',
+        `${shortage} ${settings.reason}`,
+        `Unless the cluster starts its own: ${next}`,
+      ),
+    };
+  if (settings.elastic) return { risk: but('The cluster has to start more TaskManagers.') };
+  if (settings.adaptive && mayBeNarrower && slots > 0) return { risk: but('It will run on fewer.'), narrower: true };
   throw new Failure(shortage, next);
 }

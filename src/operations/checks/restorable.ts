@@ -5,7 +5,7 @@ import type { Profile } from '../../journal/entries';
 import type { Launch } from '../../launch/launch';
 import { settingOf } from '../../launch/profile';
 import { Failure } from '../../text/failure';
-import { Overridable } from '../core';
+import { needsConsent, type Risk, risksAmong } from '../../text/risk';
 import { requireWithinMaxParallelism } from './fit';
 
 /** The changelog cannot start without a claim mode, and that choice is the user's. */
@@ -26,7 +26,6 @@ export interface RestoreOptions {
   /** A checkpoint is native too. Undefined for a path, whose format is not known. */
   format: SavepointFormat | undefined;
   claimMode?: ClaimMode;
-  force?: boolean;
 }
 
 /** What is known of the job that is to start. */
@@ -40,7 +39,7 @@ export interface Successor {
 }
 
 /** Without a plan, the widest vertices are taken to follow the job's parallelism. */
-function requireRoomToWiden({ vertices }: Profile, { launch: { parallelism = 0 }, expected }: Successor): void {
+function riskOfWidening({ vertices }: Profile, { launch: { parallelism = 0 }, expected }: Successor): Risk | undefined {
   const widest = Math.max(...vertices.map((vertex) => vertex.parallelism));
   const narrow = vertices.find(
     ({ id, parallelism: width, maxParallelism = 1 }) =>
@@ -49,38 +48,47 @@ function requireRoomToWiden({ vertices }: Profile, { launch: { parallelism = 0 }
       parallelism > maxParallelism &&
       !expected.vertices.some((vertex) => vertex.id === id),
   );
-  if (narrow)
-    throw new Overridable(
+  return (
+    narrow &&
+    needsConsent(
+      'state-mismatch',
       `"${narrow.name}" would have parallelism ${parallelism}, and its state allows at most ${narrow.maxParallelism ?? ''}.`,
-      'Choose a lower parallelism. If main() sets its own, add --force.',
-    );
+      'Choose a lower parallelism, unless main() sets its own.',
+    )
+  );
 }
 
 /** Throws when the new job is certain not to start from that snapshot. */
-export function requireRestorable(before: Profile, newJob: Successor, options: RestoreOptions): void {
+export function checkRestorable(before: Profile, newJob: Successor, options: RestoreOptions): Risk[] {
   const { expected, plan, launch } = newJob;
-  const { format, claimMode = 'NO_CLAIM', force } = options;
+  const { format, claimMode = 'NO_CLAIM' } = options;
   if (plan?.batch) throw new Failure('The new program is a batch job, which restores no state.', 'Add --no-state.');
   requireWithinMaxParallelism(before.vertices, expected.vertices);
   if (needsClaim(expected) && claimMode === 'NO_CLAIM') throw new NeedsClaimMode();
-  if (force) return;
-  if (!plan) requireRoomToWiden(before, newJob);
+  const risks = risksAmong(!plan && riskOfWidening(before, newJob));
 
   const limit = Number(launch.configuration['pipeline.max-parallelism'] ?? -1);
   const limits = before.vertices.flatMap(({ maxParallelism = 1 }) => (maxParallelism > 1 ? maxParallelism : []));
   if (limit > 1 && limits.length > 0 && !limits.includes(limit) && newJob.touched.includes('pipeline.max-parallelism'))
-    throw new Overridable(
-      `The max parallelism would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
-      'Flink cannot restore that. Leave the setting out, or start empty with --no-state. If main() sets its own, add --force.',
+    risks.push(
+      needsConsent(
+        'state-mismatch',
+        `The max parallelism  would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
+        'Flink cannot restore that, unless main() sets its own. Leave the setting out, or start empty with --no-state.',
+      ),
     );
 
   const [from, to] = [settingOf(before, 'state backend'), settingOf(expected, 'state backend')];
-  if (format === undefined || from === undefined || to === undefined || from === to) return;
+  if (format === undefined || from === undefined || to === undefined || from === to) return risks;
   const needed =
     to !== 'forst' ? (from === 'forst' ? undefined : 'canonical') : from === 'rocksdb' ? 'native' : undefined;
   if (format !== needed)
-    throw new Overridable(
-      `The ${to} state backend cannot read a ${format} snapshot of ${from}.`,
-      needed ? `Use a savepoint with --type ${needed}.` : 'Keep the state backend, or start empty with --no-state.',
+    risks.push(
+      needsConsent(
+        'state-mismatch',
+        `The ${to}  state backend cannot read a ${format} snapshot of ${from}.`,
+        needed ? `Use a savepoint with --type ${needed}.` : 'Keep the state backend, or start empty with  --no-state.',
+      ),
     );
+  return risks;
 }

@@ -6,8 +6,8 @@ import type { JobId } from '../../flink/jobs';
 import type { SavepointFormat } from '../../flink/triggers';
 import { backendIn } from '../../launch/job-settings';
 import { Failure } from '../../text/failure';
-import { orUnknown, Unknown } from '../../text/unknown';
-import { Overridable } from '../core';
+import { needsConsent, type Risk } from '../../text/risk';
+import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 
 export class BatchJob extends Failure {
   constructor(name: string, next = 'It can only be cancelled, or left to finish.') {
@@ -15,27 +15,28 @@ export class BatchJob extends Failure {
   }
 }
 
+export interface FormatChoice {
+  format: SavepointFormat;
+  risks: Risk[];
+}
+
 /** ForSt cannot write a canonical savepoint, and the attempt fails the job. */
-export function formatFor(backend: string | undefined, asked?: SavepointFormat, force = false): SavepointFormat {
-  if (backend !== 'forst') return asked ?? 'canonical';
-  if (asked !== 'canonical' || force) return asked ?? 'native';
-  throw new Overridable(
-    'The job uses the ForSt state backend, where a canonical savepoint fails the job.',
-    'Take a native one, which is the default there; --force sends it anyway.',
-  );
+export function formatFor(backend: string | undefined, asked?: SavepointFormat): FormatChoice {
+  const format = asked ?? (backend === 'forst' ? 'native' : 'canonical');
+  const fails = backend === 'forst' && format === 'canonical';
+  const why = 'The job uses the ForSt state backend, where a canonical savepoint fails the job.';
+  return {
+    format,
+    risks: fails ? [needsConsent('savepoint-format', why, 'Take a native one, which is the default there.')] : [],
+  };
 }
 
 /** The format that was asked for, or else canonical wherever the job can write that. */
-export async function chooseFormat(
-  { rest }: Cluster,
-  jobId: JobId,
-  asked?: SavepointFormat,
-  force = false,
-): Promise<SavepointFormat> {
-  if (asked === 'native' || !supports(await rest.version(), 'forst')) return asked ?? 'canonical';
+export async function chooseFormat({ rest }: Cluster, jobId: JobId, asked?: SavepointFormat): Promise<FormatChoice> {
+  if (asked === 'native' || !supports(await rest.version(), 'forst')) return formatFor(undefined, asked);
   const settings = await orUnknown(readCheckpointSettings(rest, jobId));
-  if (!(settings instanceof Unknown)) return formatFor(backendIn(settings?.stateBackend ?? ''), asked, force);
-  if (asked) return asked;
+  if (asked || !(settings instanceof Unknown))
+    return formatFor(backendIn(ifKnown(settings)?.stateBackend ?? ''), asked);
   throw new Failure(
     `Which savepoint format the job can write is not known. ${settings.reason}`,
     'Choose one with --type; the ForSt state backend needs native.',

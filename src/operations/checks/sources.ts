@@ -11,6 +11,7 @@ import type { OldSource } from '../../journal/entries';
 import type { Launch } from '../../launch/launch';
 import { vertexName } from '../../launch/profile';
 import { namingOf } from '../../launch/topics';
+import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown } from '../../text/unknown';
 
 export interface SourceReading {
@@ -104,15 +105,20 @@ export const KEEPS_TOPICS =
   'A source goes on reading the topics that are in its state. To leave one, give the source a new uid, and add -n. A SQL script needs --no-state for that.';
 
 /** For a plan. */
-export function sourceWarnings(sources: readonly OldSource[], keepsState: (id: string) => boolean): string[] {
-  return sources.flatMap(({ id, name, state, dropped = [] }) => [
-    ...(state === 'unreachable'
-      ? [`"${name}" cannot reach its input now, so the new job is verified without it.`]
-      : []),
-    ...(dropped.length > 0 && keepsState(id)
-      ? [`The new launch does not name ${dropped.join(', ')}, which "${name}" reads. ${KEEPS_TOPICS}`]
-      : []),
-  ]);
+export function sourceRisks(sources: readonly OldSource[], keepsState: (id: string) => boolean): Risk[] {
+  return sources.flatMap(({ id, name, state, dropped = [] }) =>
+    risksAmong(
+      state === 'unreachable' &&
+        note('unchecked', `"${name}" cannot reach its input now, so the new job is verified without it.`),
+      dropped.length > 0 &&
+        keepsState(id) &&
+        needsConsent(
+          'old-topic',
+          `The new launch does not name ${dropped.join(', ')}, which "${name}" would go on reading.`,
+          KEEPS_TOPICS,
+        ),
+    ),
+  );
 }
 
 const RENEWAL = 12_000;

@@ -3,14 +3,15 @@ import { newId } from '../../host/ids';
 import type { Entry, Facts } from '../../journal/entries';
 import { referencesOf } from '../../journal/references';
 import { asFailure } from '../../text/failure';
-import { Overridable } from './guards';
+import { codesOf, needsConsent, requireAccepted } from '../../text/risk';
 import type { OperationInput } from './input';
 import { currentUser, thisProcess } from './ownership';
 import type { Workspace } from './workspace';
 
 /** Writes the launch records and the first entry of an operation, and returns its id. Throws if that is refused. */
 export function recordBeginning({ journal, launches, env }: Workspace, input: OperationInput, facts: Facts): string {
-  const { cluster, request, launch, previous, parent, force, unrecorded } = input;
+  const { cluster, request, launch, previous, parent, accepted = [], risks = [] } = input;
+  const taken = codesOf(risks.filter(({ level }) => level === 'needs-consent'));
   const id = newId().slice(0, 12);
   const began: Entry = {
     type: 'began',
@@ -20,7 +21,8 @@ export function recordBeginning({ journal, launches, env }: Workspace, input: Op
     cluster: refOf(cluster),
     request,
     facts,
-    forced: force === true ? true : undefined,
+    forced: (accepted.length > 0 && !parent) || undefined,
+    accepted: taken.length > 0 ? taken : undefined,
     parent,
   };
   const ids = referencesOf(request);
@@ -34,7 +36,7 @@ export function recordBeginning({ journal, launches, env }: Workspace, input: Op
       write();
     } catch (error) {
       const { message, next } = asFailure(error);
-      if (!force && !unrecorded) throw new Overridable(`${message} Nothing was sent.`, next);
+      requireAccepted([needsConsent('unrecorded', `${message} Nothing was sent.`, next)], accepted);
     }
   }
   if (!journal.ledger.operation(id)) journal.writeOrBuffer(began);

@@ -1,10 +1,11 @@
 // What an operation holds in its team while this process drives it.
 import type { Cluster } from '../../clusters/cluster';
 import type { Request } from '../../journal/entries';
+import { referencesOf } from '../../journal/references';
 import type { Holder, Lease } from '../../team/lease';
 import type { Held, Team } from '../../team/team';
 import { asFailure, Failure } from '../../text/failure';
-import { Overridable } from './guards';
+import { needsConsent, note, Refusal, type Risk, type RiskCode, risksAmong } from '../../text/risk';
 import { needsTeam } from './lease-rules';
 import { currentUser, thisProcess } from './ownership';
 import { LeaseLost, Pause } from './pause';
@@ -30,7 +31,7 @@ export interface Wanted {
   /** The leases, and what they are for, in words. */
   keys: readonly string[];
   doing: string;
-  force?: boolean;
+  accepted?: readonly RiskCode[];
   /** Another process began the operation. */
   isResumed?: boolean;
 }
@@ -38,6 +39,7 @@ export interface Wanted {
 export class Claim {
   /** Why the team could not be asked. */
   doubt?: string;
+  private busy?: Risk;
   private readonly held = new Map<string, Held>();
 
   private constructor(
@@ -50,13 +52,12 @@ export class Claim {
   static async take(
     workspace: Workspace,
     cluster: Cluster,
-    { request, keys, doing, force = false, isResumed = false }: Wanted,
+    { request, keys, doing, accepted = [], isResumed = false }: Wanted,
   ): Promise<Claim | undefined> {
     const { teams, clusters, env } = workspace;
     const team = await teams.of(cluster);
     if (!team) return undefined;
-    const isForced = force || teams.force;
-    const claim = new Claim(team, isForced || !needsTeam(request));
+    const claim = new Claim(team, accepted.includes('unchecked-team') || teams.isOptional || !needsTeam(request));
     const deadline = Date.now() + (claim.isLenient || isResumed ? BRIEFLY : PATIENTLY);
     const left = (): number => Math.max(0, deadline - Date.now());
     const lasts = Math.max(SHORTEST_LEASE, clusters.config.lease ?? DEFAULT_LEASE);
@@ -65,7 +66,11 @@ export class Claim {
         const taken = await team.take(key, { user: currentUser(env), owner: thisProcess, doing, lasts }, left());
         if ('lease' in taken) claim.held.set(key, taken);
         // A job that does harm must be stoppable, whoever is at it.
-        else if (!isForced || isResumed || needsTeam(request)) throw new Busy(key, taken);
+        else if (isResumed || needsTeam(request)) throw new Busy(key, taken);
+        else {
+          const { message, next } = new Busy(key, taken);
+          claim.busy = needsConsent('job-busy', message, next);
+        }
       }
       if (!(await team.pull(left())) && team.trouble) throw team.trouble;
     } catch (error) {
@@ -83,16 +88,21 @@ export class Claim {
     return this.leases.some(({ isLost }) => isLost);
   }
 
-  /** Before an operation begins. Returns what could not be checked, where it goes on all the same. */
-  requireKnown({ kind }: Request): string | undefined {
-    const { doubt, isLenient, team } = this;
+  /** Before an operation begins. What changes no launch goes on in an incident, and is only told. */
+  risksOf(request: Request): Risk[] {
+    const { doubt, team } = this;
+    const disposes = referencesOf(request).path !== undefined;
     // A file that is skipped may be the one that says who needs the snapshot.
-    const why = doubt ?? (kind === 'dispose' && team.hasSkipped ? team.warnings.join(' ') : undefined);
-    if (why === undefined) return undefined;
-    const what = kind === 'dispose' ? 'needs that snapshot' : 'is changing this job, or has changed it';
+    const why = doubt ?? (disposes && team.hasSkipped ? team.warnings.join(' ') : undefined);
+    if (why === undefined) return risksAmong(this.busy);
+    const what = disposes ? 'needs that snapshot' : 'is changing this job, or has changed it';
     const unchecked = `Whether a colleague ${what} could not be checked. ${why}`;
-    if (!isLenient) throw new Overridable(`${unchecked} Nothing was sent.`, 'Ask your colleagues; --force goes on.');
-    return unchecked;
+    return risksAmong(
+      this.busy,
+      needsTeam(request)
+        ? needsConsent('unchecked-team', unchecked, 'Ask your colleagues.')
+        : note('unchecked-team', unchecked),
+    );
   }
 
   /** For a process that may have been paused. A place that is away is no reason to stop looking. */
@@ -110,7 +120,7 @@ export class Claim {
     const why = this.doubt ?? this.team.unpublished?.message ?? 'Its lease cannot be renewed.';
     throw new Pause(
       `Whether a colleague has taken it over cannot be checked. ${why}`,
-      'Continuing asks the team again; "flinkdeck wait --force" goes on without.',
+      'Continuing asks the team again; "flinkdeck wait --accept unchecked-team" goes on without.',
     );
   }
 
@@ -121,7 +131,7 @@ export class Claim {
     await this.requireKept();
     if (isShared || isStep || this.isLenient) return;
     const why = this.team.unpublished?.message ?? '';
-    throw new Overridable(`The team cannot be told of it. ${why} Nothing was sent.`, '--force goes on.');
+    throw new Refusal([needsConsent('unchecked-team', `The team cannot be told of it. ${why} Nothing was sent.`)]);
   }
 
   /** The outcome is published first, so that the next holder finds it. */

@@ -73,20 +73,20 @@ export async function claimToResume(
     if (error instanceof Busy) return 'busy' as const;
     throw error;
   });
-  if (claim === 'busy' || claim?.doubt === undefined || !whole.ofColleague || workspace.teams.force) return claim;
+  if (claim === 'busy' || claim?.doubt === undefined || !whole.ofColleague || workspace.teams.isOptional) return claim;
   await claim.release();
   return 'busy';
 }
 
 export function claimToBegin(
   workspace: Workspace,
-  { cluster, request, force }: OperationInput,
+  { cluster, request, accepted }: OperationInput,
 ): Promise<Claim | undefined> {
   const [doing] = referencesOf(request).resumes === undefined ? commandOf(request) : ['resume'];
   return Claim.take(workspace, cluster, {
     request,
     keys: leaseKeysOf(request, workspace.journal.ledger),
     doing,
-    force,
+    accepted,
   });
 }

@@ -129,7 +129,7 @@ export class Execution<R extends Request = Request> {
       cluster: input.cluster ?? this.cluster,
       parent: { id: this.id, step: name },
       confirmed: true,
-      unrecorded: true,
+      accepted: ['unrecorded'],
     });
   }
 

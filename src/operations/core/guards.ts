@@ -2,9 +2,6 @@ import type { Cluster } from '../../clusters/cluster';
 import { Failure } from '../../text/failure';
 import type { Overrides } from './input';
 
-/** A refusal that --force overrides. */
-export class Overridable extends Failure {}
-
 export function readOnlyReason(cluster: Cluster): string | undefined {
   return cluster.readOnly ? `${cluster.name} is read-only.` : undefined;
 }

@@ -1,21 +1,26 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { Facts, Outcome, Request } from '../../journal/entries';
+import type { Risk } from '../../text/risk';
 import type { Execution } from './execution';
-import type { Overrides } from './input';
+import type { OperationInput } from './input';
 import type { Workspace } from './workspace';
 
 /** One kind of operation: its own steps. The runner does the rest: guards, records, retries and recovery. */
 export interface OperationHandler<R extends Request = Request> {
   /** Made of other operations. When the cluster falls silent it pauses, where a simple operation ends as unknown. */
   hasSteps?: boolean;
+  /** Asked just before it is sent, and so after any question. A step has had its upgrade's. Changes nothing. */
+  risks?(request: R, cluster: Cluster, workspace: Workspace, input: OperationInput): Promise<Risk[]>;
   /** Refuses by throwing, or returns the facts to record before anything is sent. Changes nothing. */
-  prepare(request: R, cluster: Cluster, workspace: Workspace, overrides: Overrides): Promise<Facts>;
+  prepare(request: R, cluster: Cluster, workspace: Workspace): Promise<Facts>;
   /** Sends the request. Never called for an operation that another process began. */
   send(execution: Execution<R>): Promise<void>;
   /** Finds out how it ended, from the recorded facts and the cluster alone. */
   follow(execution: Execution<R>): Promise<Outcome>;
   /** Cleans up on the cluster, once the outcome is on disk. A failure here changes no outcome. */
   tidyUp?(execution: Execution<R>): Promise<void>;
+  /** What takes back a change that was to serve only this operation, for when it is given up. */
+  leftovers?(request: R, cluster: Cluster): Promise<Pick<OperationInput, 'request' | 'spec'> | undefined>;
   /** Where the truth can be found when the cluster cannot be asked. */
   whereToLook(execution: Execution<R>): string;
 }

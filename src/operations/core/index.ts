@@ -1,14 +1,14 @@
 // One execution of an operation: guards, records, ownership and recovery.
 export { commandOf, progressText, titleOf, verdictOf } from './describe';
 export { Execution, platformOf, type Progress } from './execution';
-export { Overridable, readOnlyReason, requirePermission } from './guards';
+export { readOnlyReason, requirePermission } from './guards';
 export { type OperationHandler } from './handler';
 export { type OperationInput, type Overrides, type Stream } from './input';
 export { failed, NEVER_ARRIVED, SUCCEEDED, unknown } from './outcomes';
 export { currentUser, sameProcess } from './ownership';
 export { Runner } from './runner';
 export { type Clock, steadyFor } from './steady';
-export { createWorkspace, type Workspace } from './workspace';
+export { createWorkspace, type Workspace, isAllRecorded } from './workspace';
 export { isDrivenElsewhere, refreshTeams, requireFree } from './colleagues';
 export { Pause } from './pause';
 export { authorLines, requireStartable } from './shared-launch';

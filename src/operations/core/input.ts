@@ -3,14 +3,13 @@ import type { Cluster } from '../../clusters/cluster';
 import type { Request } from '../../journal/entries';
 import type { Operation } from '../../journal/operation';
 import type { Launch } from '../../launch/launch';
+import type { Risk, RiskCode } from '../../text/risk';
 
 export interface Overrides {
   /** The user has seen the plan and said yes, which a protected cluster requires. */
   confirmed?: boolean;
-  /** Overrides the in-use guard and an unwritable journal, but never read-only. */
-  force?: boolean;
-  /** Overrides an unwritable journal alone. */
-  unrecorded?: boolean;
+  /** The risks that the user has accepted. Read-only is no risk, and cannot be accepted. */
+  accepted?: readonly RiskCode[];
 }
 
 export type Stream = 'stdout' | 'stderr';
@@ -32,6 +31,12 @@ export interface OperationInput extends Overrides {
   call?: ClientCall;
   /** The real change to a resource's spec, which may hold secrets too. */
   spec?: object;
+  /** What its plan has found. The runner adds what it finds just before it sends. */
+  risks?: readonly Risk[];
+  /** For a prune's disposal: the savepoints of the same job that stay. */
+  keeps?: readonly string[];
+  /** Is told of the risks that it goes on with. */
+  onRisks?: (risks: readonly Risk[]) => void;
   parent?: Operation['parent'];
   /** Leaves the operation pending once Flink has accepted it. */
   detach?: boolean;

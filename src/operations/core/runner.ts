@@ -4,6 +4,7 @@ import { Unreachable } from '../../flink/errors';
 import type { Outcome, Request } from '../../journal/entries';
 import { isUnsettled, type Operation } from '../../journal/operation';
 import { asFailure, Failure } from '../../text/failure';
+import { requireAccepted, type Risk, risksAmong } from '../../text/risk';
 import { orUnknown } from '../../text/unknown';
 import { recordBeginning } from './begin';
 import { Claim } from './claim';
@@ -16,7 +17,7 @@ import { failed } from './outcomes';
 import { takeOver } from './ownership';
 import { Pause } from './pause';
 import { recordResult } from './result';
-import { requireNoStartOnItsWay } from './starts-on-their-way';
+import { startsOnTheirWay } from './starts-on-their-way';
 import type { Workspace } from './workspace';
 
 export interface ExecutionEvent {
@@ -59,6 +60,13 @@ export class Runner {
   /** Throws when the operation is refused, and then nothing was sent. Anything later is an outcome, or a pause. */
   perform(input: OperationInput): Promise<Operation> {
     return this.holdFor(this.begin(input));
+  }
+
+  /** Those of its plan, and those that show just now. Changes nothing. */
+  async risksOf(input: OperationInput): Promise<Risk[]> {
+    const { request, cluster, risks } = input;
+    const own = await this.handlerFor(request).risks?.(request, cluster, this.workspace, input);
+    return risksAmong(risks, await startsOnTheirWay(this.workspace, input), own);
   }
 
   /** Makes `idle` wait for this too, such as a batch whose later operations have not begun. */
@@ -125,19 +133,22 @@ export class Runner {
     }
   }
 
-  /** Ends an orphan where it stands, and changes nothing. */
-  abandon(orphan: Operation, why: string): void {
-    const { journal } = this.workspace;
+  /** Ends an orphan where it stands. All that it changes is to take out a setting that was not meant to stay. */
+  async abandon(orphan: Operation, why: string): Promise<void> {
+    const { journal, clusters } = this.workspace;
     // An unknown outcome stays unknown, and is no longer asked about.
     if (orphan.outcome?.status === 'unknown')
       journal.writeOrBuffer({ type: 'ended', id: orphan.id, outcome: { ...orphan.outcome, revisit: false } });
-    if (
-      orphan.outcome ||
-      isDrivenElsewhere(this.workspace, orphan) ||
-      this.driving.has(orphan.id) ||
-      !takeOver(journal, orphan)
-    )
-      return;
+    if (orphan.outcome || isDrivenElsewhere(this.workspace, orphan) || this.driving.has(orphan.id)) return;
+    const cluster = await clusters.resolve(orphan.cluster);
+    const leftovers = await this.handlerFor(orphan.request).leftovers?.(orphan.request, cluster);
+    const { outcome } = (leftovers && (await this.perform({ ...leftovers, cluster, confirmed: true }))) ?? {};
+    if (leftovers && outcome?.status !== 'succeeded')
+      throw new Failure(
+        'It was not given up: a setting that served only this once could not be taken out.',
+        'Try again.',
+      );
+    if (!takeOver(journal, orphan)) return;
     const status = orphan.facts.paused ? 'failed' : 'unknown';
     journal.writeOrBuffer({
       type: 'ended',
@@ -166,15 +177,18 @@ export class Runner {
 
   private async start(input: OperationInput, claim: Claim | undefined): Promise<Operation> {
     const { cluster, request, call, detach, onProgress, parent } = input;
-    const unchecked = parent ? undefined : claim?.requireKnown(request);
     this.workspace.journal.refresh();
-    if (!parent && !input.force) await requireNoStartOnItsWay(this.workspace, input);
-    const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace, input);
+    const ofTeam = (!parent && claim?.risksOf(request)) || [];
+    const risks = parent ? [] : risksAmong(ofTeam, await this.risksOf(input));
+    requireAccepted(risks, input.accepted);
+    const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace);
+    input.onRisks?.(risks.filter((risk) => !ofTeam.includes(risk)));
+    const unchecked = ofTeam.map(({ message }) => message).join(' ');
     const inTeam = {
       ...(unchecked && { unchecked }),
       ...(!parent && claim?.keys[0] !== undefined && { leases: claim.keys }),
     };
-    const id = recordBeginning(this.workspace, input, { ...facts, ...inTeam });
+    const id = recordBeginning(this.workspace, { ...input, risks }, { ...facts, ...inTeam });
 
     const unsubscribe = this.subscribe(({ execution }) => execution.id === id && onProgress?.(execution.operation));
     return this.drive(id, cluster, undefined, claim, async (handler, execution) => {

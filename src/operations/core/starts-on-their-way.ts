@@ -3,9 +3,9 @@ import { type Cluster, isNear } from '../../clusters/cluster';
 import { findJob } from '../../flink/jobs';
 import { authorOf, type Operation, startsJob } from '../../journal/operation';
 import { referencesOf } from '../../journal/references';
+import { needsConsent, type Risk } from '../../text/risk';
 import { isDrivenElsewhere } from './colleagues';
 import { titleOf } from './describe';
-import { Overridable } from './guards';
 import type { OperationInput } from './input';
 import { leaseKeysOf } from './lease-rules';
 import type { Workspace } from './workspace';
@@ -18,12 +18,9 @@ async function mayStillArrive({ request, facts, outcome, ofColleague }: Operatio
   return request.kind === 'deploy' && !outcome && !(await cluster.platform?.byTag(request.tag));
 }
 
-/** Refuses to start a job again while an interrupted start of it may yet bring up a copy. */
-export async function requireNoStartOnItsWay(
-  workspace: Workspace,
-  { cluster, request }: OperationInput,
-): Promise<void> {
-  if (!startsJob(request) && referencesOf(request).resumes === undefined) return;
+/** An interrupted start of the same job may yet bring up a copy. */
+export async function startsOnTheirWay(workspace: Workspace, { cluster, request }: OperationInput): Promise<Risk[]> {
+  if (!startsJob(request) && referencesOf(request).resumes === undefined) return [];
   const { ledger } = workspace.journal;
   const names = leaseKeysOf(request, ledger);
   const interrupted = ledger
@@ -33,8 +30,12 @@ export async function requireNoStartOnItsWay(
   for (const whole of interrupted)
     for (const start of [whole, ...ledger.stepsOf(whole.id)])
       if (await mayStillArrive(start, cluster))
-        throw new Overridable(
-          `${titleOf(whole)}, by ${authorOf(whole)}, is not finished, and the job that it asked for may still appear. Nothing was sent.`,
-          '"flinkdeck wait" finishes that; --force risks a second copy.',
-        );
+        return [
+          needsConsent(
+            'second-copy',
+            `${titleOf(whole)}, by ${authorOf(whole)}, is not finished, and the job that it asked for may still appear.`,
+            '"flinkdeck wait" finishes that.',
+          ),
+        ];
+  return [];
 }

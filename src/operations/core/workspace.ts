@@ -33,5 +33,13 @@ export function createWorkspace(clusters: ClusterDirectory, directories: Directo
     env,
     patience: config.patience ?? DEFAULT_PATIENCE,
   };
+  journal.subscribe(() => workspace.launches.retry());
   return workspace;
+}
+
+/** Tries once more to write what the disk has refused, and says whether all is on disk. */
+export function isAllRecorded({ journal, launches }: Workspace): boolean {
+  launches.retry();
+  journal.retry();
+  return !journal.unwritten && !launches.unwritten;
 }

@@ -13,10 +13,11 @@ import { mayBeSameSnapshot } from '../../journal/snapshot-path';
 import { newerSnapshot } from '../../snapshots/same-job';
 import { surveyJob } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
+import { needsConsent, type Risk, risksAmong } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { findDuplicate, unrelatedJobs } from '../checks';
-import { Overridable, type Workspace } from '../core';
+import { type Workspace } from '../core';
 
 /** The old cluster may well be gone for good, which matters only if the job was never seen to end there. */
 export async function jobsLeftOn(source: Cluster, suspension: Operation): Promise<ClusterJob[]> {
@@ -83,34 +84,39 @@ async function surveyOnce(workspace: Workspace, { cluster, job }: ClusterJob): P
 }
 
 /** Asks the jobs that started since the suspend what they were restored from and what they left. */
-export async function requireNewestState(
+export async function risksOfOlderState(
   workspace: Workspace,
   suspension: Operation,
   rows: ClusterJob[],
   clusters: Cluster[],
-): Promise<void> {
+): Promise<Risk[]> {
   const { path = '', clusterTime = Infinity } = suspension.facts;
   const { name } = jobOf(suspension);
-  const goBack = '--force goes back to the savepoint of the suspend.';
+  const risks: Risk[] = [];
   for (const { cluster, job } of rows.filter((row) => row.job.startedAt > clusterTime && !row.job.isStandIn)) {
     // One that we started is known from the journal, unless it has ended since.
     if (!hasEnded(job) && workspace.journal.ledger.launcherOf(job.id, cluster)?.request.kind === 'submit') continue;
     const checkpoints = await surveyOnce(workspace, { cluster, job });
     if (checkpoints instanceof Unknown && sameName(job.name, name))
-      throw new Overridable(
-        `Job ${job.id} has run since, and what it left is not known. ${checkpoints.reason}`,
-        goBack,
+      risks.push(
+        needsConsent(
+          'older-state',
+          `Job ${job.id} has run since, and what it left is not known. ${checkpoints.reason}`,
+        ),
       );
     if (!hasEnded(job) && mayBeSameSnapshot(ifKnown(checkpoints)?.restored?.path ?? '', path))
-      throw new Overridable(
-        `Job "${job.name}" (${job.id}) runs from its savepoint already.`,
-        `End it first. ${goBack}`,
+      risks.push(
+        needsConsent('second-copy', `Job "${job.name}" (${job.id}) runs from its savepoint already.`, 'End it first.'),
       );
   }
   const newer = newerSnapshot(workspace, path, clusters);
-  if (newer)
-    throw new Overridable(
-      `It has run since it was suspended, and a newer snapshot is known: ${newer.path}`,
-      `"run -s" starts it from that one. ${goBack}`,
-    );
+  return risksAmong(
+    risks,
+    newer &&
+      needsConsent(
+        'older-state',
+        `It has run since it was suspended, and a newer snapshot is known: ${newer.path}`,
+        '"run -s" starts it from that one.',
+      ),
+  );
 }

@@ -24,10 +24,10 @@ export async function planResourceResumption(
       `${titleOfResource(resource)} is the operator's, and is resumed only where it is.`,
       'Leave out --to.',
     );
-  const { input, patch, changes, steps, warnings } = await proposePatch(workspace, row, resource, {
+  const { input, patch, changes, steps } = await proposePatch(workspace, row, resource, {
     ...options,
     purpose: 'resume',
     changes: { configuration },
   });
-  return { patch, state: steps.slice(1, 2), notes: [...changes, ...warnings], input: () => Promise.resolve(input) };
+  return { patch, state: steps.slice(1, 2), changes, risks: input.risks, input: () => Promise.resolve(input) };
 }

@@ -8,18 +8,19 @@ import type { JobName } from '../../flink/jobs';
 import type { Profile } from '../../journal/entries';
 import { jobOf, type Operation } from '../../journal/operation';
 import { referencesOf } from '../../journal/references';
-import { applyChanges, differences, touchedKeys } from '../../launch/inheritance';
+import { applyChanges, differences, forNextStart, touchedKeys } from '../../launch/inheritance';
 import type { Launch } from '../../launch/launch';
 import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { splitRestoreOptions } from '../../launch/restore-options';
 import { Failure } from '../../text/failure';
+import { type Risk, type RiskCode, risksAmong } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { Unknown } from '../../text/unknown';
-import { goneWarning, graphChanges, requireRestorable } from '../checks';
+import { checkRestorable, goneRisks, graphChanges } from '../checks';
 import { authorLines, type OperationInput, requireStartable, type Workspace } from '../core';
-import { modeOf, predictRestore, requireRestore } from '../modes';
+import { describeRestore, modeOf, predictRestore } from '../modes';
 import { type NewJobPlan, planNewJob } from '../upgrade';
-import { jobsLeftOn, requireNewestState, requireNoCopy, requireNoSurvivor } from './resume-checks';
+import { jobsLeftOn, requireNoCopy, requireNoSurvivor, risksOfOlderState } from './resume-checks';
 
 export interface ResumeOptions {
   gateway?: string;
@@ -29,13 +30,13 @@ export interface ResumeOptions {
   allowNonRestoredState?: boolean;
   /** The -D options. */
   configuration?: Record<string, string>;
-  /** Goes back to the suspend's savepoint, though a newer snapshot is known. */
-  force?: boolean;
+  accepted?: readonly RiskCode[];
 }
 
 export interface Resumption {
-  /** For the plan: what will differ, and the warnings. */
-  notes: string[];
+  /** What will differ when the job is back. */
+  changes: string[];
+  risks: readonly Risk[];
   /** What becomes of the state. */
   state: string[];
   /** For an operator's job: the change to its resource. */
@@ -53,11 +54,12 @@ interface ResumedJob {
   /** The keys that the user has changed for this resume. */
   touched?: string[];
   target: Cluster;
+  accepted?: readonly RiskCode[];
 }
 
 export async function planResumedJob(
   workspace: Workspace,
-  { launch, before, source, runningPlan, target, touched }: ResumedJob,
+  { launch, before, source, runningPlan, target, touched, accepted }: ResumedJob,
 ): Promise<NewJobPlan> {
   const mode = modeOf({ launch });
   return planNewJob(workspace, {
@@ -71,27 +73,29 @@ export async function planResumedJob(
     runningPlan,
     isAdopted: source && wasAdopted(workspace, source),
     touched,
+    accepted,
     repeatable: source !== undefined && sameCluster(source.cluster, target) && wasSubmittedHere(workspace, source),
   });
 }
 
-/** What will differ when the job is back, and the warnings. */
-export function notesOn(
+/** What will differ when the job is back. */
+export function compareResumed(
   newJob: NewJobPlan,
   name: JobName,
   before: Profile,
   dropsState = false,
   isPredicted = false,
-): string[] {
+): Pick<Resumption, 'changes' | 'risks'> {
   const { plan, expected } = newJob;
   const { gone, changes } = plan ? graphChanges(before.vertices, expected.vertices) : { gone: [], changes: [] };
-  return [
-    ...(plan && !sameName(plan.name, name) ? [`name: ${name} -> ${plan.name}`] : []),
-    ...changes,
-    ...newJob.changes,
-    ...(gone.length > 0 && !isPredicted ? [goneWarning(gone, dropsState)] : []),
-    ...newJob.warnings,
-  ];
+  return {
+    changes: [
+      ...(plan && !sameName(plan.name, name) ? [`name: ${name} -> ${plan.name}`] : []),
+      ...changes,
+      ...newJob.changes,
+    ],
+    risks: risksAmong(!isPredicted && goneRisks(gone, dropsState), newJob.risks),
+  };
 }
 
 function launchToResume(workspace: Workspace, suspension: Operation, source: Cluster): Launch {
@@ -111,7 +115,7 @@ function launchToResume(workspace: Workspace, suspension: Operation, source: Clu
       `How "${name}" was started is not known.`,
       shell`Give its jar: flinkdeck run -d -s ${facts.path ?? ''} JAR [ARGUMENTS…]`,
     );
-  return launch;
+  return forNextStart(launch);
 }
 
 /** Throws when this job must not or cannot come back. */
@@ -120,7 +124,7 @@ export async function planResumption(
   suspension: Operation,
   options: ResumeOptions,
 ): Promise<Resumption> {
-  const { source, force } = options;
+  const { source, accepted } = options;
   const { configuration, options: lifted } = splitRestoreOptions(options.configuration ?? {});
   if (lifted.path !== undefined)
     throw new Failure('resume uses the savepoint of the suspend.', 'For another, use "run -s".');
@@ -135,7 +139,7 @@ export async function planResumption(
   const recorded = applyChanges(unchanged, { configuration, gateway: options.gateway });
   const touched = touchedKeys(unchanged, { configuration });
 
-  const check = async (): Promise<Operation[]> => {
+  const check = async (): Promise<{ attempts: Operation[]; risks: Risk[] }> => {
     const { jobs, silent } = await listAllJobs([target], false);
     const gap = silent.find(({ cluster }) => cluster === target);
     if (gap) throw gap.error;
@@ -145,36 +149,47 @@ export async function planResumption(
       .resumesOf(suspension.id)
       .filter((each) => each.facts.sentAt !== undefined);
     await requireNoSurvivor(workspace, attempts);
-    if (!force) await requireNewestState(workspace, suspension, rows, [source, target]);
-    return attempts;
+    return { attempts, risks: await risksOfOlderState(workspace, suspension, rows, [source, target]) };
   };
-  await check();
+  const standing = (await check()).risks;
   await requireStartable(workspace, target, recorded);
 
   const { before, format } = request.kind === 'stop' ? request : {};
   const newJob =
     before &&
-    (await planResumedJob(workspace, { launch: recorded, before, source: jobKey(source, id), target, touched }));
-  if (before && newJob) requireRestorable(before, newJob, { format, claimMode, force });
+    (await planResumedJob(workspace, {
+      launch: recorded,
+      before,
+      source: jobKey(source, id),
+      target,
+      touched,
+      accepted,
+    }));
+  const ofSettings = before && newJob && checkRestorable(before, newJob, { format, claimMode });
   const restore = { path: facts.path ?? '', allowNonRestoredState, claimMode };
   const planned = { cluster: target, launch: newJob?.launch ?? recorded, plan: newJob?.plan };
   const prediction = await predictRestore(workspace, planned, restore, source);
-  const { state, warnings } = requireRestore(prediction, allowNonRestoredState, force);
+  const { state, risks: ofState } = describeRestore(prediction, allowNonRestoredState);
+  const compared =
+    before &&
+    newJob &&
+    compareResumed(newJob, name, before, allowNonRestoredState, !(prediction.fit instanceof Unknown));
+  const risks = risksAmong(ofSettings, ofState, compared?.risks);
   const launch = { ...planned.launch, restore };
   return {
     state: [...authorLines(workspace, target, unchanged, suspension), ...state],
-    notes: [
-      ...differences(unchanged, recorded),
-      ...(before && newJob
-        ? notesOn(newJob, name, before, allowNonRestoredState, !(prediction.fit instanceof Unknown))
-        : []),
-      ...warnings,
-    ],
+    changes: [...differences(unchanged, recorded), ...(compared?.changes ?? [])],
+    risks: [...standing, ...risks],
     async input() {
       // Under the same id, a request that is still on its way cannot start a second copy.
-      const inDoubt = (await check()).findLast((each) => each.outcome?.status === 'unknown' && !each.facts.jobId);
+      const fresh = await check();
+      const inDoubt = fresh.attempts.findLast((each) => each.outcome?.status === 'unknown' && !each.facts.jobId);
       const input = await mode.inputToStart(workspace, target, launch, name, inDoubt && jobOf(inDoubt).id);
-      return { ...input, request: { ...input.request, resumes: suspension.id, expected: newJob?.expected } };
+      return {
+        ...input,
+        risks: [...fresh.risks, ...risks],
+        request: { ...input.request, resumes: suspension.id, expected: newJob?.expected },
+      };
     },
   };
 }

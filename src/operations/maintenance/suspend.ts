@@ -5,39 +5,44 @@ import { titleOfResource } from '../../clusters/kubernetes/resources';
 import { readOverview } from '../../flink/cluster';
 import type { Job } from '../../flink/jobs';
 import { newId } from '../../host/ids';
+import type { Operation } from '../../journal/operation';
+import { referencesOf } from '../../journal/references';
 import { remoteJar } from '../../launch/flags';
 import { inheritedLaunch } from '../../launch/inheritance';
 import { findJar, keepJar } from '../../launch/jar-store';
-import { type Launch, nameOf, scriptOf } from '../../launch/launch';
+import { type Launch, masked, nameOf, scriptOf } from '../../launch/launch';
+import { runArguments } from '../../launch/run-arguments';
 import { asFailure, Failure } from '../../text/failure';
+import { needsConsent, note, risksAmong } from '../../text/risk';
+import { shell } from '../../text/shell-words';
 import { ifKnown } from '../../text/unknown';
 import {
+  checkChangeable,
+  checkRestorable,
   checkSavepoint,
-  directoryWarning,
+  directoryRisks,
   graphChanges,
   needsClaim,
   readRunningJob,
-  requireChangeable,
-  requireRestorable,
-  requireStateToFit,
+  risksOfLostVertices,
   type RunningJob,
   slotsFor,
   type StopOptions,
 } from '../checks';
-import { type OperationInput, Overridable, type Workspace } from '../core';
+import { type OperationInput, type Workspace } from '../core';
 import { type Intent, modeOf } from '../modes';
 import { proposePatch, resourceOfJob } from '../modes/operator';
-import { notesOn, planResumedJob } from './resume';
+import { compareResumed, planResumedJob } from './resume';
 
 export interface Suspension {
   job: Job;
   /** Or why the job is left running: it cannot take that savepoint. */
   input: OperationInput | Failure;
-  /** Why `resume` could not bring it back. */
-  obstacle?: string;
+
   /** For an operator's job: the change to its resource. */
   patch?: string;
-  warnings: string[];
+  /** What is done to it, or will differ when it is back. */
+  changes: string[];
   slots: number;
 }
 
@@ -65,7 +70,7 @@ async function checkResume(
   running: RunningJob,
   launch: Launch,
   target: Cluster,
-  { format, force }: StopOptions,
+  { format, accepted }: Pick<Intent, 'format' | 'accepted'>,
 ) {
   const before = running.profile;
   const newJob = await planResumedJob(workspace, {
@@ -74,19 +79,23 @@ async function checkResume(
     source: running,
     runningPlan: running.detail.plan,
     target,
+    accepted,
   });
-  if (newJob.misfit !== undefined && !force)
-    throw new Overridable(newJob.misfit, 'Adopt the script that it was started with; --force stops it anyway.');
-  requireRestorable(before, newJob, { format, claimMode: 'LEGACY', force });
-  if (!force && newJob.plan)
-    await requireStateToFit(
-      running,
-      graphChanges(before.vertices, newJob.expected.vertices).gone,
-      'Adopt it with the settings that it was started with; --force stops it anyway.',
-    );
-  const claim = needsClaim(newJob.expected) ? ['It uses the changelog, so "resume" will need --claimMode.'] : [];
+  const { gone } = graphChanges(before.vertices, newJob.expected.vertices);
+  const { changes, risks } = compareResumed(newJob, running.job.name, before);
+  const adopt = 'Adopt it with the program and the settings that it was started with.';
   return {
-    warnings: [...notesOn(newJob, running.job.name, before), ...directoryWarning(workspace, running, launch), ...claim],
+    changes,
+    // The state of a job that is certain not to come back is safest in the running job.
+    risks: risksAmong(
+      newJob.misfit !== undefined && needsConsent('state-mismatch', newJob.misfit, adopt),
+      checkRestorable(before, newJob, { format, claimMode: 'LEGACY' }),
+      newJob.plan && (await risksOfLostVertices(running, gone, adopt)),
+      // A suspend starts nothing, so a secret is for the resume to ask about.
+      risks.filter(({ code }) => code !== 'exposed-secret'),
+      directoryRisks(workspace, running, launch),
+      needsClaim(newJob.expected) && note('setting', 'It uses the changelog, so "resume" will need --claimMode.'),
+    ),
     slots: newJob.plan ? slotsFor(before.vertices, newJob.expected.vertices) : 0,
   };
 }
@@ -94,9 +103,13 @@ async function checkResume(
 export async function planSuspension(
   workspace: Workspace,
   row: ClusterJob,
-  { target = row.cluster, ...options }: StopOptions & Pick<Intent, 'upgradeMode' | 'dryRun'> & { target?: Cluster },
+  {
+    target: moveTo,
+    ...options
+  }: StopOptions & Pick<Intent, 'upgradeMode' | 'dryRun' | 'accepted'> & { target?: Cluster },
 ): Promise<Suspension> {
   const { cluster, job } = row;
+  const target = moveTo ?? cluster;
   let input: OperationInput | undefined;
   try {
     const resource = await resourceOfJob(row);
@@ -108,13 +121,13 @@ export async function planSuspension(
         job,
         input: proposal.input,
         patch: proposal.patch,
-        warnings: [...proposal.steps.slice(1), ...proposal.warnings],
+        changes: proposal.steps.slice(1),
         slots: 0,
       };
     }
     const running = await readRunningJob(cluster, job.id);
-    await requireChangeable(workspace, running, options.force);
-    const savepoint = await checkSavepoint(running, options);
+    const ofOwner = await checkChangeable(workspace, running);
+    const { risks: ofFormat, ...savepoint } = await checkSavepoint(running, options);
     const { id, name } = job;
     const request = {
       kind: 'stop',
@@ -123,15 +136,23 @@ export async function planSuspension(
       ...savepoint,
       before: running.profile,
     } as const;
-    input = { cluster, request };
+    input = { cluster, request, risks: [...ofOwner, ...ofFormat] };
     const launch = await resumableLaunch(workspace, running);
-    input = { cluster, request: { ...request, launch: newId() }, launch };
-    return { job, input, ...(await checkResume(workspace, running, launch, target, { ...options, ...savepoint })) };
+    input = { ...input, request: { ...request, launch: newId() }, launch };
+    const { risks, ...resumed } = await checkResume(workspace, running, launch, target, { ...options, ...savepoint });
+    return { job, input: { ...input, risks: risksAmong(input.risks, risks) }, ...resumed };
   } catch (error) {
     const failure = asFailure(error);
-    // The state of a job that is certain not to come back is safest in the running job.
-    if (failure instanceof Overridable) input = undefined;
-    return { job, input: input ?? failure, obstacle: input && failure.message, warnings: [], slots: 0 };
+    // Its savepoint is kept all the same, so this needs consent only where the job was to be moved.
+    const obstacle = moveTo
+      ? needsConsent('no-resume', `It cannot be moved to ${moveTo.name}: ${failure.message}`)
+      : note('no-resume', `It would be saved, but "resume" could not bring it back: ${failure.message}`);
+    return {
+      job,
+      input: input ? { ...input, risks: risksAmong(input.risks, obstacle) } : failure,
+      changes: [],
+      slots: 0,
+    };
   }
 }
 
@@ -139,4 +160,12 @@ export async function slotShortage(target: Cluster, needed: number): Promise<str
   if (needed === 0) return undefined;
   const { freeSlots } = await readOverview(target.rest);
   return needed > freeSlots ? `The jobs need ${needed} slots, and ${target.name} has ${freeSlots} free.` : undefined;
+}
+
+/** What starts a suspended job with no help from the record. Secrets are masked. */
+export function commandToResume({ launches }: Workspace, { request, facts }: Operation, { flags }: Cluster): string {
+  const launch = launches.read(referencesOf(request).launch ?? '');
+  const restore = { path: facts.path ?? '', allowNonRestoredState: false };
+  const words = launch ? runArguments({ ...masked(launch), restore }) : ['-s', restore.path, 'JAR'];
+  return shell`flinkdeck run -d ${flags} ${launch?.target && ['-t', launch.target]} ${words}`;
 }

@@ -2,6 +2,6 @@
 export { modeOf, planProgram, whyUnsupported } from './choose';
 export { type Action, type JobMode, type PlannedLaunch, type PlanRequest, type UploadProgress } from './job-mode';
 export { lossOf, type NewJob, type UpgradeExecution } from './new-job';
-export { type Prediction, predictFit, predictRestore, requireRestore } from './prediction';
+export { type Prediction, predictFit, predictRestore, wouldFail, describeRestore } from './prediction';
 export { DEFAULT_TIMEOUT, type Intent, withRestoreOptions, wordsOf } from './intent';
-export { type Proposal } from './proposal';
+export { type Proposal, STARTS_EMPTY } from './proposal';

@@ -8,6 +8,7 @@ import { jarOf, scriptOf } from '../../launch/launch';
 import { splitRestoreOptions } from '../../launch/restore-options';
 import { initArguments } from '../../launch/run-arguments';
 import { Failure } from '../../text/failure';
+import { ALL_ACCEPTABLE, type RiskCode } from '../../text/risk';
 import { maskArguments, maskSettings, maskText } from '../../text/secrets';
 
 export interface Intent<Purpose = RequestOf<'replace'>['purpose']> {
@@ -25,8 +26,8 @@ export interface Intent<Purpose = RequestOf<'replace'>['purpose']> {
   timeout?: number;
   /** For a rescale: even where it could be done in place. */
   byRestart?: boolean;
-  /** Overrides the refusals that allow it. */
-  force?: boolean;
+  /** The risks that the user has accepted beforehand. */
+  accepted?: readonly RiskCode[];
   /** For an operator's job: what its upgradeMode is set to as well. */
   upgradeMode?: 'savepoint' | 'last-state';
   /** Only the plan is wanted, so a missing right to carry it out is no refusal. */
@@ -57,7 +58,7 @@ export function wordsOf(intent: Intent<string>, jobId: JobId): string[] {
     ...option('--upgrade-mode', intent.upgradeMode),
     ...option('--image', changes.image),
     ...option('--gateway', changes.gateway && maskText(changes.gateway)),
-    ...flag('--force', intent.force),
+    ...(intent.accepted?.length === ALL_ACCEPTABLE.length ? ['--force'] : option('--accept', intent.accepted?.join())),
     jobId,
     ...option('-c', entryClass),
     ...flag('--no-class', entryClass === ''),

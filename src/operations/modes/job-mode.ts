@@ -9,6 +9,7 @@ import type { PlannedOperator } from '../../flink/operator-ids';
 import type { Profile, RequestOf } from '../../journal/entries';
 import type { Launch, Program } from '../../launch/launch';
 import { Failure } from '../../text/failure';
+import type { Risk, RiskCode } from '../../text/risk';
 import { Unknown } from '../../text/unknown';
 import type { RunningJob, Verdict } from '../checks';
 import type { OperationInput, Workspace } from '../core';
@@ -35,6 +36,7 @@ export interface PlanRequest {
   /** `previous` is only the user's word for it. */
   isAdopted?: boolean;
   onUpload?: UploadProgress;
+  accepted?: readonly RiskCode[];
 }
 
 export interface PlannedJob {
@@ -42,7 +44,7 @@ export interface PlannedJob {
   plan: Plan | undefined;
   /** The vertices whose parallelism can be told beforehand. */
   vertices: Profile['vertices'];
-  warnings: string[];
+  risks: Risk[];
   /** The job's name, where that is known without a plan. */
   name?: JobName;
   /** Why it cannot take the old job's state, whatever the ids of its operators are. */
@@ -60,7 +62,7 @@ export interface PlannedLaunch {
 export interface Submission {
   launch: Launch;
   plan: Plan | undefined;
-  warnings: string[];
+  risks: Risk[];
   /** Each call gives the job a new id, so a refused submit can be tried again. */
   input: () => OperationInput;
 }

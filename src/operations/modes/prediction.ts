@@ -2,16 +2,15 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { Restore } from '../../flink/jars';
 import { forNextStart } from '../../launch/inheritance';
-import { configuredBy, type Launch } from '../../launch/launch';
+import { configuredBy, isSameProgram, type Launch } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
-import { StorageChecker } from '../../snapshots/checker';
 import type { Metadata } from '../../snapshots/metadata/metadata';
-import { lacksNames, namesFor, type OperatorNames, withNames } from '../../snapshots/operator-names';
+import { lacksNames, namesFor, type OperatorNames, withChains, withNames } from '../../snapshots/operator-names';
 import { fitLines, type RestoreFit, restoreFit, type RestoreTarget } from '../../snapshots/restore-fit';
-import type { StoredSnapshot } from '../../snapshots/stored';
-import { Failure } from '../../text/failure';
+import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { Overridable, type Workspace } from '../core';
+import { checkSnapshot } from '../checks';
+import { type Workspace } from '../core';
 import { modeOf, planProgram } from './choose';
 import type { PlannedLaunch } from './job-mode';
 
@@ -19,50 +18,38 @@ const MAX_PARALLELISM = 'pipeline.max-parallelism';
 
 export interface Prediction {
   fit: RestoreFit | Unknown;
-  /** Why the restore would fail. These may be known where the fit is not. */
-  problems: Failure[];
-  warnings: string[];
+  /** Those of the snapshot itself may be known where the fit is not. */
+  risks: Risk[];
 }
 
 interface FitOptions extends Pick<RestoreTarget, 'allowNonRestoredState' | 'maxParallelism'> {
-  /** Asked only if state without a name has nowhere to go. */
-  moreNames: () => Promise<OperatorNames>;
+  /** Asked in turn, for as long as a name is needed: where state has nowhere to go, or goes to an operator without a uid. */
+  names: (() => Promise<OperatorNames>)[];
 }
 
 export async function predictFit(
   workspace: Workspace,
   planned: PlannedLaunch,
   metadata: Metadata,
-  { moreNames, ...options }: FitOptions,
+  { names, ...options }: FitOptions,
 ): Promise<Prediction> {
   const operators = await modeOf({ launch: planned.launch }).planOperators(workspace, planned);
-  if (operators instanceof Unknown) return { fit: operators, problems: [], warnings: [] };
+  if (operators instanceof Unknown) return { fit: operators, risks: [] };
   const target = {
     operators,
     version: await modeOf(planned).version(workspace, planned.cluster),
     ...options,
     advice: modeOf(planned).stateAdvice,
   };
-  let fit = restoreFit(metadata, target);
-  // Where ids have shifted, a name may also show that state goes to the wrong operator.
-  if (fit.unmatched.length > 0 && lacksNames(metadata))
-    fit = restoreFit(withNames(metadata, await moreNames()), target);
-  return { fit, problems: fit.problems, warnings: [...fit.warnings, ...(fit.doubt === undefined ? [] : [fit.doubt])] };
-}
-
-/** The snapshot if it is whole, and else all that can be predicted. */
-export async function checkPath(
-  workspace: Workspace,
-  path: string,
-  home: Cluster,
-): Promise<StoredSnapshot | Prediction> {
-  const checked = await new StorageChecker(workspace).check(path, home);
-  if (checked instanceof Unknown) return { fit: checked, problems: [], warnings: [] };
-  const { state, stored, problem = '' } = checked;
-  if (state === 'whole' && stored) return stored;
-  const message = state === 'missing' ? `Storage has nothing at ${path}.` : `The snapshot is broken. ${problem}`;
-  const next = stored ? '"flinkdeck inspect" names the files.' : '"flinkdeck savepoints" lists the others.';
-  return { fit: new Unknown(message), problems: [new Failure(message, next)], warnings: [] };
+  let [named, fit] = [metadata, restoreFit(metadata, target)];
+  for (const source of names) {
+    const isBlind = fit.kept.some(({ state, operator }) => !operator.hasUid && state.name === undefined);
+    if (!isBlind && !(fit.unmatched.length > 0 && lacksNames(named))) break;
+    named = withNames(named, withChains(await source(), operators));
+    fit = restoreFit(named, target);
+  }
+  const problems = fit.problems.map(({ message, next }) => needsConsent('state-mismatch', message, next));
+  return { fit, risks: risksAmong(problems, fit.risks, fit.doubt !== undefined && note('unchecked', fit.doubt)) };
 }
 
 /** By the two plans of the program that wrote a snapshot. A colleague's may need a secret, which names are not worth. */
@@ -89,33 +76,34 @@ export async function predictRestore(
   { path, allowNonRestoredState }: Restore,
   home: Cluster = planned.cluster,
 ): Promise<Prediction> {
-  const stored = await checkPath(workspace, path, home);
-  if ('fit' in stored) return stored;
+  const { stored, risks } = await checkSnapshot(workspace, path, home);
+  if (stored instanceof Unknown) return { fit: stored, risks };
   const { jobId, clusters: [cluster] = [] } = workspace.inventory.find(path) ?? {};
   const earlier = launchOf(workspace, jobId, cluster);
   const [was, is] = [earlier, planned.launch].map((launch) => launch && configuredBy(launch)[MAX_PARALLELISM]);
-  return predictFit(workspace, planned, stored.metadata, {
+  const isOther = earlier !== undefined && !isSameProgram(earlier, planned.launch);
+  const prediction = await predictFit(workspace, planned, stored.metadata, {
     allowNonRestoredState,
     maxParallelism: is !== was && Number(is) > 0 ? Number(is) : undefined,
-    moreNames: async () =>
-      new Map([
-        ...(await namesInLaunch(workspace, earlier, planned.cluster)),
-        ...(await namesFor(workspace, path, () => Promise.resolve(home))),
-      ]),
+
+    names: [
+      () => namesFor(workspace, path, () => Promise.resolve(home)),
+      () => namesInLaunch(workspace, isOther ? earlier : undefined, planned.cluster),
+    ],
   });
+  return { ...prediction, risks: [...risks, ...prediction.risks] };
 }
 
-/** The lines for a plan. It throws where the restore is certain to fail, unless that is overridden. */
-export function requireRestore(
-  { fit, problems, warnings }: Prediction,
-  dropsState: boolean,
-  force = false,
-): { state: string[]; warnings: string[] } {
-  const [problem] = problems;
-  if (problem && !force) throw new Overridable(problem.message, `${problem.next ?? ''} --force goes on anyway.`);
-  const unpredicted = fit instanceof Unknown && !problem ? [`The restore cannot be predicted. ${fit.reason}`] : [];
+export const wouldFail = ({ code }: Risk): boolean => code === 'broken-snapshot' || code === 'state-mismatch';
+
+/** For a plan. */
+export function describeRestore({ fit, risks }: Prediction, dropsState: boolean): { state: string[]; risks: Risk[] } {
+  if (!(fit instanceof Unknown)) return { state: fitLines(fit, dropsState), risks };
   return {
-    state: fit instanceof Unknown ? [] : fitLines(fit, dropsState),
-    warnings: [...problems.map(({ message }) => message), ...unpredicted, ...warnings],
+    state: [],
+    risks: risksAmong(
+      risks,
+      !risks.some(wouldFail) && note('unchecked', `The restore cannot be predicted. ${fit.reason}`),
+    ),
   };
 }

@@ -1,7 +1,8 @@
+import { note, type Risk } from '../../text/risk';
 import type { OperationInput } from '../core';
 
 export interface Proposal {
-  input: OperationInput;
+  input: OperationInput & { risks: readonly Risk[] };
   /** For an operator's job: the merge patch of its resource as JSON, secrets masked. */
   patch?: string;
   /** What will differ, what becomes of the state, what is carried over from the running job, and what will be done. */
@@ -9,7 +10,9 @@ export interface Proposal {
   state: string[];
   kept: string[];
   steps: string[];
-  warnings: string[];
-  /** A warning needs an answer, where there is someone to ask. */
-  asks?: boolean;
 }
+
+export const STARTS_EMPTY = note(
+  'empty-state',
+  'The new job starts empty: it has none of the state, and reads its input from where a new job would.',
+);

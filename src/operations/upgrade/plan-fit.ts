@@ -1,34 +1,35 @@
 import { Failure } from '../../text/failure';
+import { note, type Risk, risksAmong } from '../../text/risk';
 import { checkSlots, graphChanges, type RunningJob, slotsFor } from '../checks';
 import type { Intent } from '../modes';
 import type { NewJobPlan } from './plan-new-job';
 
 export interface Fit {
   changes: string[];
-  warnings: string[];
+  risks: Risk[];
 
   /** The adaptive scheduler will run it on fewer slots than it asks for. */
   narrower?: boolean;
 }
 
 /** A parallelism that main() overrules everywhere. For a rescale that is all there is to it, so it is refused. */
-function checkParallelism({ purpose, changes: { parallelism } }: Intent, { plan }: NewJobPlan): string[] {
+function checkParallelism({ purpose, changes: { parallelism } }: Intent, { plan }: NewJobPlan): Risk[] {
   if (parallelism === undefined || !plan || plan.nodes.some((node) => node.parallelism === parallelism)) return [];
   const message = `No vertex would get parallelism ${parallelism}: the program sets its own.`;
   if (purpose === 'rescale') throw new Failure(message, 'Upgrade it with other arguments, or with another jar.');
-  return [message];
+  return [note('setting', message)];
 }
 
 /** How the graph changes, and whether the cluster has slots for it. */
 export async function checkFit(running: RunningJob, newJob: NewJobPlan, intent: Intent): Promise<Fit> {
   const overruled = checkParallelism(intent, newJob);
-  if (!newJob.plan || newJob.plan.batch) return { changes: [], warnings: overruled };
+  if (!newJob.plan || newJob.plan.batch) return { changes: [], risks: overruled };
   const [before, after] = [running.profile.vertices, newJob.expected.vertices];
   // Flink shows no vertices of a job that it has lost.
   const changes = before.length > 0 ? graphChanges(before, after).changes : [];
 
   const needed = slotsFor(before, after);
   const least = newJob.expected.asked ? Math.min(needed, slotsFor([], after)) : needed;
-  const slots = await checkSlots(running, needed, { least, force: intent.force });
-  return { changes, warnings: [...(slots.warning ? [slots.warning] : []), ...overruled], narrower: slots.narrower };
+  const slots = await checkSlots(running, needed, { least });
+  return { changes, risks: risksAmong(slots.risk, overruled), narrower: slots.narrower };
 }

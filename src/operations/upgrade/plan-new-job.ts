@@ -5,6 +5,7 @@ import type { JobName } from '../../flink/jobs';
 import type { Expectation, Profile } from '../../journal/entries';
 import { configuredBy, isSameProgram, type Launch } from '../../launch/launch';
 import { planSettings, type SettingsPlan } from '../../launch/profile';
+import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { widthChanges } from '../checks';
 import type { Workspace } from '../core';
 import type { JobMode, PlanRequest } from '../modes';
@@ -40,9 +41,7 @@ export interface NewJobPlan {
   touched: readonly string[];
   changes: string[];
   kept: string[];
-  warnings: string[];
-  /** A warning needs an answer, where there is someone to ask. */
-  asks: boolean;
+  risks: Risk[];
 }
 
 /** The widths that the job has now, where the same launch would give it others: it was rescaled in place. */
@@ -94,6 +93,17 @@ export function withRunningSettings(input: NewJobInput, launch: Launch): Launch 
   };
 }
 
+/** Job parameters and a restart strategy are main()'s to set, and are compared once the job runs. */
+function riskToSettings(atRisk: SettingsPlan['atRisk']): Risk {
+  const message = `This cannot be carried over, and stays only if main() sets it: ${atRisk.map(({ text }) => text).join(', ')}.`;
+  if (!atRisk.some(({ isSetting }) => isSetting)) return note('setting', message);
+  return needsConsent(
+    'lost-settings',
+    message,
+    'If main() does not, stop the job, and start it with "run --via-flink -s".',
+  );
+}
+
 /** Has Flink plan the launch, with the old job's settings carried over. Throws when it cannot be planned. */
 export async function planNewJob(workspace: Workspace, input: NewJobInput): Promise<NewJobPlan> {
   const { before, previous, touched = [] } = input;
@@ -102,7 +112,7 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
   const {
     plan,
     vertices: planned,
-    warnings,
+    risks,
     name = plan?.name,
     misfit,
   } = await input.mode.plan(workspace, { ...input, launch: { ...input.launch, carried: settings.carried } });
@@ -130,13 +140,10 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
     touched,
     changes: [...(plan?.batch ? [] : widthChanges(before.vertices, vertices)), ...settings.changes],
     kept: [...settings.kept, ...(VERTEX_PARALLELISM in carried ? ['the parallelism of each vertex'] : [])],
-    warnings: [
-      ...(atRisk.length > 0
-        ? [`This cannot be carried over, and stays only if main() sets it: ${atRisk.join(', ')}.`]
-        : []),
-      ...(isShown ? [] : ['Flink does not show how the job runs, so its settings cannot be compared.']),
-      ...warnings,
-    ],
-    asks: atRisk.length > 0,
+    risks: risksAmong(
+      atRisk.length > 0 && riskToSettings(atRisk),
+      !isShown && note('unchecked', 'Flink does not show how the job runs, so its settings cannot be compared.'),
+      risks,
+    ),
   };
 }

@@ -4,7 +4,8 @@ import { readCheckpoints } from '../../flink/checkpoints';
 import { hasEnded, type Job } from '../../flink/jobs';
 import { readRequirements } from '../../flink/scaling';
 import { Failure } from '../../text/failure';
-import { checkSlots, readRunningJob, requireChangeable, slotsFor, widthChanges } from '../checks';
+import { note, type Risk, risksAmong } from '../../text/risk';
+import { checkChangeable, checkSlots, readRunningJob, slotsFor, widthChanges } from '../checks';
 import type { Workspace } from '../core';
 import { DEFAULT_TIMEOUT, type Intent, type Proposal, wordsOf } from '../modes';
 import { propose } from './plan';
@@ -14,7 +15,7 @@ function mayBeInPlace({ byRestart, from, changes }: Intent): boolean {
   return !byRestart && !from && Object.keys(changes.configuration ?? {}).length === 0;
 }
 
-function unusedOptions({ directory, format, allowNonRestoredState, claimMode, noSavepoint }: Intent): string[] {
+function unusedOptions({ directory, format, allowNonRestoredState, claimMode, noSavepoint }: Intent): Risk[] {
   const given = {
     '--savepointPath': directory,
     '--type': format,
@@ -23,7 +24,9 @@ function unusedOptions({ directory, format, allowNonRestoredState, claimMode, no
     '--no-savepoint': noSavepoint,
   };
   const unused = Object.entries(given).flatMap(([flag, value]) => (value ? flag : []));
-  return unused.length > 0 ? [`${unused.join(', ')}: not used, since no savepoint is taken. --restart takes one.`] : [];
+  return unused.length > 0
+    ? [note('setting', `${unused.join(', ')}: not used, since no savepoint is taken. --restart takes one.`)]
+    : [];
 }
 
 /** In place under the adaptive scheduler once the job has a checkpoint, and otherwise by a restart. */
@@ -44,7 +47,7 @@ export async function proposeRescale(
   if (!inPlace) return propose(workspace, cluster, job.id, intent);
 
   const running = await readRunningJob(cluster, job.id);
-  await requireChangeable(workspace, running, intent.force);
+  const ofOwner = await checkChangeable(workspace, running);
   const before = running.profile.vertices;
   // A vertex that can only have one subtask stays as it is.
   const after = before.map((vertex) => (vertex.maxParallelism === 1 ? vertex : { ...vertex, parallelism }));
@@ -54,7 +57,7 @@ export async function proposeRescale(
       `"${narrow.name}" has a max parallelism of ${String(narrow.maxParallelism)}.`,
       'Choose a lower parallelism.',
     );
-  const slots = await checkSlots(running, slotsFor(before, after), { mayBeNarrower: false, force: intent.force });
+  const slots = await checkSlots(running, slotsFor(before, after), { mayBeNarrower: false });
   return {
     input: {
       cluster,
@@ -66,11 +69,11 @@ export async function proposeRescale(
         timeout: intent.timeout ?? DEFAULT_TIMEOUT,
         words: wordsOf(intent, job.id),
       },
+      risks: risksAmong(ofOwner, slots.risk, unusedOptions(intent)),
     },
     changes: widthChanges(before, after),
     state: [],
     kept: [],
     steps: ['have the adaptive scheduler rescale it in place, from its newest checkpoint'],
-    warnings: [...(slots.warning ? [slots.warning] : []), ...unusedOptions(intent)],
   };
 }

@@ -3,7 +3,7 @@ import type { JobRef } from '../../flink/jobs';
 import { previousProgram, touchedKeys } from '../../launch/inheritance';
 import { launchOf } from '../../launch/lookup';
 import { Failure } from '../../text/failure';
-import { Overridable, type Workspace } from '../core';
+import { type Workspace } from '../core';
 import { type Intent, type Proposal, wordsOf } from '../modes';
 import { propose } from './plan';
 
@@ -25,7 +25,7 @@ export async function proposeRollback(
   const { program, entryClass = '', args } = launch;
   const unset = Object.keys(launchOf(workspace, job.id, cluster)?.configuration ?? {}).map((key) => [key, ''] as const);
   const configuration = { ...Object.fromEntries(unset), ...launch.configuration, ...intent.changes.configuration };
-  return propose(
+  const proposal = await propose(
     workspace,
     cluster,
     job.id,
@@ -35,11 +35,11 @@ export async function proposeRollback(
       changes: { program, entryClass, args, configuration, gateway: intent.changes.gateway ?? launch.gateway },
     },
     { words: wordsOf(intent, job.id), wanted: profile && { profile, touched: touchedKeys(launch, intent.changes) } },
-  ).catch((error: unknown) => {
-    if (!(error instanceof Overridable) || path === undefined || from !== undefined) throw error;
-    throw new Overridable(
-      error.message,
-      `${error.next ?? ''} --old-savepoint takes the state that the earlier launch left.`,
-    );
-  });
+  );
+  if (path === undefined || from !== undefined) return proposal;
+  const older = '--old-savepoint takes the state that the earlier launch left.';
+  const risks = proposal.input.risks.map((risk) =>
+    risk.code === 'state-mismatch' ? { ...risk, hint: `${risk.hint ?? ''} ${older}` } : risk,
+  );
+  return { ...proposal, input: { ...proposal.input, risks } };
 }

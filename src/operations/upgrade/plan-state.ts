@@ -5,23 +5,22 @@ import { isSameProgram, type Launch } from '../../launch/launch';
 import { wasAdopted } from '../../launch/lookup';
 import { StorageChecker } from '../../snapshots/checker';
 import type { Metadata } from '../../snapshots/metadata/metadata';
-import { namesInPlan, type OperatorNames, withNames } from '../../snapshots/operator-names';
+import { namesInPlan, type OperatorNames, withChains, withNames } from '../../snapshots/operator-names';
+import { risksOfNewPlaces } from '../../snapshots/restore-fit';
 import { openSnapshot } from '../../snapshots/stored';
 import { openLatestCheckpoint } from '../../snapshots/stored-checkpoints';
-import { Failure } from '../../text/failure';
+import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
-import { goneWarning, graphChanges, requireStateToFit, type RunningJob, widthChanges } from '../checks';
-import { Overridable, type Workspace } from '../core';
-import { type Intent, modeOf, predictFit, type Prediction, predictRestore, requireRestore } from '../modes';
+import { goneRisks, graphChanges, risksOfLostVertices, type RunningJob, widthChanges } from '../checks';
+import { type Workspace } from '../core';
+import { describeRestore, type Intent, modeOf, predictFit, type Prediction, predictRestore } from '../modes';
 import type { NewJobPlan } from './plan-new-job';
 import type { Source } from './state-source';
 
 export interface StatePlan {
   /** What is kept, what is dropped, and what starts empty. */
   state: string[];
-  warnings: string[];
-  /** A warning needs an answer, where there is someone to ask. */
-  asks: boolean;
+  risks: Risk[];
 }
 
 export interface StateInput {
@@ -32,7 +31,7 @@ export interface StateInput {
   intent: Intent;
 }
 
-const NOTHING_TO_SAY: StatePlan = { state: [], warnings: [], asks: false };
+const NOTHING_TO_SAY: StatePlan = { state: [], risks: [] };
 
 /** The savepoint is yet to be taken, so the job's latest snapshot stands in for it. */
 async function latestMetadata(workspace: Workspace, { cluster, checkpoints }: RunningJob): Promise<Metadata | Unknown> {
@@ -72,35 +71,41 @@ async function compareIds(
   const vertices = newJob.plan
     ? graphChanges(running.profile.vertices, newJob.expected.vertices).gone.filter((each) => !isKept(each))
     : [];
-  if (!dropsState && !intent.force) await requireStateToFit(running, vertices);
+  const lost = dropsState ? [] : await risksOfLostVertices(running, vertices);
 
   const old = operators instanceof Unknown ? operators : await oldOperators(workspace, input);
+  const inPlan = withChains(namesInPlan(running.detail.plan), ifKnown(operators) ?? []);
+  const oldNames =
+    ifKnown(old)?.map(({ id, name }) => [id, name] as const) ??
+    [...inPlan].map(([id, { name }]) => [id, name] as const);
+  const moved = risksOfNewPlaces(new Map(oldNames), ifKnown(operators) ?? []);
   if (old instanceof Unknown) {
     const unpredicted = `The restore cannot be predicted. ${operators instanceof Unknown ? operators.reason : why.reason}`;
-    const gone = vertices.length > 0 ? [goneWarning(vertices, dropsState)] : [];
-    return { state: [], warnings: [unpredicted, ...gone], asks: gone.length > 0 && !dropsState };
+    return {
+      state: [],
+      risks: risksAmong(
+        lost,
+        moved,
+        note('unchecked', unpredicted),
+        lost.length === 0 && goneRisks(vertices, dropsState),
+      ),
+    };
   }
   const gone = old.filter((each) => !isKept(each)).map(({ name }) => name);
   const fate = dropsState ? 'is dropped' : 'has nowhere to go, and Flink will refuse the restore';
   return {
-    state: gone.length === 0 ? ['state kept: each operator of the old program is in the new one'] : [],
-    warnings: [
-      `Only the two programs were compared, and not the state. ${why.reason}`,
-      ...(gone.length > 0
-        ? [`The new program has no operator with the id of: ${gone.join(', ')}. Any state there ${fate}.`]
-        : []),
-    ],
-    asks: gone.length > 0 && !dropsState,
+    state: gone.length + moved.length === 0 ? ['state kept: each operator of the old program is in the new one'] : [],
+    risks: risksAmong(
+      lost,
+      moved,
+      note('unchecked', `Only the two programs were compared, and not the state. ${why.reason}`),
+      gone.length > 0 &&
+        note(
+          'unchecked',
+          `The new program has no operator with the id of: ${gone.join(', ')}. Any state there ${fate}.`,
+        ),
+    ),
   };
-}
-
-/** Storage outranks the journal, so one that has been put back is taken. */
-function requireUndisposed({ inventory }: Workspace, path: string): void {
-  if (inventory.find(path)?.status === 'disposed')
-    throw new Failure(
-      `${path} has been disposed of.`,
-      '"flinkdeck savepoints" lists the others; if it has been put back, stop the job and give it to "run -s".',
-    );
 }
 
 /** Flink shows no vertices of a job that it has lost, so only its snapshot tells how wide they were. */
@@ -116,22 +121,15 @@ async function predict(workspace: Workspace, input: StateInput): Promise<StatePl
   const { running, previous, newJob, source, intent } = input;
   const planned = { cluster: running.cluster, launch: newJob.launch, plan: newJob.plan };
   const allowNonRestoredState = intent.allowNonRestoredState === true;
-  const conclude = (prediction: Prediction): StatePlan => ({
-    ...requireRestore(prediction, allowNonRestoredState, intent.force),
-    asks: prediction.warnings.length > 0,
-  });
+
   const { gone } = newJob.plan ? graphChanges(running.profile.vertices, newJob.expected.vertices) : { gone: [] };
 
   if (source.from !== undefined) {
     const prediction = await predictRestore(workspace, planned, { path: source.from, allowNonRestoredState });
-    requireUndisposed(workspace, source.from);
-    const concluded = conclude(prediction);
-    const plan = { ...concluded, state: [...widthsOfLostJob(running, prediction), ...concluded.state] };
-    if (!(prediction.fit instanceof Unknown) || gone.length === 0) return plan;
+    const { state, risks } = describeRestore(prediction, allowNonRestoredState);
     return {
-      ...plan,
-      warnings: [...plan.warnings, goneWarning(gone, allowNonRestoredState, true)],
-      asks: !allowNonRestoredState,
+      state: [...widthsOfLostJob(running, prediction), ...state],
+      risks: risksAmong(risks, prediction.fit instanceof Unknown && goneRisks(gone, allowNonRestoredState, true)),
     };
   }
   // The same program with the same chains has the same operators.
@@ -143,22 +141,28 @@ async function predict(workspace: Workspace, input: StateInput): Promise<StatePl
     return compareIds(workspace, input, await modeOf(planned).planOperators(workspace, planned), metadata);
   const moreNames = async (): Promise<OperatorNames> =>
     new Map((ifKnown(await oldOperators(workspace, input)) ?? []).map(({ id, name }) => [id, { name }]));
-  const named = withNames(metadata, namesInPlan(running.detail.plan));
-  const prediction = await predictFit(workspace, planned, named, { allowNonRestoredState, moreNames });
+  const inPlan = namesInPlan(running.detail.plan);
+  const names = [() => Promise.resolve(inPlan), moreNames];
+  const prediction = await predictFit(workspace, planned, withNames(metadata, inPlan), {
+    allowNonRestoredState,
+    names,
+  });
   return prediction.fit instanceof Unknown
     ? compareIds(workspace, input, prediction.fit, prediction.fit)
-    : conclude(prediction);
+    : describeRestore(prediction, allowNonRestoredState);
 }
 
-/** Throws where the restore is certain to fail. */
 export async function planState(workspace: Workspace, input: StateInput): Promise<StatePlan> {
   const { newJob, source, intent } = input;
   if (source.noState) return NOTHING_TO_SAY;
   // A snapshot that the user names may be of another program than the running one.
   const misfit = typeof intent.from === 'object' || intent.from === 'old savepoint' ? undefined : newJob.misfit;
-  if (misfit === undefined) return predict(workspace, input);
-  if (!intent.force)
-    throw new Overridable(misfit, '--no-state starts the new job empty. --force tries the state anyway.');
-  const plan = await predict(workspace, input);
-  return { ...plan, warnings: [misfit, ...plan.warnings] };
+  const { state, risks } = await predict(workspace, input);
+  return {
+    state,
+    risks: risksAmong(
+      misfit !== undefined && needsConsent('state-mismatch', misfit, '--no-state starts the new job empty.'),
+      risks,
+    ),
+  };
 }

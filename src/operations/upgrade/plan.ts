@@ -13,15 +13,16 @@ import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
+import { risksAmong } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import {
+  checkChangeable,
+  checkRestorable,
   findDuplicate,
   needsClaim,
   readOldSources,
   readRunningJob,
-  requireChangeable,
-  requireRestorable,
   type RunningJob,
   unrelatedJobs,
 } from '../checks';
@@ -41,7 +42,7 @@ import { planFallback } from './plan-fallback';
 import { checkFit } from './plan-fit';
 import { type NewJobPlan, planNewJob } from './plan-new-job';
 import { planState } from './plan-state';
-import { type Checked, describePlan } from './proposal';
+import { type Checked, describePlan, risksOfUpgrade } from './proposal';
 import { chooseSource } from './state-source';
 
 export interface ProposalOptions {
@@ -148,7 +149,7 @@ export async function propose(
   const running = await readRunningJob(cluster, jobId, workspace.journal.ledger);
   // So that they are there when its sources are read.
   await orUnknown(startMetricsFetch(cluster.rest));
-  await requireChangeable(workspace, running, intent.force);
+  const ofOwner = await checkChangeable(workspace, running);
   recordSnapshots(workspace.journal, cluster, running.job, running.checkpoints);
   const mode = chooseMode(workspace, running, intent);
   const { launch, previous } = await chooseLaunches(workspace, mode, running, intent);
@@ -175,10 +176,13 @@ export async function propose(
     rescales: intent.changes.parallelism !== undefined || launch.parallelism !== running.parallelism,
     repeatable: wasSubmittedHere(workspace, running),
     onUpload,
+    accepted: intent.accepted,
   });
   const unrelated = await requireOnlyCopy(workspace, mode, running, newJob.name ?? running.job.name);
   requireNeededClaim(intent, newJob);
-  if (!source.noState) requireRestorable(running.profile, newJob, { ...intent, format: source.restoredFormat });
+  const ofRestore = source.noState
+    ? []
+    : checkRestorable(running.profile, newJob, { ...intent, format: source.restoredFormat });
   const state = await planState(workspace, { running, previous, newJob, source, intent });
   const fit = await checkFit(running, newJob, intent);
   // A script may take the place of a jar.
@@ -190,8 +194,9 @@ export async function propose(
 
   const checked = { intent, running, launch, previous, source, newJob, state, fit, rollback, sources };
   const request = { ...requestFor(checked), words, unrelated, sources };
+  const risks = risksAmong(ofOwner, ofRestore, await risksOfUpgrade(workspace, checked));
   return {
-    input: { cluster, request, launch: newJob.launch, previous: rollback.launch },
+    input: { cluster, request, launch: newJob.launch, previous: rollback.launch, risks },
     ...(await describePlan(workspace, checked)),
   };
 }

@@ -3,16 +3,15 @@ import { sameName } from '../../clusters/job-key';
 import { LOST } from '../../flink/jobs';
 import type { OldSource } from '../../journal/entries';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
-import { beamWarnings } from '../../launch/beam';
 import { differences } from '../../launch/inheritance';
 import { type Launch, masked, scriptOf } from '../../launch/launch';
+import { launchRisks } from '../../launch/launch-risks';
 import { runArguments } from '../../launch/run-arguments';
-import { restoreWarning } from '../../snapshots/restore-warning';
 import { age } from '../../text/quantities';
-import { warningOf } from '../../text/unknown';
-import { applicationWarning, directoryWarning, type RunningJob, sourceWarnings } from '../checks';
+import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
+import { directoryRisks, riskToOtherJobs, type RunningJob, sourceRisks } from '../checks';
 import { authorLines, type Workspace } from '../core';
-import type { Intent, Proposal } from '../modes';
+import { type Intent, type Proposal, STARTS_EMPTY } from '../modes';
 import type { RollbackPlan } from './plan-fallback';
 import type { Fit } from './plan-fit';
 import type { NewJobPlan } from './plan-new-job';
@@ -33,21 +32,55 @@ export interface Checked {
   sources: OldSource[];
 }
 
-async function stateWarnings({ inventory }: Workspace, running: RunningJob, source: Source): Promise<string[]> {
+async function stateRisks({ inventory }: Workspace, running: RunningJob, source: Source): Promise<Risk[]> {
   const { from, end, noState } = source;
   const takenAt = from === undefined ? undefined : inventory.find(from)?.takenAt;
   const since = takenAt === undefined ? '' : `, ${age(running.detail.now - takenAt)} of input,`;
-  const warnings = [
+  const replays = from === undefined ? end !== 'stop' : !mayBeSameSnapshot(from, savepointOfStop(running) ?? '');
+  return risksAmong(
     running.job.state === LOST &&
-      `${running.cluster.name} no longer lists it. If it still runs elsewhere, two copies will run.`,
+      note(
+        'second-copy',
+        `${running.cluster.name} no longer lists it. If it still runs elsewhere, two copies will run.`,
+      ),
     noState
-      ? 'The new job starts empty: it has none of the state, and reads its input from where a new job would.'
-      : (from === undefined ? end !== 'stop' : !mayBeSameSnapshot(from, savepointOfStop(running) ?? '')) &&
-        `Everything since that snapshot${since} is processed again, and its output may be written twice.`,
-    from !== undefined && restoreWarning(inventory.find(from)),
-    end === 'cancel' && warningOf(await applicationWarning(running.cluster, running.job.id)),
-  ];
-  return warnings.filter((warning) => typeof warning === 'string');
+      ? STARTS_EMPTY
+      : replays &&
+          note(
+            'replay',
+            `Everything since that snapshot${since} is processed again, and its output may be written twice.`,
+          ),
+    end === 'cancel' && (await riskToOtherJobs(running.cluster, running.job.id)),
+  );
+}
+
+export async function risksOfUpgrade(workspace: Workspace, checked: Checked): Promise<Risk[]> {
+  const { intent, running, launch, previous, source, newJob, state, fit, rollback } = checked;
+  const { vertices } = newJob.expected;
+  const keepsState = (id: string): boolean =>
+    !source.noState && (vertices.length === 0 || vertices.some((each) => each.id === id));
+  const lacksArguments = !previous && !intent.changes.args && !scriptOf(launch.program);
+  return risksAmong(
+    await stateRisks(workspace, running, source),
+    source.risks,
+    state.risks,
+    lacksArguments &&
+      needsConsent(
+        'unknown-arguments',
+        "The running job's arguments are not known, and the new one would get none.",
+        'Give them after the jar.',
+        [{ changes: { args: [] } }],
+      ),
+    rollback.risk,
+    rollback.launch &&
+      rollback.limit !== undefined &&
+      note('no-rollback', `Once its tasks have run, it is not rolled back. ${rollback.limit}`),
+    sourceRisks(checked.sources, keepsState),
+    fit.risks,
+    newJob.risks,
+    directoryRisks(workspace, running, launch),
+    launchRisks(launch, previous, true),
+  );
 }
 
 async function diffOf(previous: Launch | undefined, launch: Launch): Promise<string[]> {
@@ -58,12 +91,9 @@ async function diffOf(previous: Launch | undefined, launch: Launch): Promise<str
 }
 
 export async function describePlan(workspace: Workspace, checked: Checked): Promise<Omit<Proposal, 'input'>> {
-  const { intent, running, launch, previous, source, newJob, state, fit, rollback } = checked;
+  const { running, launch, previous, source, newJob, state, fit, rollback } = checked;
   const [oldName, name = oldName] = [running.job.name, newJob.name];
-  const { vertices } = newJob.expected;
-  const keepsState = (id: string): boolean =>
-    !source.noState && (vertices.length === 0 || vertices.some((each) => each.id === id));
-  const ofSources = sourceWarnings(checked.sources, keepsState);
+
   return {
     changes: [
       ...(previous ? differences(previous, launch) : [`program: ${runArguments(masked(launch)).join(' ')}`]),
@@ -89,26 +119,5 @@ export async function describePlan(workspace: Workspace, checked: Checked): Prom
         ? `if it fails before ${rollback.limit ? 'its tasks run' : 'its first checkpoint'}, go back to the present launch`
         : 'if it fails, leave it as it is',
     ],
-    warnings: [
-      ...new Set([...(await stateWarnings(workspace, running, source)), ...(source.warnings ?? []), ...state.warnings]),
-      ...(rollback.blocker ? [`No rollback is possible: ${rollback.blocker}.`] : []),
-      ...(rollback.launch && rollback.limit
-        ? [`Once its tasks have run, it is not rolled back. ${rollback.limit}`]
-        : []),
-      ...(previous || intent.changes.args
-        ? []
-        : ["The running job's arguments are not known, and the new one gets none."]),
-      ...ofSources,
-      ...fit.warnings,
-      ...newJob.warnings,
-      ...directoryWarning(workspace, running, launch),
-      ...beamWarnings(launch),
-    ],
-    asks:
-      state.asks ||
-      checked.sources.some(({ id, dropped }) => dropped?.length && keepsState(id)) ||
-      newJob.asks ||
-      Boolean(source.warnings?.length) ||
-      running.job.state === LOST,
   };
 }

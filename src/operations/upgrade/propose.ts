@@ -20,8 +20,8 @@ export async function proposeChange(
   options?: ProposalOptions,
 ): Promise<Proposal> {
   const { cluster, job } = row;
-  // The runner decides what --force overrides.
-  if (!intent.force) await requireFree(workspace, cluster, job.name);
+  // A job can be stopped while a colleague is at it, which the runner asks about.
+  if (!['stop', 'drain', 'suspend'].includes(intent.purpose)) await requireFree(workspace, cluster, job.name);
   const resource = await resourceOfJob(row);
   if (resource) return proposePatch(workspace, row, resource, intent);
   if (!isUpgrade(intent) || intent.upgradeMode)

@@ -5,33 +5,38 @@ import { allTasksRun, hasEnded, type JobId } from '../../flink/jobs';
 import type { Outcome } from '../../journal/entries';
 import { launchOf } from '../../launch/lookup';
 import { shell } from '../../text/shell-words';
-import { orUnknown } from '../../text/unknown';
-import { compareWithPlan, hasHadNoRecord, needsClaim, NO_RESTORE } from '../checks';
+import { orUnknown, Unknown } from '../../text/unknown';
+import { checkSnapshot, compareWithPlan, hasHadNoRecord, needsClaim, NO_RESTORE } from '../checks';
 import { failed } from '../core';
 import { lossOf, type NewJob, type UpgradeExecution } from '../modes';
 import { modeOfUpgrade, startAndVerify } from './start-new-job';
 import { cancelJob } from './stop-old-job';
 
-/** Only a path that Flink has reported is called safe. */
-function whereTheStateIs(execution: UpgradeExecution): string {
+/** Only a snapshot that storage shows to be intact is called safe. */
+async function whereTheStateIs(execution: UpgradeExecution): Promise<string> {
   const { facts, request, workspace } = execution;
   if (facts.path === undefined) return 'No savepoint was taken; "flinkdeck savepoints" lists the older ones.';
+  const { stored } = await checkSnapshot(workspace, facts.path, execution.firstCluster);
   const loss = lossOf(execution, facts.path);
-  if (loss) return `Its state was in a savepoint, but ${loss}; "flinkdeck savepoints" lists the older ones.`;
+  if (loss) return `Its state was in a snapshot, but ${loss}; "flinkdeck savepoints" lists the older ones.`;
   if (facts.path === request.from)
     return `It was to start from ${facts.path}; "flinkdeck savepoints" lists the snapshots that "run -s" can start it from.`;
   const launch =
     workspace.launches.read(request.previous ?? '') ?? launchOf(workspace, request.job.id, execution.firstCluster);
+  const verdict =
+    stored instanceof Unknown
+      ? `Flink wrote its state to ${facts.path}, which could not be checked.`
+      : 'The state is safe.';
   return launch
-    ? `The state is safe. To start the previous launch from it: ${modeOfUpgrade(execution).commandToStart(launch, request.job.id, facts.path)}`
-    : `The state is safe in ${facts.path}; "run -s" starts a job from it.`;
+    ? `${verdict} To start  the previous launch from it: ${modeOfUpgrade(execution).commandToStart(launch, request.job.id, facts.path)}`
+    : `${verdict} ${shell`"run -s ${facts.path}" starts a job from it.`}`;
 }
 
 /** What is left of a job that has failed its verification, and the way on. One that still restarts may come up. */
 async function aftermath(execution: UpgradeExecution, id: JobId): Promise<{ state: string; next: string }> {
   const remains = await modeOfUpgrade(execution).remains?.(execution);
   const now = remains === undefined ? await execution.ask(() => execution.lookFor(id)) : undefined;
-  const next = whereTheStateIs(execution);
+  const next = await whereTheStateIs(execution);
   return now && !hasEnded(now)
     ? {
         state: `It is left as it is, as job ${id}.`,

@@ -12,10 +12,19 @@ import { isGone, type Snapshot } from '../../snapshots/snapshot';
 import { viewOf } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
+import { needsConsent, type Risk, risksAmong } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { orUnknown, Unknown } from '../../text/unknown';
-import { BatchJob, checkSavepoint, readRetained, type Retained, type RunningJob, savepointBlocker } from '../checks';
-import { Overridable, type Workspace } from '../core';
+import {
+  BatchJob,
+  checkSavepoint,
+  readRetained,
+  type Retained,
+  risksOfLatestCheckpoint,
+  type RunningJob,
+  savepointBlocker,
+} from '../checks';
+import { type Workspace } from '../core';
 import type { Intent } from '../modes';
 
 function otherSources(job: Job): string {
@@ -48,8 +57,7 @@ export interface Source extends Pick<RequestOf<'replace'>, 'end' | 'from' | 'dir
   restoredFormat?: SavepointFormat;
   /** In words, for the plan. */
   step: string;
-  /** These need an answer, where there is someone to ask. */
-  warnings?: string[];
+  risks?: Risk[];
 }
 
 async function stopWithSavepoint(running: RunningJob, intent: Intent): Promise<Source> {
@@ -78,11 +86,11 @@ async function fromPath(running: RunningJob, intent: Intent, path: string): Prom
 }
 
 /** Flink cannot say what became of the job, so storage is asked whether it left anything newer. */
-async function requireNewest(
+async function riskOfNewer(
   workspace: Workspace,
   { cluster, job }: RunningJob,
   { path, at }: Retained,
-): Promise<void> {
+): Promise<Risk | undefined> {
   const checker = new StorageChecker(workspace);
   await scanStorage(checker, [await viewOf(cluster)]);
   const newer = (): Snapshot[] =>
@@ -91,14 +99,17 @@ async function requireNewest(
     );
   await checker.checkAll(newer());
   const [newest] = newer();
-  if (newest)
-    throw new Overridable(
+  return (
+    newest &&
+    needsConsent(
+      'older-state',
       `A snapshot of it is newer than its last checkpoint: ${newest.path}`,
-      '--from PATH starts from that one; --force takes the checkpoint.',
-    );
+      '--from PATH starts from that one.',
+    )
+  );
 }
 
-async function fromCheckpoint(workspace: Workspace, running: RunningJob, { force }: Intent): Promise<Source> {
+async function fromCheckpoint(workspace: Workspace, running: RunningJob): Promise<Source> {
   const { cluster, job, detail } = running;
   const retained = await readRetained(workspace, cluster, job);
   if (retained instanceof Unknown)
@@ -109,14 +120,24 @@ async function fromCheckpoint(workspace: Workspace, running: RunningJob, { force
       'Give a snapshot with --from PATH; "flinkdeck savepoints" lists them. --no-state starts it empty.',
     );
   const { path, at, passedOver } = retained;
-  if (passedOver && !force) await requireNewest(workspace, running, retained);
+
   const then = `take the state from its newest checkpoint${passedOver ? ' in storage' : ''}, now ${age(detail.now - at)} old`;
-  const warnings = passedOver?.map((why) => `A newer checkpoint is passed over: ${why}`);
+  const risks = risksAmong(
+    passedOver && (await riskOfNewer(workspace, running, retained)),
+    passedOver?.map((why) =>
+      needsConsent(
+        'older-state',
+        `A newer checkpoint is passed over: ${why}`,
+        shell`To mean that, give --from ${path}`,
+      ),
+    ),
+    !hasEnded(job) && (await risksOfLatestCheckpoint(workspace, cluster, job.id)),
+  );
   return {
     ...cancelUnlessEnded(job, then),
     from: hasEnded(job) ? path : undefined,
     restoredFormat: 'native',
-    warnings,
+    risks,
   };
 }
 
@@ -135,7 +156,7 @@ export async function chooseSource(workspace: Workspace, running: RunningJob, in
   if (from === 'nothing') return fromNothing(running, intent);
   if (detail.batch) throw new BatchJob(job.name, '--no-state starts it again from the beginning.');
   if (typeof from === 'object') return fromPath(running, intent, from.path);
-  if (from === 'checkpoint') return fromCheckpoint(workspace, running, intent);
+  if (from === 'checkpoint') return fromCheckpoint(workspace, running);
   if (intent.noSavepoint)
     throw new Failure(
       '--no-savepoint leaves no state to start from.',

@@ -8,7 +8,7 @@ import type { RequestOf } from '../../journal/entries';
 import { Ledger } from '../../journal/ledger';
 import { authorOf, jobOf, type Operation } from '../../journal/operation';
 import { Failure } from '../../text/failure';
-import { compareWithPlan, withUnverified } from '../checks';
+import { checkSnapshot, compareWithPlan, risksOfLatestCheckpoint, withUnverified } from '../checks';
 import { failed, isDrivenElsewhere, type OperationHandler, sameProcess } from '../core';
 import type { NewJob } from '../modes';
 import { rollBack } from './roll-back';
@@ -25,6 +25,11 @@ function jobsChangedBy({ id, request, cluster }: Operation, ledger: Ledger): (Jo
 
 export const upgrade: OperationHandler<RequestOf<'replace'>> = {
   hasSteps: true,
+
+  async risks({ job, end, from, noState }, cluster, workspace) {
+    if (from !== undefined) return (await checkSnapshot(workspace, from, cluster)).risks;
+    return end === 'cancel' && !noState ? risksOfLatestCheckpoint(workspace, cluster, job.id) : [];
+  },
 
   async prepare({ job, end }, { rest }) {
     if (end === 'none' && !(await findJob(rest, job.id).catch(absentIfGone))) return {};

@@ -3,18 +3,18 @@ import type { Cluster } from '../../clusters/cluster';
 import type { UploadedJar } from '../../flink/jars';
 import { plainName } from '../../flink/job-names';
 import { jobsByUpload } from '../../launch/uploads';
-import { DELETE_JAR_EFFECT, requireDeletable } from '../../operations/actions';
-import { readOnlyReason } from '../../operations/core';
+import { DELETE_JAR_EFFECT } from '../../operations/actions';
+import { type OperationInput, readOnlyReason } from '../../operations/core';
 import { jarsQuery, jobsQuery } from '../../store/queries';
 import { age, DASH } from '../../text/quantities';
 import { ActionDialog } from '../dialogs/action-dialog';
 import { useDialogSize } from '../dialogs/dialog';
+import { useRisks } from '../dialogs/use-risks';
 import { type Size, useApp, useKeys, useLedger, useNow, useReading } from '../hooks';
-import { problemLines, warningLines, wrap } from '../spans';
+import { problemLines, riskLines, warningLines, wrap } from '../spans';
 import type { Hint } from '../widgets/footer';
 import { absenceLines } from '../widgets/reading-lines';
 import { type Column, Table } from '../widgets/table';
-import { useAsync } from '../widgets/use-async';
 import { useList } from '../widgets/use-list';
 import { EMPTY_DRAFT, uploadedJarFields } from '../wizard/draft';
 import { Wizard } from '../wizard/wizard';
@@ -27,9 +27,11 @@ function DeleteJarDialog({ cluster, jar }: { cluster: Cluster; jar: UploadedJar 
   const { workspace } = useApp().parts.runner;
   const { width } = useDialogSize();
   const { id, name } = jar;
-  const { value: allowed, error } = useAsync(
-    useCallback(() => requireDeletable(jar, cluster, workspace).then(() => true), [jar, cluster, workspace]),
+  const input = useMemo(
+    (): OperationInput => ({ cluster, request: { kind: 'delete-jar', jar: { id, name } } }),
+    [cluster, id, name],
   );
+  const { value: checked, error } = useRisks(useCallback(() => Promise.resolve([input]), [input]));
   const foreign = workspace.journal.ledger.uploadOf(id)
     ? []
     : warningLines('It was not uploaded from here, so someone else may need it.', width);
@@ -39,9 +41,13 @@ function DeleteJarDialog({ cluster, jar }: { cluster: Cluster; jar: UploadedJar 
       verb="delete"
       confirmBy="y"
       subject={['Jar', id]}
-      explanation={error ? problemLines(error, width) : [...wrap(DELETE_JAR_EFFECT, width), ...foreign]}
-      inputs={[{ cluster, request: { kind: 'delete-jar', jar: { id, name } } }]}
-      ready={allowed === true}
+      explanation={
+        error
+          ? problemLines(error, width)
+          : [...riskLines(checked?.[0]?.risks ?? [], width), ...wrap(DELETE_JAR_EFFECT, width), ...foreign]
+      }
+      inputs={checked ?? [input]}
+      ready={checked !== undefined}
     />
   );
 }

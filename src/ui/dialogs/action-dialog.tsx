@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
 import { commandOf, type OperationInput } from '../../operations/core';
+import { codesOf, openRisks, type Risk, type RiskCode } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { useApp, useKeys, useLayer } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';
@@ -21,6 +22,7 @@ export interface ActionProps {
   /** What will happen, and what will survive. */
   explanation: Spans[];
   fields?: Field[];
+  /** Each code among their risks that needs consent gets a field. One with a risk that is not accepted is left out. */
   inputs: readonly OperationInput[];
   /** For inputs that go stale while the dialog is open: these make them afresh, once it is confirmed. */
   renew?: readonly (() => Promise<OperationInput>)[];
@@ -42,15 +44,19 @@ export function confirmationFor(
   return inputs.length > 1 ? { word: verb } : base;
 }
 
-/** Starting a job takes Enter; but more beside a live copy, and the cluster's name where that is protected. */
-export function confirmationToStart(cluster: Cluster, hasDuplicate: boolean): ConfirmBy {
+/** Starting a job takes Enter; but a word that accepts its risks, and the cluster's name where that is protected. */
+export function confirmationToStart(cluster: Cluster, risks: readonly Risk[]): ConfirmBy {
   if (cluster.protected) return { word: (cluster.platform?.home ?? cluster).name };
-  return hasDuplicate ? { word: 'duplicate' } : 'enter';
+  if (risks.length === 0) return 'enter';
+  return { word: risks.every(({ code }) => code === 'second-copy') ? 'duplicate' : 'force' };
 }
 
-export function commandLine({ cluster, request }: OperationInput, [action, ...rest] = commandOf(request)): string {
+export function commandLine(
+  { cluster, request, accepted = [] }: OperationInput,
+  [action, ...rest] = commandOf(request),
+): string {
   const { flags } = request.kind === 'kill' ? (cluster.platform?.home ?? cluster) : cluster;
-  return shell`flinkdeck ${action} ${flags} ${rest}`;
+  return shell`flinkdeck ${action} ${flags} ${accepted.flatMap((code) => ['--accept', code])} ${rest}`;
 }
 
 /** `page` counts from 0, and the last line says what is left. */
@@ -88,7 +94,7 @@ export function ActionDialog({
   clusters: named,
   explanation,
   fields = [],
-  inputs,
+  inputs: offered,
   renew,
   command: words,
   ready = true,
@@ -97,22 +103,35 @@ export function ActionDialog({
   const app = useApp();
   const { close } = useLayer();
   const { width, height } = useDialogSize();
-  const [unrecorded, setUnrecorded] = useState(false);
-  const allFields = app.journal.trouble
-    ? [...fields, yesNo('Go on without the journal', unrecorded, setUnrecorded)]
-    : fields;
+  const [chosen, setChosen] = useState<readonly RiskCode[]>([]);
+  const codes = codesOf(
+    offered.flatMap(({ risks = [] }) => (risks.some(({ level }) => level === 'blocks') ? [] : openRisks(risks))),
+  );
+  const accepted = chosen.filter((code) => code === 'unrecorded' || codes.includes(code));
+  const accepting = (label: string, code: RiskCode): Field =>
+    yesNo(label, accepted.includes(code), (yes) =>
+      setChosen([...accepted.filter((each) => each !== code), ...(yes ? [code] : [])]),
+    );
+  const allFields = [
+    ...fields,
+    ...codes.map((code) => accepting(`Accept ${code}`, code)),
+    ...(app.journal.trouble ? [accepting('Go on without the journal', 'unrecorded')] : []),
+  ];
+  const isClear = offered.map(({ risks = [] }) => openRisks(risks, accepted).length === 0);
+  const inputs = offered.filter((_, index) => isClear[index]);
+  const leftOut = offered.length - inputs.length;
   const form = useForm(allFields, width, true);
   const needed = confirmationFor(confirmBy, verb, inputs);
-  const confirmation = useConfirmation(needed, verb, ready, form.resting, () => {
+  const confirmation = useConfirmation(needed, verb, ready && inputs.length > 0, form.resting, () => {
     close();
-    const overrides = { confirmed: true, unrecorded };
+    const overrides = { confirmed: true, accepted };
     app.performAll(
-      renew?.map((input) => async () => ({ ...(await input()), ...overrides })) ??
+      renew?.filter((_, index) => isClear[index]).map((input) => async () => ({ ...(await input()), ...overrides })) ??
         inputs.map((input) => ({ ...input, ...overrides })),
     );
     onConfirmed?.();
   });
-  const target = targetLines(subject, [...new Set(named ?? inputs.map(({ cluster }) => cluster))], width);
+  const target = targetLines(subject, [...new Set(named ?? offered.map(({ cluster }) => cluster))], width);
   const room = height - 1 - target.length - form.lines.length;
   const lastPage = Math.ceil(explanation.length / Math.max(1, room - 1)) - 1;
   const [page, setPage] = useState(0);
@@ -130,13 +149,17 @@ export function ActionDialog({
 
   const command =
     (words ?? inputs.length === 1) && inputs[0]
-      ? wrap(['muted', commandLine(inputs[0], words)], width, ['muted', '$ '])
+      ? wrap(['muted', commandLine({ ...inputs[0], accepted }, words)], width, ['muted', '$ '])
       : [];
   const join = (...blocks: Spans[][]): Spans[] =>
     blocks.filter((block) => block.length > 0).flatMap((block) => [...block, []]);
   const full = join(target, explanation, form.lines, command);
   const body =
     full.length < height ? full : [...target, ...fitted(explanation, room, page), ...form.lines].slice(0, height - 1);
+  const waiting: Spans =
+    codes.length > 0 && leftOut > 0
+      ? [['muted', inputs.length > 0 ? `  ${leftOut} left out` : 'To go on, accept each risk: Tab to it, then →']]
+      : [];
   const caption: Spans = [
     ...(allFields.length > 0 ? ([['accent', 'Tab'], ' options  '] as const) : []),
     ['accent', 'Esc'],
@@ -149,7 +172,7 @@ export function ActionDialog({
       frame={confirmBy === 'enter' ? 'accent' : 'critical'}
       height={body.length + 1}
     >
-      <Lines lines={[...body, confirmation.spans]} width={width} />
+      <Lines lines={[...body, [...confirmation.spans, ...waiting]]} width={width} />
     </Dialog>
   );
 }

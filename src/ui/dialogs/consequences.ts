@@ -3,6 +3,7 @@ import { retainedByCancel } from '../../flink/checkpoints';
 import type { Observation } from '../../health/observation';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
 import { age } from '../../text/quantities';
+import type { CheckpointCheck } from '../job/use-checkpoint-flaw';
 
 export const EFFECTS = {
   savepoint: 'Writes a savepoint. The job keeps running.',
@@ -21,17 +22,20 @@ export function survivalOfCancel(
   seen: Observation | undefined,
   snapshots: readonly Snapshot[],
   now: number,
+  check?: CheckpointCheck,
 ): { safe: boolean; text: string } {
   const retained = retainedByCancel(seen?.checkpoints, seen?.checkpointSettings);
-  if (retained)
+  const flaw = typeof check === 'object' && 'flaw' in check ? check.flaw : undefined;
+  if (retained && flaw === undefined)
     return {
       safe: true,
-      text: `Its newest checkpoint, of ${age(now - retained.triggeredAt)} ago, is retained and can be restored.`,
+      text: `Its newest checkpoint, of ${age(now - retained.triggeredAt)}  ago, is retained${check === 'intact' ? ' and can be restored' : '; its files are not checked'}.`,
     };
   const savepoint = snapshots.find(({ status, takenAt }) => status === 'available' && takenAt !== undefined);
   const loss = savepoint
     ? `all state since the snapshot of ${age(snapshotAge(savepoint, now))} ago`
     : 'all its state; no savepoint of it is known';
+  if (flaw !== undefined) return { safe: false, text: `${flaw} Cancelling loses ${loss}.` };
   return {
     safe: false,
     text: seen

@@ -1,17 +1,16 @@
 import { type ReactNode, useCallback } from 'react';
 import { type Cluster, isNear } from '../../clusters/cluster';
 import { standsForMany } from '../../clusters/platform';
-import { requireDisposable } from '../../operations/actions';
 import type { OperationInput } from '../../operations/core';
-import { UseInspector } from '../../snapshots/in-use';
 import { groupByJob, snapshotsOfSameJob } from '../../snapshots/same-job';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
 import { age, plural } from '../../text/quantities';
+import { risksAmong } from '../../text/risk';
 import { useApp, useLedger, useNow } from '../hooks';
-import { problemLines, type Spans, warningLines, wrap } from '../spans';
-import { useAsync } from '../widgets/use-async';
+import { problemLines, riskLines, type Spans, warningLines, wrap } from '../spans';
 import { ActionDialog } from './action-dialog';
 import { useDialogSize } from './dialog';
+import { useRisks } from './use-risks';
 
 interface Props {
   snapshots: readonly Snapshot[];
@@ -25,9 +24,8 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
   const { width } = useDialogSize();
   useLedger();
   const now = useNow();
-  // The runner checks again; checking here spares the user typing a word for nothing.
+
   const check = useCallback(async () => {
-    const inspector = new UseInspector(workspace);
     const inputs: OperationInput[] = [];
     for (const {
       path,
@@ -38,13 +36,13 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
         !home || (isNear(fallback, home) && !standsForMany(fallback))
           ? fallback
           : await workspace.clusters.resolve(home);
-      await requireDisposable(path, cluster, inspector);
+
       inputs.push({ cluster, request: { kind: 'dispose', path } });
     }
-    return { inputs, doubt: [...inspector.doubts.values()][0] };
+    return inputs;
   }, [snapshots, fallback, workspace]);
-  const { value, error } = useAsync(check);
-  const { inputs, doubt } = value ?? {};
+  const { value: inputs, error } = useRisks(check);
+  const risks = risksAmong(inputs?.flatMap((input) => input.risks ?? []));
 
   const [first] = snapshots;
   const jobOf = groupByJob(workspace, snapshots);
@@ -60,7 +58,9 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
     return warningLines(`No other snapshot of "${name}" is known.`, width);
   });
   const verdict = inputs
-    ? [...wrap('No running job uses it.', width), ...(doubt ? warningLines(doubt, width) : [])]
+    ? risks.length > 0
+      ? riskLines(risks, width)
+      : wrap('No running job uses it.', width)
     : wrap(['muted', 'Checking whether a job uses it…'], width);
   return (
     <ActionDialog
@@ -75,7 +75,7 @@ export function DisposeDialog({ snapshots, fallback, onConfirmed }: Props): Reac
       explanation={
         error
           ? problemLines(error, width)
-          : [...wrap('Deletes its files. This cannot be undone.', width), ...results, ...verdict]
+          : [...wrap('Deletes its files. This cannot be undone.', width), ...verdict, ...results]
       }
       inputs={inputs ?? snapshots.map(({ path }) => ({ cluster: fallback, request: { kind: 'dispose', path } }))}
       ready={inputs !== undefined}

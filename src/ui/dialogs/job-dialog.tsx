@@ -4,15 +4,16 @@ import type { SavepointFormat } from '../../flink/triggers';
 import type { Request } from '../../journal/entries';
 import { BEAM_DRAIN_WARNING, isBeamJob } from '../../launch/beam';
 import { launchOf } from '../../launch/lookup';
-import { applicationWarning, chooseFormat, operatorWarning } from '../../operations/checks';
+import { chooseFormat, risksOfEnding } from '../../operations/checks';
 import { modeOf } from '../../operations/modes';
 import { snapshotsOfSameJob } from '../../snapshots/same-job';
 import { type JobRow, overviewQuery, settingsQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { plural } from '../../text/quantities';
-import { warningOf } from '../../text/unknown';
+import { type Risk, risksAmong } from '../../text/risk';
 import { useApp, useLedger, useMonitor, useNow, useReading, useWatch } from '../hooks';
-import { problemLines, type Spans, warningLines, wrap } from '../spans';
+import { checkpointCheckQuery } from '../job/use-checkpoint-flaw';
+import { problemLines, riskLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
 import type { ConfirmBy } from '../widgets/use-confirmation';
 import { choice, type Field, yesNo } from '../widgets/use-form';
@@ -38,12 +39,8 @@ export function jobsSubject(rows: readonly JobRow[]): [label: string, value: str
 }
 
 /** Who else has a say in these jobs, and what else ends with them. */
-async function doubtsAbout(rows: readonly JobRow[], action: JobAction): Promise<string[]> {
-  const doubts = await Promise.all([
-    ...rows.map(({ cluster, job }) => operatorWarning(cluster, job.id)),
-    ...(action === 'cancel' ? rows.map(({ cluster, job }) => applicationWarning(cluster, job.id)) : []),
-  ]);
-  return [...new Set(doubts.flatMap((doubt) => warningOf(doubt) ?? []))];
+function doubtsAbout(rows: readonly JobRow[], action: JobAction): Promise<Risk[][]> {
+  return Promise.all(rows.map(({ cluster, job }) => risksOfEnding(cluster, job.id, action)));
 }
 
 function useCancelLines(rows: readonly JobRow[], width: number): Spans[] {
@@ -52,20 +49,27 @@ function useCancelLines(rows: readonly JobRow[], width: number): Spans[] {
   const now = useNow(rows[0]?.cluster);
   const readings = useMonitor((state) => state.readings);
   const queries = rows.map((row) => monitor.assessor.observationQuery(row));
-  useWatch('focus', queries);
+  const checks = rows.map((row, index) =>
+    checkpointCheckQuery(runner.workspace, row, readingOf({ readings }, queries[index]).value?.checkpoints),
+  );
+  useWatch('focus', [...queries, ...checks.filter((check) => check !== undefined)]);
   const results = rows.map(({ job, cluster }, index) => ({
     name: job.name,
     ...survivalOfCancel(
       readingOf({ readings }, queries[index]).value,
       snapshotsOfSameJob(runner.workspace, { jobId: job.id, jobName: job.name, clusters: [cluster] }),
       now,
+      readingOf({ readings }, checks[index]).value,
     ),
   }));
   const [only, other] = results;
   if (only && !other) return only.safe ? wrap(only.text, width) : warningLines(only.text, width);
   const losing = results.filter(({ safe }) => !safe).map(({ name }) => name);
   if (losing.length > 0)
-    return warningLines(`No retained checkpoint is seen for ${losing.join(', ')}: their state may be lost.`, width);
+    return warningLines(
+      `No intact checkpoint is seen to be retained for ${losing.join(', ')}: their state may be lost.`,
+      width,
+    );
   return only ? wrap('Each retains its newest checkpoint.', width) : [];
 }
 
@@ -115,7 +119,7 @@ export function JobDialog({
       placeholder: fallback ?? (settings ? '' : "the cluster's default"),
     },
     {
-      ...choice('Format', ['canonical', 'native'], format ?? formats.value?.[0] ?? 'canonical', setFormat),
+      ...choice('Format', ['canonical', 'native'], format ?? formats.value?.[0]?.format ?? 'canonical', setFormat),
       locked: tooOld && `canonical. ${tooOld}`,
     },
   ];
@@ -129,16 +133,17 @@ export function JobDialog({
     const job = { id: row.job.id, name: row.job.name };
     const savepoint = {
       directory: typed.trim() || row.cluster.savepointDirectory,
-      format: formats.value?.[index] ?? format ?? 'canonical',
+      format: formats.value?.[index]?.format ?? format ?? 'canonical',
     };
     if (action === 'checkpoint') return { kind: action, job, full: flag };
     return action === 'cancel'
       ? { kind: action, job, savepoint: saves ? savepoint : undefined }
       : { kind: action, job, ...savepoint };
   };
+  const risks = rows.map((_, index) => risksAmong(doubts.value?.[index], formats.value?.[index]?.risks));
   const explanation = [
     ...(asking ? wrap(['muted', 'Checking what else this affects…'], width) : []),
-    ...(doubts.value ?? []).flatMap((doubt) => warningLines(doubt, width)),
+    ...riskLines(risksAmong(...risks), width),
     ...(formats.error ? problemLines(formats.error, width) : []),
     ...wrap(action === 'cancel' && saves ? EFFECTS.cancelWithSavepoint : EFFECTS[action], width),
     ...(action === 'drain' ? warningLines(DRAIN_WARNING, width) : []),
@@ -157,7 +162,11 @@ export function JobDialog({
       subject={jobsSubject(rows)}
       explanation={explanation}
       fields={fields}
-      inputs={rows.map((row, index) => ({ cluster: row.cluster, request: requestFor(row, index) }))}
+      inputs={rows.map((row, index) => ({
+        cluster: row.cluster,
+        request: requestFor(row, index),
+        risks: risks[index],
+      }))}
       ready={!lacksDirectory && !asking && (!saves || formats.value !== undefined)}
       onConfirmed={onConfirmed}
     />

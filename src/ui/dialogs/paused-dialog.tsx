@@ -27,7 +27,7 @@ export function PausedDialog({ operation, cluster }: { operation: Operation; clu
   );
   const confirmation = useConfirmation(confirmationFor('y', choice, [{ cluster }]), choice, true, form.resting, () => {
     close();
-    if (choice === GIVE_UP) app.parts.runner.abandon(operation, 'It was given up.');
+    if (choice === GIVE_UP) app.giveUp(operation);
     else app.continuePaused(operation);
   });
   useKeys({ onKey: (key) => form.onKey(key) || confirmation.onKey(key) });

@@ -6,7 +6,7 @@ import type { Snapshot } from '../../snapshots/snapshot';
 import type { JobRow } from '../../store/queries';
 import { bytes, plural } from '../../text/quantities';
 import { useApp, useNow } from '../hooks';
-import { problemLines, type Spans, warningLines, wrap } from '../spans';
+import { problemLines, riskLines, type Spans, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
 import { choice, type Field, yesNo } from '../widgets/use-form';
 import { ActionDialog } from './action-dialog';
@@ -39,7 +39,9 @@ export function PruneDialog({ cluster, row }: { cluster: Cluster; row?: JobRow }
   }, [workspace, cluster, keep, olderThan, found, choose]);
   const { value: plan, error } = useAsync(check);
 
-  const { toDispose = [], spared = [], warnings = [] } = plan ?? {};
+  const going = plan?.filter(({ goes }) => goes) ?? [];
+  const toDispose = going.map(({ snapshot }) => snapshot);
+  const spared = plan?.filter(({ goes, risks }) => !goes && risks.length > 0) ?? [];
   const total = toDispose.reduce((sum, { size = 0 }) => sum + size, 0);
   const verdict =
     toDispose.length > 0
@@ -47,7 +49,7 @@ export function PruneDialog({ cluster, row }: { cluster: Cluster; row?: JobRow }
       : 'Nothing to prune.';
   const lines: Spans[] = [
     ...wrap(verdict, width),
-    ...warnings.flatMap((warning) => warningLines(warning, width)),
+    ...riskLines([...new Map(going.flatMap(({ risks }) => risks).map((risk) => [risk.code, risk])).values()], width),
     ...toDispose.map((snapshot): Spans => [
       ['muted', '· '],
       snapshot.path.split('/').at(-1) ?? '',
@@ -80,7 +82,12 @@ export function PruneDialog({ cluster, row }: { cluster: Cluster; row?: JobRow }
         error ? problemLines(error, width) : plan ? lines : wrap(['muted', 'Checking which are in use…'], width)
       }
       fields={fields}
-      inputs={toDispose.map(({ path }) => ({ cluster, request: { kind: 'dispose', path } }))}
+      inputs={going.map(({ snapshot: { path }, keeps, risks }) => ({
+        cluster,
+        request: { kind: 'dispose', path },
+        keeps,
+        risks,
+      }))}
       command={hasCommand ? ['savepoints', 'prune', ...rule, ...(name === undefined ? [] : [name])] : undefined}
       ready={toDispose.length > 0}
     />

@@ -4,12 +4,12 @@ import type { ClaimMode } from '../../flink/jars';
 import { fewAtATime } from '../../host/few-at-a-time';
 import { jobOf, type Operation } from '../../journal/operation';
 import { NeedsClaimMode } from '../../operations/checks';
-import { type OperationInput, Overridable } from '../../operations/core';
+import { type OperationInput } from '../../operations/core';
 import { planResumption, type Resumption } from '../../operations/maintenance';
 import { asFailure, Failure } from '../../text/failure';
 import { age, plural } from '../../text/quantities';
 import { useApp, useNow } from '../hooks';
-import { problemLines, type Spans, warningLines, wrap } from '../spans';
+import { problemLines, riskLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
 import { choice, type Field, yesNo } from '../widgets/use-form';
 import { ActionDialog } from './action-dialog';
@@ -43,7 +43,8 @@ function planLines({ operation }: Suspended, plan: Plan, now: number, width: num
       ['muted', '· '],
     ),
     ...plan.state.flatMap((line) => wrap(['muted', line], width, '  ')),
-    ...[...doubt, ...plan.notes].flatMap((note) => warningLines(note, width)),
+    ...riskLines(plan.first.risks ?? [], width),
+    ...[...doubt, ...plan.changes].flatMap((note) => warningLines(note, width)),
   ];
 }
 
@@ -55,16 +56,16 @@ export function ResumeDialog({ all, chosen, onConfirmed }: Props): ReactNode {
   const [scope, setScope] = useState(SCOPES[chosen.length > 0 ? 0 : 1]);
   const [allowNonRestoredState, setAllow] = useState(false);
   const [claimMode, setClaimMode] = useState<ClaimMode>();
-  const [force, setForce] = useState<boolean>();
+
   const jobs = scope === 'the selected' ? chosen : all;
   const check = useCallback(() => {
-    const options = { allowNonRestoredState, claimMode: claimMode === 'NO_CLAIM' ? undefined : claimMode, force };
+    const options = { allowNonRestoredState, claimMode: claimMode === 'NO_CLAIM' ? undefined : claimMode };
     const plan = async ({ operation, cluster }: Suspended): Promise<Plan> => {
       const resumption = await planResumption(workspace, operation, { ...options, source: cluster, target: cluster });
       return { ...resumption, first: await resumption.input() };
     };
     return fewAtATime(jobs, async (job) => ({ job, plan: await plan(job).catch(asFailure) }), 1);
-  }, [workspace, jobs, allowNonRestoredState, claimMode, force]);
+  }, [workspace, jobs, allowNonRestoredState, claimMode]);
   const results = useAsync(check).value;
 
   const ready = results?.flatMap(({ plan }) => (plan instanceof Failure ? [] : plan)) ?? [];
@@ -76,13 +77,8 @@ export function ResumeDialog({ all, chosen, onConfirmed }: Props): ReactNode {
     ...(claimMode || refusedAs(NeedsClaimMode)
       ? [choice('Claim mode', ['NO_CLAIM', 'LEGACY', 'CLAIM'], claimMode ?? 'NO_CLAIM', setClaimMode)]
       : []),
-    ...(force !== undefined || refusedAs(Overridable) ? [yesNo('Force', force ?? false, setForce)] : []),
   ];
-  const flags = [
-    ...(allowNonRestoredState ? ['-n'] : []),
-    ...(claimMode ? ['--claimMode', claimMode] : []),
-    ...(force ? ['--force'] : []),
-  ];
+  const flags = [...(allowNonRestoredState ? ['-n'] : []), ...(claimMode ? ['--claimMode', claimMode] : [])];
   const clusters = jobs.map(({ cluster }) => cluster);
   return (
     <ActionDialog

@@ -1,14 +1,13 @@
 import { type ReactNode, useCallback, useState } from 'react';
 import type { SavepointFormat } from '../../flink/triggers';
 import { fewAtATime } from '../../host/few-at-a-time';
-import { Overridable } from '../../operations/core';
 import { planSuspension, type Suspension } from '../../operations/maintenance';
 import type { JobRow } from '../../store/queries';
 import { Failure } from '../../text/failure';
 import { useApp } from '../hooks';
-import { problemLines, type Spans, warningLines, wrap } from '../spans';
+import { problemLines, riskLines, type Spans, warningLines, wrap } from '../spans';
 import { useAsync } from '../widgets/use-async';
-import { choice, type Field, yesNo } from '../widgets/use-form';
+import { choice, type Field } from '../widgets/use-form';
 import { useSettled } from '../widgets/use-settled';
 import { ActionDialog } from './action-dialog';
 import { useDialogSize } from './dialog';
@@ -17,12 +16,13 @@ import { jobsSubject } from './job-dialog';
 const EFFECT = 'Writes a savepoint and then ends the job. The journal keeps its launch, and resume brings it back.';
 const AUTOMATIC = 'automatic';
 
-function planLines({ job, input, obstacle, warnings }: Suspension, width: number): Spans[] {
+function planLines({ job, input, changes }: Suspension, width: number): Spans[] {
   if (input instanceof Failure)
     return problemLines({ message: `${job.name} is left running: ${input.message}`, next: input.next }, width);
-  const doubts =
-    obstacle === undefined ? warnings : [`it would be saved, but resume could not bring it back: ${obstacle}`];
-  return doubts.flatMap((doubt) => warningLines(`${job.name}: ${doubt}`, width));
+  return [
+    ...riskLines(input.risks ?? [], width, `${job.name}: `),
+    ...changes.flatMap((change) => warningLines(`${job.name}: ${change}`, width)),
+  ];
 }
 
 export function SuspendDialog({ rows, onConfirmed }: { rows: readonly JobRow[]; onConfirmed?: () => void }): ReactNode {
@@ -30,23 +30,20 @@ export function SuspendDialog({ rows, onConfirmed }: { rows: readonly JobRow[]; 
   const { width } = useDialogSize();
   const [typed, setTyped] = useState('');
   const [format, setFormat] = useState<SavepointFormat | typeof AUTOMATIC>(AUTOMATIC);
-  const [force, setForce] = useState<boolean>();
+
   // Each check runs the jobs' main(), so it waits until the typing stops.
   const directory = useSettled(typed.trim());
   const check = useCallback(() => {
-    const options = { directory: directory || undefined, format: format === AUTOMATIC ? undefined : format, force };
+    const options = { directory: directory || undefined, format: format === AUTOMATIC ? undefined : format };
     return fewAtATime(rows, (row) => planSuspension(workspace, row, options), 1);
-  }, [workspace, rows, directory, format, force]);
+  }, [workspace, rows, directory, format]);
   const { value } = useAsync(check);
   const plans = directory === typed.trim() ? value : undefined;
 
-  const inputs = plans?.flatMap(({ input }) => (input instanceof Failure ? [] : { ...input, force })) ?? [];
+  const inputs = plans?.flatMap(({ input }) => (input instanceof Failure ? [] : input)) ?? [];
   const fields: Field[] = [
     { label: 'Directory', value: typed, onChange: setTyped, placeholder: 'the default' },
     choice('Format', [AUTOMATIC, 'canonical', 'native'], format, setFormat),
-    ...(force !== undefined || plans?.some(({ input }) => input instanceof Overridable)
-      ? [yesNo('Force', force ?? false, setForce)]
-      : []),
   ];
   return (
     <ActionDialog

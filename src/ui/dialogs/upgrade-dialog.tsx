@@ -5,7 +5,6 @@ import type { SavepointFormat } from '../../flink/triggers';
 import { fewAtATime } from '../../host/few-at-a-time';
 import type { Changes } from '../../launch/inheritance';
 import { NeedsClaimMode, readRetained } from '../../operations/checks';
-import { Overridable } from '../../operations/core';
 import { MayNotPatch, NeedsUpgradeMode, type PatchIntent } from '../../operations/modes/operator';
 import { type Intent, type Proposal, proposeChange } from '../../operations/upgrade';
 import type { JobRow } from '../../store/queries';
@@ -13,7 +12,7 @@ import { asFailure, type Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
 import { ifKnown } from '../../text/unknown';
 import { useApp, useNow } from '../hooks';
-import { problemLines, type Spans, warningLines, wrap } from '../spans';
+import { problemLines, riskLines, type Spans, warningLines, wrap } from '../spans';
 import type { Role } from '../theme';
 import { useAsync } from '../widgets/use-async';
 import { choice, type Field, yesNo } from '../widgets/use-form';
@@ -58,9 +57,9 @@ function changeLines(change: string, width: number): Spans[] {
     : wrap(['accent', change], width, ['muted', '· ']);
 }
 
-function proposalLines({ changes, state, kept, steps, warnings, patch }: Proposal, width: number): Spans[] {
+function proposalLines({ changes, state, kept, steps, input, patch }: Proposal, width: number): Spans[] {
   return [
-    ...warnings.flatMap((warning) => warningLines(warning, width)),
+    ...riskLines(input.risks, width),
     ...changes.flatMap((change) => changeLines(change, width)),
     ...state.flatMap((line) => wrap(line, width, ['muted', '· '])),
     ...(kept.length > 0 ? wrap(['muted', `carried over: ${kept.join(', ')}`], width, ['muted', '· ']) : []),
@@ -87,7 +86,7 @@ export function UpgradeDialog({
   const [format, setFormat] = useState<SavepointFormat | typeof AUTOMATIC>(AUTOMATIC);
   const [claimMode, setClaimMode] = useState<ClaimMode>();
   const [setsMode, setSetsMode] = useState<boolean>();
-  const [force, setForce] = useState<boolean>();
+
   const [allowNonRestoredState, setAllow] = useState(false);
   const [rollsBack, setRollsBack] = useState(true);
   const [uploaded, setUploaded] = useState<number>();
@@ -112,7 +111,6 @@ export function UpgradeDialog({
       allowNonRestoredState,
       claimMode: claimMode === 'NO_CLAIM' ? undefined : claimMode,
       noRollback: !rollsBack,
-      force,
     };
     const onUpload = (sent: number, size: number): void => setUploaded(Math.floor((100 * sent) / size));
 
@@ -138,7 +136,6 @@ export function UpgradeDialog({
     allowNonRestoredState,
     claimMode,
     rollsBack,
-    force,
   ]);
   const results: { row: JobRow; proposal?: Proposal; error?: Failure }[] | undefined = useAsync(check).value;
   const inputs = results?.flatMap(({ proposal }) => proposal?.input ?? []) ?? [];
@@ -166,11 +163,10 @@ export function UpgradeDialog({
         ]
       : []),
     ...(isManaged ? [] : [choice('Savepoint format', [AUTOMATIC, 'canonical', 'native'], format, setFormat)]),
-    // These appear once a refusal has called for them.
+    // This appears once a refusal has called for it.
     ...(claimMode || refusedAs(NeedsClaimMode)
       ? [choice('Claim mode', ['NO_CLAIM', 'LEGACY', 'CLAIM'], claimMode ?? 'NO_CLAIM', setClaimMode)]
       : []),
-    ...(force !== undefined || refusedAs(Overridable) ? [yesNo('Force', force ?? false, setForce)] : []),
   ];
   const offer = refusedAs(NeedsUpgradeMode)
     ? 'Tab, then →, sets upgradeMode: savepoint in the same patch.'
@@ -185,10 +181,10 @@ export function UpgradeDialog({
           ? problemLines({ message: error.message, next: offer ?? error.next }, width)
           : [];
     const doubts =
-      (proposal &&
-        [...proposal.changes, ...proposal.warnings].flatMap((warning) =>
-          warningLines(`${row.job.name}: ${warning}`, width),
-        )) ??
+      (proposal && [
+        ...riskLines(proposal.input.risks, width, `${row.job.name}: `),
+        ...proposal.changes.flatMap((change) => warningLines(`${row.job.name}: ${change}`, width)),
+      ]) ??
       [];
     return error ? problemLines({ message: `${row.job.name} is left out: ${error.message}` }, width) : doubts;
   });

@@ -1,24 +1,28 @@
+import { nextRestoreOf } from '../../clusters/kubernetes/resources';
 import { retainedByCancel } from '../../flink/checkpoints';
 import { hasEnded } from '../../flink/jobs';
 import { isCheckpointPath } from '../../journal/snapshot-path';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
 import { age } from '../../text/quantities';
 import type { Span } from '../spans';
+import type { CheckpointCheck } from './use-checkpoint-flaw';
 import type { JobView } from './use-job-view';
 
 /** What is left of a job's state if it ends now, or was left when it ended. `snapshots` are its own, newest first. */
-export function survivalOf({ row, seen, checkpoints, now }: JobView, snapshots: () => readonly Snapshot[]): Span {
+export function survivalOf(
+  { row, seen, checkpoints, now }: JobView,
+  snapshots: () => readonly Snapshot[],
+  check?: CheckpointCheck,
+): Span {
   const settings = seen?.checkpointSettings;
   const newest = checkpoints?.completed;
   const checkpoint = newest && `checkpoint ${newest.id} (${age(now - newest.triggeredAt)} old)`;
   const ended = hasEnded(row.job) || row.job.isStandIn;
-  if (!ended && retainedByCancel(checkpoints, settings)) return `If it ended now, ${checkpoint ?? ''} would survive.`;
-  if (
-    row.resource?.lifecycle === 'SUSPENDED' &&
-    row.resource.savepointPath !== undefined &&
-    row.resource.deployed?.upgradeMode !== 'stateless'
-  )
-    return `A resume starts it from ${row.resource.savepointPath}`;
+  if (!ended && typeof check === 'object' && 'flaw' in check) return ['critical', check.flaw];
+  if (!ended && retainedByCancel(checkpoints, settings))
+    return `If it ended now, ${checkpoint ?? ''} would ${check === 'intact' ? 'survive' : 'be retained; its files are not checked'}.`;
+  if (row.resource?.lifecycle === 'SUSPENDED' && row.resource.deployed?.upgradeMode !== 'stateless')
+    return `A resume starts it from ${nextRestoreOf(row.resource) ?? 'its last checkpoint.'}`;
   if (!seen && !row.job.isStandIn) return ['muted', 'Its checkpoints have not been read yet.'];
 
   const snapshot = snapshots().find(({ status, takenAt }) => status === 'available' && takenAt !== undefined);

@@ -1,13 +1,15 @@
 import { useMemo } from 'react';
+import { hasEnded } from '../../flink/jobs';
 import { snapshotsOf } from '../../snapshots/lineage';
 import { snapshotsOfSameJob } from '../../snapshots/same-job';
 import type { Snapshot } from '../../snapshots/snapshot';
 import type { JobRow } from '../../store/queries';
-import { useApp, useLedger } from '../hooks';
+import { useApp, useLedger, useReading } from '../hooks';
 import { type Spans, wrap } from '../spans';
 import { flowLine } from './bottleneck';
 import { loadedVertices } from './job-facts';
 import { survivalOf } from './survival';
+import { checkpointCheckQuery } from './use-checkpoint-flaw';
 import type { JobView } from './use-job-view';
 
 /** Where a job's bottleneck is, and what would survive if it ended now. */
@@ -25,7 +27,9 @@ export function useStandingLines(view: JobView | undefined, width: number): Span
         : snapshotsOfSameJob(workspace, { jobId: job.id, jobName: job.name, clusters: [cluster] });
     return () => (found ??= row && revision >= 0 ? find(row) : []);
   }, [workspace, row, revision]);
+  const isLive = row !== undefined && !hasEnded(row.job);
+  const check = useReading(isLive ? checkpointCheckQuery(workspace, row, view?.checkpoints) : undefined).value;
   if (!view) return [];
   const flow = flowLine(loadedVertices(view), width);
-  return [...(flow ? [flow] : []), ...wrap(survivalOf(view, snapshots), width)];
+  return [...(flow ? [flow] : []), ...wrap(survivalOf(view, snapshots, check), width)];
 }

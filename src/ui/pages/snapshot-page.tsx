@@ -39,10 +39,8 @@ export function SnapshotPage({ opened, cluster }: { opened: Snapshot; cluster: C
   const use = useAsync(
     useCallback(async () => {
       if (isAbsent) return DASH;
-      const inspector = new UseInspector(workspace);
-      return (
-        (await inspector.objection(path, cluster)) ?? `No job is seen to need it. ${inspector.doubts.get(path) ?? ''}`
-      );
+      const risks = await new UseInspector(workspace).risks(path, cluster);
+      return risks.map(({ message }) => message).join(' ') || 'No job is seen to need it.';
     }, [workspace, path, isAbsent, cluster]),
   );
   const home = opened.clusters[0];

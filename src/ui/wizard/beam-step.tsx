@@ -1,5 +1,5 @@
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
-import { BEAM_OPTIONS, beamOption, beamWarnings, withBeamOption } from '../../launch/beam';
+import { BEAM_OPTIONS, beamOption, beamRisks, withBeamOption } from '../../launch/beam';
 import { joinWords, splitWords } from '../../text/shell-words';
 import { warningLines } from '../spans';
 import type { Field } from '../widgets/use-form';
@@ -23,8 +23,8 @@ export function BeamStep({ draft, change, ...rest }: StepProps): ReactNode {
     placeholder,
   }));
   const preview = () =>
-    beamWarnings(launchFromDraft({ ...draft, parallelism: '', configuration: '' })).flatMap((warning) =>
-      warningLines(warning, rest.width),
-    );
+    beamRisks(launchFromDraft({ ...draft, parallelism: '', configuration: '' }), true)
+      .map(({ message }) => message)
+      .flatMap((warning) => warningLines(warning, rest.width));
   return <FormStep fields={fields} preview={preview} {...rest} />;
 }

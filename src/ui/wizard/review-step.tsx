@@ -2,19 +2,18 @@ import { Box } from 'ink';
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import { guardLabel } from '../../clusters/cluster';
 import type { Operation } from '../../journal/operation';
-import { beamWarnings } from '../../launch/beam';
 import type { Launch } from '../../launch/launch';
 import { findDuplicate } from '../../operations/checks';
 import type { OperationInput } from '../../operations/core';
-import { modeOf, predictRestore, requireRestore } from '../../operations/modes';
-import { restoreWarning } from '../../snapshots/restore-warning';
+import { describeRestore, modeOf, predictRestore } from '../../operations/modes';
 import { jobsQuery, overviewQuery } from '../../store/queries';
 import { bytes, plural } from '../../text/quantities';
+import { codesOf, needsConsent, note, openRisks, risksAmong } from '../../text/risk';
 import { meter } from '../charts';
 import { commandLine, confirmationToStart } from '../dialogs/action-dialog';
 import { useApp, useKeys, useLayer, useReading } from '../hooks';
 import { launchFacts } from '../job/configuration-tab';
-import { factLines, problemLines, type Span, type Spans, warningLines, wrap } from '../spans';
+import { factLines, problemLines, riskLines, type Span, type Spans, warningLines, wrap } from '../spans';
 import { Line, Lines } from '../widgets/lines';
 import { useAsync } from '../widgets/use-async';
 import { useConfirmation } from '../widgets/use-confirmation';
@@ -56,7 +55,7 @@ function waitingLine(upload: Upload | undefined, planning: boolean): Spans {
 export function ReviewStep({ cluster, host, draft, revise, width, height }: StepProps): ReactNode {
   const app = useApp();
   const { runner, monitor, ui } = app.parts;
-  const { ledger } = app.journal;
+
   const layer = useLayer();
   const given = useMemo(() => launchFromDraft(draft), [draft]);
   const mode = modeOf({ launch: given });
@@ -72,18 +71,24 @@ export function ReviewStep({ cluster, host, draft, revise, width, height }: Step
     ),
   );
   const { launch = given, plan } = submission ?? {};
-  const prediction = useAsync(
-    useCallback(
-      async () =>
-        submission?.launch.restore &&
-        predictRestore(runner.workspace, { cluster: host ?? cluster, ...submission }, submission.launch.restore),
-      [submission, host, cluster, runner],
-    ),
+  const check = useAsync(
+    useCallback(async () => {
+      if (!submission) return undefined;
+      const { restore } = submission.launch;
+      const planned = { cluster: host ?? cluster, ...submission };
+      const restored =
+        restore &&
+        describeRestore(await predictRestore(runner.workspace, planned, restore), restore.allowNonRestoredState);
+      const risks = await runner.risksOf({
+        ...submission.input(),
+        risks: risksAmong(restored?.risks, submission.risks),
+      });
+      return { state: restored?.state ?? [], risks };
+    }, [submission, host, cluster, runner]),
   );
-  const isChecked = submission !== undefined && (!launch.restore || Boolean(prediction.value ?? prediction.error));
-  const restore =
-    prediction.value && requireRestore(prediction.value, launch.restore?.allowNonRestoredState ?? false, true);
-  const wouldFail = Boolean(prediction.value?.problems.length);
+  const { state = [], risks = [] } = check.value ?? {};
+  const isChecked = submission !== undefined && Boolean(check.value ?? check.error);
+  const open = openRisks(risks);
   const freeSlots = useReading(host && overviewQuery(host)).value?.freeSlots;
   const { value: jobs = [], error: unlisted } = useReading(host && jobsQuery(host));
   const [submitting, setSubmitting] = useState(false);
@@ -97,40 +102,41 @@ export function ReviewStep({ cluster, host, draft, revise, width, height }: Step
     // takes too long to wait for.
     if (!host) layer.close();
     const onProgress = ({ facts }: Operation): unknown => facts.accepted && layer.close();
-    void app.perform({ ...input, confirmed: true, onProgress }).then((operation) => {
+    void app.perform({ ...input, confirmed: true, risks, accepted: codesOf(open), onProgress }).then((operation) => {
       setSubmitting(false);
       if (operation?.outcome?.status !== 'succeeded') return;
       layer.close();
       if (ui.getState().draft === draft) ui.setState({ draft: undefined });
     });
   };
-  const snapshot = launch.restore && { path: launch.restore.path, ledger };
+
   const nearby = host ? jobs.map((job) => ({ cluster: host, job })) : monitor.rows;
-  const duplicate = findDuplicate(nearby, { names: [plan?.name], snapshot })?.job;
+  const namesake = open.some(({ code }) => code === 'second-copy')
+    ? undefined
+    : findDuplicate(nearby, { names: [plan?.name] })?.job;
+  const beside = namesake && `"${namesake.name}" is still ${namesake.state}: two copies would run.`;
+  const ofName =
+    beside !== undefined && (launch.restore ? needsConsent('second-copy', beside) : note('second-copy', beside));
   // A namespace that the launch names has guards of its own.
   const home = (host ? undefined : submission?.input().cluster) ?? cluster;
   const confirmation = useConfirmation(
-    wouldFail && !home.protected
-      ? { word: 'force' }
-      : confirmationToStart(home, duplicate !== undefined && snapshot !== undefined),
+    confirmationToStart(home, openRisks(risksAmong(risks, ofName))),
     mode.verb,
-    isChecked && !submitting,
+    isChecked && !submitting && open.every(({ level }) => level !== 'blocks'),
     field === undefined,
     () => submission && submit(submission.input()),
   );
 
   const needed = Math.max(0, ...(plan?.nodes ?? []).map(({ parallelism }) => parallelism));
   const doubts = [
-    !submitting && duplicate && `"${duplicate.name}" is still ${duplicate.state}: two copies would run.`,
     !submitting && needed > (freeSlots ?? Infinity) && 'There are too few free slots, so the job would wait or fail.',
     unlisted && `Whether another copy runs is not known. ${unlisted.message}`,
-    ...(restore?.warnings ?? []),
-    prediction.error && `The restore cannot be predicted. ${prediction.error.message}`,
-    launch.restore && !wouldFail && restoreWarning(runner.workspace.inventory.find(launch.restore.path)),
-    ...(submission?.warnings ?? []),
-    ...beamWarnings(launch),
+    check.error && `It could not be checked. ${check.error.message}`,
   ];
-  const warnings = [...new Set(doubts)].flatMap((warning) => (warning ? warningLines(warning, width) : []));
+  const warnings = [
+    ...riskLines(risksAmong(risks, !submitting && ofName), width),
+    ...doubts.flatMap((warning) => (warning ? warningLines(warning, width) : [])),
+  ];
   const slots = plan && `needs at least ${plural(needed, 'slot')}; ${freeSlots ?? '-'} free`;
   const destination = host
     ? (['Cluster', [host.name, guardLabel(host), slots].filter(Boolean).join('  ')] as const)
@@ -168,11 +174,11 @@ export function ReviewStep({ cluster, host, draft, revise, width, height }: Step
     : isChecked
       ? confirmation.spans
       : submission
-        ? [['muted', 'Comparing the job with the snapshot…']]
+        ? [['muted', launch.restore ? 'Comparing the job with the snapshot…' : 'Checking…']]
         : waitingLine(upload, host !== undefined);
   const verdict = error
     ? [...problemLines(error, width), ...(editing ? [editing] : [])]
-    : [...(restore?.state ?? []).flatMap((line) => wrap(line, width, ['muted', '· '])), ...warnings, editing ?? prompt];
+    : [...state.flatMap((line) => wrap(line, width, ['muted', '· '])), ...warnings, editing ?? prompt];
   const top = facts.slice(0, Math.max(0, height - verdict.length));
   const command = submission ? wrap(['muted', commandLine(submission.input())], width, ['muted', '$ ']) : [];
   const spare = height - top.length - verdict.length;

@@ -4,11 +4,11 @@ import { isAtLeast } from '../../flink/features';
 import { versionOfHome } from '../../host/flink-home';
 import { IMAGE_KEY } from '../../launch/launch';
 import { modeOf } from '../../operations/modes';
-import { DEPLOYING_TARGETS, deploymentWarnings, isDeploying, requireClient } from '../../operations/modes/application';
+import { DEPLOYING_TARGETS, deploymentRisks, isDeploying, requireClient } from '../../operations/modes/application';
 import { settingsQuery } from '../../store/queries';
 import { joinWords } from '../../text/shell-words';
 import { useApp, useReading } from '../hooks';
-import { type Spans, warningLines, wrap } from '../spans';
+import { riskLines, type Spans, wrap } from '../spans';
 import type { Field } from '../widgets/use-form';
 import { parseConfiguration } from './draft';
 import { FormStep } from './program-steps';
@@ -89,9 +89,7 @@ export function TargetStep({ cluster, draft, change, next, ...rest }: StepProps)
     if (!target) return wrap(['muted', `The job goes to ${cluster.name}.`], rest.width);
     const launch = { program: { kind: 'none' } as const, args: [], configuration: configuration ?? {}, target };
 
-    return deploymentWarnings(launch, requireClient(target, env)).flatMap((warning) =>
-      warningLines(warning, rest.width),
-    );
+    return riskLines(deploymentRisks(launch, requireClient(target, env)), rest.width);
   };
   const goOn = (check?: () => unknown): void =>
     next(() => {

@@ -8,6 +8,7 @@ import { readExceptions } from '../../../flink/exceptions';
 import { allTasksRun, hasEnded, listJobs } from '../../../flink/jobs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
+import { needsConsent } from '../../../text/risk';
 import { shell } from '../../../text/shell-words';
 import { awaitClient, clientFailure, flinkProgram, startClient, submittedJobIn } from '../../bin-flink';
 import { checkRestore, compareWithPlan, recordVertexNames } from '../../checks';
@@ -16,7 +17,6 @@ import {
   failed,
   NEVER_ARRIVED,
   type OperationHandler,
-  Overridable,
   platformOf,
   steadyFor,
   SUCCEEDED,
@@ -101,7 +101,7 @@ async function awaitJob(execution: DeployExecution, platform: Platform, id: stri
 }
 
 export const deploy: OperationHandler<RequestOf<'deploy'>> = {
-  async prepare({ tag, command }, { platform, url }, { journal }, { force }) {
+  risks({ command }, { url }, { journal }) {
     const wordsOf = (words: string[]): string =>
       words.filter((word) => !word.startsWith('-Dkubernetes.cluster-id=flink-')).join('\0');
     const earlier = journal.ledger
@@ -110,11 +110,11 @@ export const deploy: OperationHandler<RequestOf<'deploy'>> = {
         ({ request, cluster }) =>
           request.kind === 'deploy' && cluster.url === url && wordsOf(request.command) === wordsOf(command),
       );
-    if (earlier && !force)
-      throw new Overridable(
-        `The same deployment was begun by ${earlier.user}, and is not finished.`,
-        '"flinkdeck wait" follows it; --force deploys another.',
-      );
+    const message = `The same deployment was begun by ${earlier?.user ?? ''}, and is not finished.`;
+    return Promise.resolve(earlier ? [needsConsent('second-copy', message, '"flinkdeck wait" follows it.')] : []);
+  },
+
+  async prepare({ tag }, { platform }) {
     // Asking now also shows that the deployment can be followed.
     if (await platform?.byTag(tag))
       throw new Failure(

@@ -10,6 +10,7 @@ import { withJarOnDisk } from '../../../launch/jar-store';
 import { jarOf, type Launch, masked } from '../../../launch/launch';
 import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
+import { needsConsent, note, type Risk, risksAmong } from '../../../text/risk';
 import { flinkProgram } from '../../bin-flink';
 import { type OperationInput, requireStartable, type Workspace } from '../../core';
 
@@ -36,19 +37,12 @@ export function requireClient(target: Target, env: Environment): string {
   return version;
 }
 
-export function deploymentWarnings(
-  { configuration: set, restore, program, target }: Launch,
-  version: string,
-): string[] {
+export function deploymentRisks({ configuration: set, restore, program, target }: Launch, version: string): Risk[] {
   const keys = Object.keys(set);
   const shadowing = keys.filter((key) => keys.some((other) => other.startsWith(`${key}.`)));
   const highAvailability = !/^none$/i.test(set['high-availability.type'] ?? set['high-availability'] ?? 'none');
   const onKubernetes = target === 'kubernetes-application';
   const traps: [holds: boolean, warning: string][] = [
-    ...shadowing.map((key): [boolean, string] => [
-      isAtLeast(version, '1.19'),
-      `With config.yaml, Flink silently drops every ${key}.* option beside ${key}. Write ${key}.type instead.`,
-    ]),
     [
       restore !== undefined && Number(set['yarn.application-attempts']) > 1 && !highAvailability,
       'Without high availability, a second attempt starts from this same savepoint again, not from its newest checkpoint.',
@@ -63,7 +57,17 @@ export function deploymentWarnings(
       "No image is given, so unless Flink's configuration names one, the stock image is used.",
     ],
   ];
-  return traps.flatMap(([holds, warning]) => (holds ? warning : []));
+  return risksAmong(
+    isAtLeast(version, '1.19') &&
+      shadowing.map((key) =>
+        needsConsent(
+          'lost-settings',
+          `With config.yaml, Flink silently drops every ${key}.* option beside ${key}.`,
+          `Write ${key}.type instead.`,
+        ),
+      ),
+    traps.flatMap(([holds, warning]) => (holds ? note('setting', warning) : [])),
+  );
 }
 
 /** The tag is journalled before bin/flink starts, so a deployment that is killed is found and not repeated. */

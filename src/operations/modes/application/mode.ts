@@ -19,7 +19,7 @@ import { leftBehind } from './deploy';
 import { deploymentInput, requireClient } from './deployment';
 import { committedOutput, hasDeployed, judgeEnd, removeOnKubernetes, retainedCheckpointOf } from './end';
 import { asDeployment, cannotRedeploy } from './launch';
-import { planDeployment, warningsFor } from './plan';
+import { planDeployment, risksOfDeploying } from './plan';
 import { startWatcher } from './pods';
 import { deployNewJob } from './start';
 
@@ -60,9 +60,9 @@ export const applicationMode: JobMode = {
   async prepareSubmission(workspace, cluster, launch) {
     if (scriptOf(launch.program)) throw needsSession();
     const platform = await platformFor(workspace, cluster, launch);
-    const warnings = warningsFor(workspace, launch);
+    const risks = risksOfDeploying(workspace, launch);
     const input = await deploymentInput(workspace, platform, launch);
-    return { launch, plan: undefined, warnings, input: () => input };
+    return { launch, plan: undefined, risks, input: () => input };
   },
 
   inputToStart(workspace, cluster, launch) {

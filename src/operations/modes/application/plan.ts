@@ -5,13 +5,15 @@ import { runProgram } from '../../../host/programs';
 import type { Profile } from '../../../journal/entries';
 import { withJarOnDisk } from '../../../launch/jar-store';
 import { IMAGE_KEY, isSameProgram, jarOf, type Launch, OLD_IMAGE_KEY, secretsOf } from '../../../launch/launch';
+import { exposureRisks, IN_PROCESS_LIST } from '../../../launch/launch-risks';
 import { runArguments } from '../../../launch/run-arguments';
 import { Failure } from '../../../text/failure';
+import { note, openRisks, type Risk, risksAmong, unlessKnown } from '../../../text/risk';
 import { maskText } from '../../../text/secrets';
 import { flinkProgram } from '../../bin-flink';
 import { requireStartable, type Workspace } from '../../core';
 import type { PlannedJob, PlanRequest } from '../job-mode';
-import { deploymentWarnings, requireClient } from './deployment';
+import { deploymentRisks, requireClient } from './deployment';
 import { requireRightToDeploy } from './rights';
 
 /** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
@@ -44,8 +46,14 @@ function predictVertices({ before, launch, previous }: PlanRequest, widths: numb
   });
 }
 
-export function warningsFor({ env }: Workspace, launch: Launch): string[] {
-  return deploymentWarnings(launch, requireClient(launch.target ?? 'yarn-application', env));
+export function risksOfDeploying({ env }: Workspace, launch: Launch, previous?: Launch): Risk[] {
+  const version = requireClient(launch.target ?? 'yarn-application', env);
+  const risks = unlessKnown(deploymentRisks(launch, version), previous ? deploymentRisks(previous, version) : []);
+  return risksAmong(
+    risks,
+    exposureRisks(launch, IN_PROCESS_LIST),
+    previous && exposureRisks(previous, IN_PROCESS_LIST),
+  );
 }
 
 export async function planDeployment(workspace: Workspace, request: PlanRequest): Promise<PlannedJob> {
@@ -55,7 +63,12 @@ export async function planDeployment(workspace: Workspace, request: PlanRequest)
     throw new Failure(`Flink ${version} ignores ${IMAGE_KEY}.`, `Give the image as -D${OLD_IMAGE_KEY}=… instead.`);
   await requireRightToDeploy(request.cluster, launch);
   await requireStartable(workspace, request.cluster, launch);
-  const widths = await planLocally(await workspace.secrets.fill(launch, request.cluster), workspace);
+  // "bin/flink info" takes the arguments on its command line too.
+  const mayPlan =
+    openRisks(exposureRisks({ ...launch, configuration: {} }, IN_PROCESS_LIST), request.accepted).length === 0;
+  const widths = mayPlan
+    ? await planLocally(await workspace.secrets.fill(launch, request.cluster), workspace)
+    : undefined;
   const limit = Math.max(...before.vertices.map(({ maxParallelism = Infinity }) => maxParallelism));
   const widest = Math.max(0, ...(widths ?? []));
   if (before.vertices.length > 0 && widest > limit)
@@ -63,10 +76,13 @@ export async function planDeployment(workspace: Workspace, request: PlanRequest)
       `It would have parallelism ${widest}, and its state allows at most ${limit}.`,
       'Choose a lower parallelism.',
     );
-  const unchecked = widths ? [] : ['The jar is not on this host, so it could not be checked.'];
+  const why = mayPlan ? 'is not on this host' : 'takes a secret';
   return {
     plan: undefined,
     vertices: predictVertices(request, widths),
-    warnings: [...unchecked, ...warningsFor(workspace, launch)],
+    risks: risksAmong(
+      !widths && note('unchecked', `The jar ${why}, so it could not be checked.`),
+      risksOfDeploying(workspace, launch, request.previous),
+    ),
   };
 }

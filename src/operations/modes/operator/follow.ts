@@ -170,8 +170,8 @@ export function followPatch(execution: PatchExecution): Promise<Outcome> {
     const isUnseen = resource.observedGeneration < resource.generation;
     const why = execution.facts.rejection?.message ?? progress.cause;
     return unknown(
-      `The operator has not ${isUnseen ? 'taken the change up' : 'finished'} in ${age(timeout)}${why === undefined ? '.' : `: ${why}`}`,
-      `The spec holds the change, so it may still happen.${isUnseen ? ' Check that the operator runs, and watches this namespace.' : ''}`,
+      `The operator has not ${isUnseen && !why ? 'taken the change up' : 'finished'} in ${age(timeout)}${why === undefined ? '.' : `: ${why}`}`,
+      `The spec holds the change, so it may still happen.${isUnseen && !why ? ' Check that the operator runs, and watches this namespace.' : ''}`,
     );
   }, EVERY);
 }

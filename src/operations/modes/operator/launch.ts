@@ -5,7 +5,7 @@ import { applyChanges } from '../../../launch/inheritance';
 import type { Launch } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
 import type { Workspace } from '../../core';
-import { launchOfSpec, restartingChanges, withOperatorSettingsOf } from './spec';
+import { launchOfSpec, restartingChanges, stableLaunchOf, withOperatorSettingsOf, withReferencesOf } from './spec';
 import type { PatchIntent } from './state';
 
 const RECENT_OPERATIONS = 5000;
@@ -17,7 +17,8 @@ function earlierLaunch(
 ): { launch: Launch; path?: string } {
   const present = launchOfSpec(resource.spec);
   const isOther = (launch: Launch | undefined): launch is Launch =>
-    launch !== undefined && restartingChanges({ ...launch, parallelism: present.parallelism }, present).length > 0;
+    launch !== undefined &&
+    restartingChanges({ ...launch, parallelism: present.parallelism }, withReferencesOf(launch, present)).length > 0;
   const change = ledger
     .latest(RECENT_OPERATIONS)
     .findLast(
@@ -28,15 +29,25 @@ function earlierLaunch(
         isOther(launches.read(request.previous ?? '')),
     );
   const recorded = change && launches.read(referencesOf(change.request).previous ?? '');
-  const stable = resource.stable && launchOfSpec(resource.stable);
-  if (stable && restartingChanges(stable, present).length > 0)
-    return { launch: withOperatorSettingsOf(present, stable), path: resource.savepointPath };
+  const stable = stableLaunchOf(resource);
+  if (stable) return { launch: stable, path: resource.savepointPath };
   if (recorded)
     return {
       launch: { ...withOperatorSettingsOf(present, recorded), parallelism: present.parallelism },
       path: change.facts.path,
     };
   throw new Failure('No earlier launch of it is recorded.', 'Upgrade it to the jar or image that you want.');
+}
+
+/** For the record: with the references that earlier patches were given, in place of their values. */
+export function asRecorded({ journal, launches }: Workspace, { uid }: Resource, launch: Launch): Launch {
+  const sent = journal.ledger
+    .latest(RECENT_OPERATIONS)
+    .flatMap(({ request, facts }) =>
+      request.kind === 'patch' && request.resource.uid === uid && facts.accepted ? (request.launch ?? []) : [],
+    );
+  // The one before the last counts too, since a rollback goes back to it.
+  return sent.slice(-2).reduce((rest, id) => withReferencesOf(launches.read(id), rest), launch);
 }
 
 export function chooseLaunch(

@@ -1,5 +1,6 @@
 // Tools that keep a resource as it is in git or in a chart, and so take a patch back.
 import type { Resource } from '../../../clusters/kubernetes/resources';
+import { needsConsent, note, type Risk, risksAmong } from '../../../text/risk';
 
 const MANAGERS: [applies: (marks: Record<string, string>) => unknown, warning: string][] = [
   [
@@ -23,4 +24,26 @@ const MANAGERS: [applies: (marks: Record<string, string>) => unknown, warning: s
 export function undoWarning({ labels, annotations }: Resource): string | undefined {
   const [, warning] = MANAGERS.find(([applies]) => applies({ ...labels, ...annotations })) ?? [];
   return warning && `${warning} Make the same change there.`;
+}
+
+/** `redeploys` says that the patch raises savepointRedeployNonce. */
+export function risksOfManagers(resource: Resource, redeploys: boolean): Risk[] {
+  const [undone, { parent, spec }] = [undoWarning(resource), resource];
+  const from = spec.initialSavepointPath ?? 'the initialSavepointPath there, or from no state';
+  return risksAmong(
+    undone !== undefined &&
+      (redeploys
+        ? needsConsent(
+            'managed-elsewhere',
+            `${undone} Undoing it puts the old savepointRedeployNonce back, which starts the job again from ${from}.`,
+            'Set initialSavepointPath and savepointRedeployNonce there; --dry-run prints the patch.',
+          )
+        : note('managed-elsewhere', undone)),
+    parent !== undefined &&
+      needsConsent(
+        'managed-elsewhere',
+        `It is a part of FlinkBlueGreenDeployment/${parent}, which may undo this, or start a second copy beside it.`,
+        'Change that resource instead.',
+      ),
+  );
 }

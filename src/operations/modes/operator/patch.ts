@@ -5,7 +5,8 @@ import { Rejection } from '../../../flink/errors';
 import type { Outcome, RequestOf } from '../../../journal/entries';
 import { Failure } from '../../../text/failure';
 import { shell } from '../../../text/shell-words';
-import { failed, type OperationHandler, steadyFor, SUCCEEDED, unknown } from '../../core';
+import { checkSnapshot } from '../../checks';
+import { failed, type OperationHandler, type OperationInput, steadyFor, SUCCEEDED, unknown } from '../../core';
 import { followPatch, readResource } from './follow';
 import type { PatchExecution } from './new-job-watch';
 
@@ -74,9 +75,28 @@ async function awaitArrival(execution: PatchExecution): Promise<Outcome | undefi
   );
 }
 
+function tidyInput(
+  { resource, job, timeout }: RequestOf<'patch'>,
+  afterwards: string,
+  { generation }: Resource,
+): Pick<OperationInput, 'request' | 'spec'> {
+  return {
+    request: {
+      kind: 'patch',
+      purpose: 'tidy',
+      job,
+      resource: { ...resource, generation },
+      spec: afterwards,
+      state: 'latest',
+      timeout,
+    },
+    spec: JSON.parse(afterwards) as object,
+  };
+}
+
 /** The setting or mode that served only this operation must not stay, whatever its outcome. */
 async function tidyUp(execution: PatchExecution, outcome: Outcome): Promise<Outcome> {
-  const { afterwards, resource, job, timeout } = execution.request;
+  const { afterwards, resource } = execution.request;
   if (afterwards === undefined) return outcome;
   const byHand = shell`kubectl patch ${titleOfResource(resource).toLowerCase()} --type merge -p ${`{"spec":${afterwards}}`}`;
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
@@ -88,16 +108,7 @@ async function tidyUp(execution: PatchExecution, outcome: Outcome): Promise<Outc
         `${titleOfResource(resource)} still has a setting that served only this once.`,
         `Continuing takes it out, as this would: ${byHand}`,
       );
-    const request = {
-      kind: 'patch',
-      purpose: 'tidy',
-      job,
-      resource: { ...resource, generation: now.generation },
-      spec: afterwards,
-      state: 'latest',
-      timeout,
-    } as const;
-    const step = await execution.step(name, { request, spec: JSON.parse(afterwards) as object });
+    const step = await execution.step(name, tidyInput(execution.request, afterwards, now));
     if (step.outcome?.status === 'succeeded') return outcome;
   }
   const left = `A setting that served only this once is still in the spec. Take it out: ${byHand}`;
@@ -106,6 +117,15 @@ async function tidyUp(execution: PatchExecution, outcome: Outcome): Promise<Outc
 
 export const patch: OperationHandler<RequestOf<'patch'>> = {
   hasSteps: true,
+
+  risks: async ({ from }, cluster, workspace) =>
+    from === undefined ? [] : (await checkSnapshot(workspace, from, cluster)).risks,
+
+  async leftovers(request, cluster) {
+    const now = request.afterwards === undefined ? undefined : await namespaceOf(cluster).resource(request.resource);
+    const hasArrived = now?.uid === request.resource.uid && now.generation > request.resource.generation;
+    return hasArrived && request.afterwards !== undefined ? tidyInput(request, request.afterwards, now) : undefined;
+  },
 
   async prepare(request, cluster) {
     requireAsPlanned(await namespaceOf(cluster).resource(request.resource), request);

@@ -10,16 +10,26 @@ import type { RequestOf } from '../../../journal/entries';
 import { jarAtUri } from '../../../launch/flags';
 import { differences } from '../../../launch/inheritance';
 import { isSameProgram, type Launch, masked, nameOf } from '../../../launch/launch';
+import { exposureRisks } from '../../../launch/launch-risks';
 import { Failure } from '../../../text/failure';
+import { needsConsent, note, type Risk, risksAmong } from '../../../text/risk';
 import { ifKnown, orUnknown } from '../../../text/unknown';
-import { findDuplicate, ownerOf, readRunningJob, sourcesBefore, sourceWarnings } from '../../checks';
-import { Overridable, type Workspace } from '../../core';
+import { findDuplicate, ownerOf, readRunningJob, sourceRisks, sourcesBefore } from '../../checks';
+import { type Workspace } from '../../core';
 import { DEFAULT_TIMEOUT, withRestoreOptions, wordsOf } from '../intent';
 import type { Proposal } from '../proposal';
-import { chooseLaunch } from './launch';
-import { undoWarning } from './managers';
+import { asRecorded, chooseLaunch } from './launch';
+import { risksOfManagers } from './managers';
 import { MayNotPatch } from './refusals';
-import { launchOfSpec, merge, patchToLaunch, restartingChanges, rollsBack, type SpecPatch } from './spec';
+import {
+  launchOfSpec,
+  merge,
+  patchToLaunch,
+  restartingChanges,
+  rollsBack,
+  type SpecPatch,
+  stableLaunchOf,
+} from './spec';
 import { type PatchIntent, starting, stopping } from './state';
 import { planSuccessor, requireUsedParallelism } from './successor';
 
@@ -63,44 +73,51 @@ function requireUsableOptions(
 function patchToStart(
   { spec, deployed, lifecycle }: Resource,
   launch: Launch,
-  { allowNonRestoredState }: PatchIntent,
+  dropsState: boolean,
   hasPath: boolean,
 ): SpecPatch {
   const differs = [deployed ?? spec, spec].every((each) => restartingChanges(launchOfSpec(each), launch).length > 0);
   const isEnough = hasPath || !spec.wantsToRun || (differs && lifecycle !== 'ROLLED_BACK');
   return merge(
     spec.wantsToRun ? {} : { job: { state: 'running' } },
-    allowNonRestoredState ? { job: { allowNonRestoredState: true } } : {},
+    dropsState ? { job: { allowNonRestoredState: true } } : {},
     isEnough ? {} : { restartNonce: spec.restartNonce + 1 },
   );
 }
 
 /** Kubernetes checks the right and the schema, and keeps nothing. */
-async function rehearse(namespace: Namespace, resource: Resource, spec: SpecPatch, dryRun = false): Promise<string[]> {
+async function rehearse(namespace: Namespace, resource: Resource, spec: SpecPatch, dryRun = false): Promise<Risk[]> {
   try {
     await namespace.patch(resource, { spec }, true);
     return [];
   } catch (error) {
     if (!(error instanceof Forbidden)) throw error;
     const refusal = new MayNotPatch(resource, namespace.name);
-    if (dryRun) return [refusal.message];
+    if (dryRun) return [note('unchecked', refusal.message)];
     throw refusal;
   }
 }
 
-function standingWarnings(resource: Resource, { purpose, allowNonRestoredState }: PatchIntent): (string | undefined)[] {
-  const { spec, stable, lifecycle } = resource;
-  const pending = stable && purpose !== 'rollback' ? restartingChanges(launchOfSpec(stable), launchOfSpec(spec)) : [];
-  return [
-    undoWarning(resource),
-    pending.length > 0
-      ? `Its spec holds a change that has not run yet, and this keeps it: ${pending.join('; ')}.`
-      : undefined,
-    lifecycle === 'UPGRADING' || lifecycle === 'ROLLING_BACK'
-      ? `The operator has not finished its last change: it is ${lifecycle}.`
-      : undefined,
-    allowNonRestoredState ? 'allowNonRestoredState stays in the spec, for later upgrades too.' : undefined,
-  ];
+/** `launch` is what is to run. A stop deploys nothing. */
+function standingRisks(workspace: Workspace, resource: Resource, launch: Launch | undefined): Risk[] {
+  const { spec, lifecycle } = resource;
+  const stable = stableLaunchOf(resource);
+  const changesTo = (other: Launch): string[] =>
+    stable ? restartingChanges(asRecorded(workspace, resource, stable), asRecorded(workspace, resource, other)) : [];
+  const pending = launch ? changesTo(launchOfSpec(spec)).filter((change) => changesTo(launch).includes(change)) : [];
+  return risksAmong(
+    pending.length > 0 &&
+      needsConsent(
+        'pending-change',
+        `Its spec holds a change that has not run yet, and this deploys it: ${pending.join('; ')}.`,
+        '"flinkdeck rollback" takes it out.',
+      ),
+    (lifecycle === 'UPGRADING' || lifecycle === 'ROLLING_BACK') &&
+      note('unchecked', `The operator has not finished its last change: it is ${lifecycle}.`),
+    launch &&
+      spec.allowNonRestoredState &&
+      note('setting', 'Its spec sets allowNonRestoredState, so state without an operator is dropped.'),
+  );
 }
 
 export async function proposePatch(
@@ -131,12 +148,22 @@ export async function proposePatch(
     running && !stops
       ? planSuccessor(running, resource, launch, {
           ...state,
-          force: intent.force,
           version: await cluster.rest.version(),
         })
       : undefined;
-  const start = stops ? {} : patchToStart(resource, launch, intent, state.state === 'path');
-  const [spec = {}, shown] = [launch, masked(launch)].map((values) =>
+  const dropsState = !stops && intent.allowNonRestoredState === true && !resource.spec.allowNonRestoredState;
+  const start = stops ? {} : patchToStart(resource, launch, dropsState, state.state === 'path');
+  const afterwards = [
+    ...(state.afterwards ? [state.afterwards] : []),
+    ...(dropsState
+      ? [{ spec: { job: { allowNonRestoredState: null } }, step: 'take allowNonRestoredState out again' }]
+      : []),
+  ];
+  const recorded = {
+    previous: asRecorded(workspace, resource, previous),
+    launch: asRecorded(workspace, resource, chosen),
+  };
+  const [spec = {}, shown] = [launch, masked(recorded.launch)].map((values) =>
     merge(patchToLaunch(resource.spec, launch, values), state.spec, start),
   );
 
@@ -147,11 +174,7 @@ export async function proposePatch(
     stops || resource.kind === 'FlinkDeployment'
       ? undefined
       : findDuplicate(others, { names: [job.name], except: managed })?.job;
-  if (copy && !intent.force)
-    throw new Overridable(
-      `Another job named "${copy.name}" is ${copy.state} (${copy.id}), so two copies would run.`,
-      'End it first. If it is another program, add --force.',
-    );
+
   const unrehearsed = await rehearse(namespace, resource, spec, dryRun);
   const sources = stops ? [] : await sourcesBefore(row, { previous, launch });
 
@@ -162,7 +185,7 @@ export async function proposePatch(
     job: { id: job.id, name: job.name },
     resource: { kind, name, uid, generation },
     spec: JSON.stringify(shown),
-    afterwards: state.afterwards && JSON.stringify(state.afterwards.spec),
+    afterwards: afterwards.length > 0 ? JSON.stringify(merge(...afterwards.map((each) => each.spec))) : undefined,
     state: state.state,
     from: state.from,
     savesFirst: state.savesFirst,
@@ -176,14 +199,26 @@ export async function proposePatch(
     words: [...(purpose === 'drain' ? ['--drain'] : []), ...wordsOf(asked, name)],
   };
   const goesBack = rollsBack(resource, launch) && state.state !== 'path';
-  const standing = [...standingWarnings(resource, intent), ...(successor?.warnings ?? [])].filter(
-    (warning) => warning !== undefined,
+  const risks = risksAmong(
+    copy &&
+      needsConsent(
+        'second-copy',
+        `Another job named "${copy.name}" is ${copy.state} (${copy.id}), so two copies would run.`,
+        'End it first, unless it is another program.',
+      ),
+    risksOfManagers(resource, state.state === 'path'),
+    standingRisks(workspace, resource, stops ? undefined : launch),
+    successor?.risks,
+    state.risks,
+    exposureRisks(chosen, `in ${titleOfResource(resource)}, where everyone who may read that can see it`),
+    unrehearsed,
+    sourceRisks(sources, () => state.state !== 'none'),
   );
   const isOtherProgram = !isSameProgram(previous, launch) && state.state !== 'none';
   return {
-    input: { cluster, request, spec, launch, previous },
+    input: { cluster, request, spec, ...recorded, risks },
     patch: JSON.stringify({ spec: shown }),
-    changes: [...differences(previous, launch), ...(successor?.changes ?? [])],
+    changes: [...differences(recorded.previous, recorded.launch), ...(successor?.changes ?? [])],
     state: isOtherProgram ? ['not checked: whether the new program takes the state'] : [],
     kept: [],
     steps: [
@@ -191,14 +226,7 @@ export async function proposePatch(
       `patch ${titleOfResource(resource)}`,
       state.effect,
       ...(stops ? [] : [`verify it; if it fails, ${goesBack ? 'the operator may roll it back' : 'leave it as it is'}`]),
-      ...(state.afterwards ? [state.afterwards.step] : []),
+      ...afterwards.map(({ step }) => step),
     ],
-    warnings: [
-      ...standing,
-      ...state.warnings,
-      ...unrehearsed,
-      ...sourceWarnings(sources, () => state.state !== 'none'),
-    ],
-    asks: standing.length > 0,
   };
 }

@@ -13,6 +13,9 @@ const OLD_ERROR_LASTS = 20_000;
 /** The operator tries these again for ever, to no end. */
 const FINAL_ERRORS = ['ValidationException', 'UpgradeFailureException'];
 
+/** A savepoint that has failed is tried again too, and may then succeed. */
+const SAVEPOINT_ERROR = /^(Savepoint Error|Timed out stopping)/;
+
 /** `STABLE` is not success, and an error is not failure. */
 export class PatchProgress {
   /** The latest error that came after the patch. A rollback clears it from the status. */
@@ -34,7 +37,7 @@ export class PatchProgress {
     if (!error) this.hasLasted(false);
     if (isOurs) this.cause = error.message;
     // An invalid spec is accepted, and its generation is never observed.
-    if (isOurs && FINAL_ERRORS.includes(error.type))
+    if (isOurs && FINAL_ERRORS.includes(error.type) && !SAVEPOINT_ERROR.test(error.message))
       return { status: observedGeneration < generation ? 'refused' : 'failed', cause: error.message };
     const trouble = isOurs ? `; it reports: ${error.message}` : '';
     if (observedGeneration < generation) return { status: 'waiting', step: `waiting for the operator${trouble}` };

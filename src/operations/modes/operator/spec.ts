@@ -2,6 +2,7 @@
 import type { JobSpec, Resource } from '../../../clusters/kubernetes/resources';
 import { differences } from '../../../launch/inheritance';
 import { IMAGE_KEY, type Launch, nameOf } from '../../../launch/launch';
+import { hasReference, SECRET_REFERENCE } from '../../../text/secrets';
 import { joinWords } from '../../../text/shell-words';
 
 export interface SpecPatch {
@@ -64,11 +65,53 @@ export function patchToLaunch(spec: JobSpec, launch: Launch, shown = launch): Sp
 /** The operator takes these up without a restart, and so its record of the last stable spec may have others. */
 const isOperatorsOwn = (key: string): boolean => /^(kubernetes\.operator|job\.autoscaler)\./.test(key);
 
-/** `launch`, with the operator's own settings as `other` has them. */
-export function withOperatorSettingsOf(other: Launch, launch: Launch): Launch {
+function withKeysOf(other: Launch, launch: Launch, isOthers: (key: string) => boolean): Launch {
   const part = ({ configuration }: Launch, own: boolean): [string, string][] =>
-    Object.entries(configuration).filter(([key]) => isOperatorsOwn(key) === own);
+    Object.entries(configuration).filter(([key]) => isOthers(key) === own);
   return { ...launch, configuration: Object.fromEntries([...part(launch, false), ...part(other, true)]) };
+}
+
+/** `launch`, with the operator's own settings as `other` has them. */
+export const withOperatorSettingsOf = (other: Launch, launch: Launch): Launch =>
+  withKeysOf(other, launch, isOperatorsOwn);
+
+/** The autoscaler writes these into the operator's record of a spec, and never into the resource. */
+const OF_AUTOSCALER = /^(pipeline\.jobvertex-parallelism-overrides|taskmanager\.memory\..+)$/;
+
+/** The launch that last ran well, where that is not the spec's own. */
+export function stableLaunchOf({ stable, spec }: Resource): Launch | undefined {
+  if (!stable) return undefined;
+  const [present, launch] = [launchOfSpec(spec), launchOfSpec(stable)];
+  const isScaled = Object.keys(launch.configuration).some((key) => key.includes('job.autoscaler.'));
+  const isAdded = (key: string): boolean =>
+    OF_AUTOSCALER.test(key) && (isScaled || (key.startsWith('pipeline.') && !(key in present.configuration)));
+  const earlier = withKeysOf(present, withOperatorSettingsOf(present, launch), isAdded);
+  return differences(earlier, present).length > 0 ? earlier : undefined;
+}
+
+/** A resource holds the value of a secret where the launch that was sent to it had a reference. */
+export function withReferencesOf(sent: Launch | undefined, launch: Launch): Launch {
+  const restored = (value: string, written = ''): string => {
+    const [first = '', ...rest] = written.split(SECRET_REFERENCE);
+    return rest.length > 0 && value.startsWith(first) && value.endsWith(rest.at(-1) ?? '') ? written : value;
+  };
+  if (!sent) return launch;
+  const { program, args, configuration } = launch;
+  const before = (all: string[], index: number): string | undefined => all[index - 1];
+  return {
+    ...launch,
+    program: program.kind === 'jar' ? { ...program, name: restored(program.name, nameOf(sent.program)) } : program,
+    args: args.map((word, index) =>
+      restored(
+        word,
+        sent.args.find((each, at) => hasReference(each) && before(sent.args, at) === before(args, index)) ??
+          (sent.args.length === args.length ? sent.args[index] : ''),
+      ),
+    ),
+    configuration: Object.fromEntries(
+      Object.entries(configuration).map(([key, value]) => [key, restored(value, sent.configuration[key])]),
+    ),
+  };
 }
 
 /** The differences for which the operator restarts a job. */

@@ -1,19 +1,19 @@
 // What the operator is to do with a job's state, and the part of the patch that makes it so.
 import type { ClusterJob } from '../../../clusters/cluster-job';
-import { type Resource, titleOfResource } from '../../../clusters/kubernetes/resources';
+import { nextRestoreOf, type Resource, titleOfResource } from '../../../clusters/kubernetes/resources';
 import { allTasksRun, hasEnded } from '../../../flink/jobs';
 import type { RequestOf } from '../../../journal/entries';
 import { isCheckpointPath } from '../../../journal/snapshot-path';
 import { StorageChecker } from '../../../snapshots/checker';
-import { restoreWarning } from '../../../snapshots/restore-warning';
 import { newestWholeCheckpoint } from '../../../snapshots/stored-checkpoints';
 import { viewOf } from '../../../snapshots/survey';
 import { Failure } from '../../../text/failure';
+import { needsConsent, note, type Risk, risksAmong } from '../../../text/risk';
 import { Unknown } from '../../../text/unknown';
-import { checkSavepoint, readRunningJob, savepointBlocker } from '../../checks';
+import { checkSavepoint, checkSnapshot, readRunningJob, type RunningJob, savepointBlocker } from '../../checks';
 import type { Workspace } from '../../core';
 import type { Intent } from '../intent';
-import { checkPath, requireRestore } from '../prediction';
+import { STARTS_EMPTY } from '../proposal';
 import { NeedsUpgradeMode } from './refusals';
 import { merge, settingPatch, type SpecPatch } from './spec';
 
@@ -26,7 +26,7 @@ export interface StatePatch extends Pick<PatchRequest, 'state' | 'from' | 'saves
   effect: string;
   /** Takes back what served only this once. */
   afterwards?: { spec: SpecPatch; step: string };
-  warnings: string[];
+  risks: Risk[];
 }
 
 /** Despite its name, it drains the stop of a suspend or an upgrade. */
@@ -37,22 +37,22 @@ function upgradeModeOf({ spec }: Resource, intent: PatchIntent): { mode: typeof 
   return { mode, spec: mode === spec.upgradeMode ? {} : { job: { upgradeMode: mode } } };
 }
 
-function drainWarning({ spec }: Resource): string[] {
-  return spec.settings[DRAIN]?.value === 'true'
-    ? [`Its spec sets ${DRAIN}, so the job is drained: its event-time timers fire.`]
+const isDrained = ({ spec }: Resource): boolean => spec.settings[DRAIN]?.value === 'true';
+
+function drainRisks(resource: Resource): Risk[] {
+  const message = `Its spec sets ${DRAIN}, so the job is drained: its event-time timers fire.`;
+  return isDrained(resource)
+    ? [needsConsent('drained-state', message, 'Take that setting out of the spec first; that restarts nothing.')]
     : [];
 }
 
-/** The operator starts a job from a path without looking at it. */
-async function requireWhole(
-  workspace: Workspace,
-  { cluster }: ClusterJob,
-  path: string,
-  { force }: PatchIntent,
-): Promise<string[]> {
-  const checked = await checkPath(workspace, path, cluster);
-  const warnings = 'fit' in checked ? requireRestore(checked, false, force).warnings : [];
-  return [...warnings, restoreWarning(workspace.inventory.find(path))].filter((warning) => warning !== undefined);
+async function saving(
+  running: RunningJob | undefined,
+  intent: PatchIntent,
+): Promise<Pick<StatePatch, 'savesFirst' | 'risks'>> {
+  if (!running) return { risks: [] };
+  const { risks, ...savesFirst } = await checkSavepoint(running, intent);
+  return { savesFirst, risks };
 }
 
 export function stopping({ job }: ClusterJob, resource: Resource, intent: PatchIntent): StatePatch {
@@ -66,7 +66,7 @@ export function stopping({ job }: ClusterJob, resource: Resource, intent: PatchI
       `"${job.name}" is ${job.state}, and cannot take a savepoint.`,
       '"flinkdeck suspend" keeps its last checkpoint instead.',
     );
-  const drains = intent.purpose === 'drain' && drainWarning(resource).length === 0;
+  const drains = intent.purpose === 'drain' && !isDrained(resource);
   return {
     state: saves ? 'savepoint' : 'latest',
     spec: merge(spec, { job: { state: 'suspended' } }, drains ? settingPatch(resource.spec, DRAIN, 'true') : {}),
@@ -79,7 +79,7 @@ export function stopping({ job }: ClusterJob, resource: Resource, intent: PatchI
     effect: saves
       ? `the operator ${intent.purpose === 'drain' ? 'drains' : 'stops'} it with a savepoint`
       : 'the operator ends it without a savepoint, and keeps its last checkpoint',
-    warnings: intent.purpose === 'drain' ? [] : drainWarning(resource),
+    risks: intent.purpose === 'drain' || !saves ? [] : drainRisks(resource),
   };
 }
 
@@ -98,7 +98,7 @@ async function fromPath(
       'Restart it without --from.',
     );
   const saves = allTasksRun(job) && !intent.noSavepoint;
-  const savesFirst = saves ? await checkSavepoint(await readRunningJob(cluster, job.id), intent) : undefined;
+  const { savesFirst, risks } = await saving(saves ? await readRunningJob(cluster, job.id) : undefined, intent);
   return {
     state: 'path',
     from: path,
@@ -107,10 +107,12 @@ async function fromPath(
       job: { initialSavepointPath: path, savepointRedeployNonce: resource.spec.savepointRedeployNonce + 1 },
     }),
     effect: `the operator ends the job, and starts the new one from ${path}`,
-    warnings: [
-      'Everything since that snapshot is processed again, and its output may be written twice.',
-      ...(await requireWhole(workspace, row, path, intent)),
-    ],
+    risks: risksAmong(
+      risks,
+      note('replay', 'Everything since that snapshot is processed again, and its output may be written twice.'),
+      // The operator starts a job from a path without looking at it.
+      (await checkSnapshot(workspace, path, cluster)).risks,
+    ),
   };
 }
 
@@ -130,7 +132,10 @@ async function fromNothing({ cluster, job }: ClusterJob, resource: Resource, int
   const { upgradeMode } = resource.spec;
   const isStateless = upgradeMode === 'stateless';
   const running = allTasksRun(job) && !intent.noSavepoint ? await readRunningJob(cluster, job.id) : undefined;
-  const savesFirst = running && !savepointBlocker(running, intent) ? await checkSavepoint(running, intent) : undefined;
+  const { savesFirst, risks } = await saving(
+    running && !savepointBlocker(running, intent) ? running : undefined,
+    intent,
+  );
   return {
     state: 'none',
     savesFirst,
@@ -139,7 +144,7 @@ async function fromNothing({ cluster, job }: ClusterJob, resource: Resource, int
       ? undefined
       : { spec: { job: { upgradeMode } }, step: `set upgradeMode back to ${upgradeMode}` },
     effect: 'the operator cancels the job, and starts the new one empty',
-    warnings: ['The new job starts empty: it has none of the state, and reads its input from where a new job would.'],
+    risks: [...risks, STARTS_EMPTY],
   };
 }
 
@@ -154,8 +159,7 @@ export async function starting(
   if (typeof from === 'object') return fromPath(workspace, row, resource, intent, from.path);
   if (from === 'checkpoint') return fromPath(workspace, row, resource, intent, await lastCheckpointOf(workspace, row));
 
-  const { lifecycle, deployed, savepointPath } = resource;
-  // The status goes on naming an older savepoint.
+  const { lifecycle, deployed } = resource;
   if (lifecycle === 'SUSPENDED' && deployed?.upgradeMode === 'stateless')
     throw new Failure(
       'It was suspended without its state.',
@@ -168,9 +172,9 @@ export async function starting(
       state: 'savepoint',
       spec,
       effect: 'the operator stops the job with a savepoint, and starts the new one from it',
-      warnings: drainWarning(resource),
+      risks: drainRisks(resource),
     };
-  const path = hasEnded(row.job) || row.job.isStandIn ? savepointPath : undefined;
+  const path = hasEnded(row.job) || row.job.isStandIn ? nextRestoreOf(resource) : undefined;
   return {
     state: 'latest',
     spec,
@@ -178,6 +182,6 @@ export async function starting(
       path === undefined
         ? 'the operator takes no savepoint, and starts the new job from the last checkpoint that it finds'
         : `the operator starts the job from ${path}`,
-    warnings: path === undefined ? [] : await requireWhole(workspace, row, path, intent),
+    risks: path === undefined ? [] : (await checkSnapshot(workspace, path, row.cluster)).risks,
   };
 }

@@ -4,14 +4,15 @@ import type { Expectation, Profile } from '../../../journal/entries';
 import { isSameProgram, type Launch } from '../../../launch/launch';
 import { planSettings } from '../../../launch/profile';
 import { Failure } from '../../../text/failure';
-import { requireRestorable, type RunningJob } from '../../checks';
+import { note, type Risk, risksAmong } from '../../../text/risk';
+import { checkRestorable, type RunningJob } from '../../checks';
 import { launchOfSpec } from './spec';
 import type { StatePatch } from './state';
 
 export interface SuccessorPlan {
   expected?: Expectation;
   changes: string[];
-  warnings: string[];
+  risks: Risk[];
 }
 
 const WIDTHS = 'pipeline.jobvertex-parallelism-overrides';
@@ -65,7 +66,7 @@ export function planSuccessor(
   running: RunningJob,
   resource: Resource,
   launch: Launch,
-  { state, force, version }: Pick<StatePatch, 'state'> & { force?: boolean; version: string },
+  { state, version }: Pick<StatePatch, 'state'> & { version: string },
 ): SuccessorPlan {
   const { profile } = running;
   const spec = runningSpec(resource);
@@ -90,15 +91,18 @@ export function planSuccessor(
     settings: settings.expected,
     asked: isSameProgram(old, launch) ? undefined : settings.asked,
   };
+  const risks = risksAmong(warning !== undefined && note('setting', warning));
   if (state === 'savepoint' || state === 'latest') {
     const isNative = state === 'latest' || /native/i.test(configuration[FORMAT] ?? '');
     const parallelism = launch.parallelism === old.parallelism ? undefined : launch.parallelism;
-    requireRestorable(
-      profile,
-      { launch: { ...launch, parallelism }, plan: undefined, expected, touched },
-      // The operator chooses the claim mode, and its own defaults may choose the format.
-      { format: isNative ? 'native' : undefined, claimMode: 'LEGACY', force },
+    risks.push(
+      ...checkRestorable(
+        profile,
+        { launch: { ...launch, parallelism }, plan: undefined, expected, touched },
+        // The operator chooses the claim mode, and its own defaults may choose the format.
+        { format: isNative ? 'native' : undefined, claimMode: 'LEGACY' },
+      ),
     );
   }
-  return { expected, changes: settings.changes, warnings: warning === undefined ? [] : [warning] };
+  return { expected, changes: settings.changes, risks };
 }

@@ -22,11 +22,11 @@ export const sessionMode: JobMode = {
   hostOf: (cluster) => cluster,
 
   async prepareSubmission(workspace, cluster, given, onUpload) {
-    const { launch: whole, warnings } = await withClientSettings(given, cluster, workspace.env);
+    const { launch: whole, risks } = await withClientSettings(given, cluster, workspace.env);
     // The user's own choice of state goes before a path in the client's configuration.
     const launch = { ...whole, restore: given.restore };
     const plan = await planLaunch(launch, cluster, workspace, onUpload);
-    return { launch, plan, warnings, input: () => ({ cluster, launch, request: submitRequest(launch, plan.name) }) };
+    return { launch, plan, risks, input: () => ({ cluster, launch, request: submitRequest(launch, plan.name) }) };
   },
 
   inputToStart: (_, cluster, launch, name, id) =>
@@ -50,7 +50,7 @@ export const sessionMode: JobMode = {
   async plan(workspace, { cluster, launch, onUpload }) {
     const plan = await planLaunch(launch, cluster, workspace, onUpload);
     const vertices = plan.nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism }));
-    return { plan, vertices, warnings: [] };
+    return { plan, vertices, risks: [] };
   },
 
   planOperators,

@@ -4,6 +4,7 @@ import { changedOperators, movedOperators, operatorsFedAnew } from '../../../fli
 import { buildOf, scriptOf } from '../../../launch/launch';
 import { vertexName } from '../../../launch/profile';
 import { submitRequest } from '../../../launch/run-arguments';
+import { note, type Risk, risksAmong } from '../../../text/risk';
 import { maskText } from '../../../text/secrets';
 import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
 import { shorten } from '../../../text/width';
@@ -15,9 +16,9 @@ import { startScript } from './start';
 
 const NO_PLAN = 'The script runs a compiled plan, which only the gateway reads.';
 
-function warningsOf({ warnings, lasting }: ScriptPlan): string[] {
+function risksOf({ risks, lasting }: ScriptPlan): Risk[] {
   const once = `Its start changes a catalog for good, once: ${lasting.join(', ')}. A rollback does not undo that.`;
-  return lasting.length > 0 ? [...warnings, once] : warnings;
+  return risksAmong(risks, lasting.length > 0 && note('catalog', once));
 }
 
 function listed(operators: readonly string[]): string {
@@ -66,7 +67,7 @@ async function plan(workspace: Workspace, request: PlanRequest): Promise<Planned
     plan: hasIds ? planned.plan : undefined,
     name: planned.plan?.name,
     vertices: nodes.map(({ id, name, parallelism }) => ({ id, name: vertexName(name), parallelism })),
-    warnings: [...warningsOf(planned), ...warnings],
+    risks: [...risksOf(planned), ...warnings.map((warning) => note('unchecked', warning))],
     misfit: misfit && isSame ? `The adopted script is not the one that runs. ${misfit}` : misfit,
   };
 }
@@ -81,7 +82,7 @@ export const sqlMode: JobMode = {
   async prepareSubmission(workspace, cluster, launch) {
     const planned = await planScript(workspace, cluster, launch);
     const input = () => ({ cluster, launch, request: submitRequest(launch, planned.plan?.name) });
-    return { launch, plan: planned.plan, warnings: warningsOf(planned), input };
+    return { launch, plan: planned.plan, risks: risksOf(planned), input };
   },
 
   completeLaunch: (_, __, launch) => Promise.resolve(launch),

@@ -12,16 +12,17 @@ import { failureAt, type Statement } from '../../../launch/sql/statements';
 import { endOf, valueOf } from '../../../launch/sql/tokens';
 import { Failure } from '../../../text/failure';
 import { groupBy } from '../../../text/group-by';
+import type { Risk } from '../../../text/risk';
 import { orUnknown, Unknown } from '../../../text/unknown';
 import type { Workspace } from '../../core';
 import { Catalogs, targetOf } from './catalogs';
-import { requireSameCluster } from './same-cluster';
+import { checkSameCluster } from './same-cluster';
 import { ScriptSession } from './session';
 
 export interface ScriptPlan {
   /** Undefined for EXECUTE PLAN, whose file only the gateway reads. */
   plan: Plan | undefined;
-  warnings: string[];
+  risks: Risk[];
   /** Where the statements are that the start will run, and that the check has not. */
   lasting: string[];
 }
@@ -111,7 +112,7 @@ export function planScript(workspace: Workspace, cluster: Cluster, launch: Launc
         }
       }
       const plan = await explainJob(session, launch);
-      return { plan, lasting, warnings: await requireSameCluster(session, cluster) };
+      return { plan, lasting, risks: await checkSameCluster(session, cluster) };
     } catch (error) {
       if (!(error instanceof Failure) || lasting.length === 0) throw error;
       const left = `A check changes no catalog, so it has not run ${lasting.join(', ')}. If that is the cause, run those by hand first.`;

@@ -1,17 +1,21 @@
 import type { Cluster } from '../../../clusters/cluster';
 import { tryClusterSettings } from '../../../flink/cluster';
 import { listJobs } from '../../../flink/jobs';
+import type { Launch } from '../../../launch/launch';
 import { settingsOfScript } from '../../../launch/sql/script';
+import { settingIn } from '../../../launch/sql/statements';
 import { Failure } from '../../../text/failure';
+import { needsConsent, type Risk } from '../../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../../text/unknown';
-import type { ScriptSession } from './session';
+import type { Workspace } from '../../core';
+import { ScriptSession } from './session';
 
 /** What names a cluster in a configuration. A session on YARN or Kubernetes gets its port as it starts. */
 const IDENTITY = ['yarn.application.id', 'kubernetes.cluster-id', 'high-availability.cluster-id', 'rest.port'];
 const ADDRESS = [...IDENTITY, 'rest.address', 'execution.target'];
 
-/** A gateway submits to the cluster in its own configuration. Where that cannot be told to be this one, it returns a warning. */
-export async function requireSameCluster({ gateway, url, script }: ScriptSession, cluster: Cluster): Promise<string[]> {
+/** A gateway submits to the cluster in its own configuration. Throws if that is not this one. */
+export async function checkSameCluster({ gateway, url, script }: ScriptSession, cluster: Cluster): Promise<Risk[]> {
   const set = ADDRESS.filter((key) => key in settingsOfScript(script)).join(' and ');
   const refusal = (why: string): Failure =>
     new Failure(
@@ -32,5 +36,20 @@ export async function requireSameCluster({ gateway, url, script }: ScriptSession
   const key = IDENTITY.find((each) => own[each] !== undefined && settings.has(each));
   if (key !== undefined && own[key] !== settings.get(key)) throw refusal(`its ${key} is ${settings.get(key) ?? ''}.`);
   if (key !== undefined && (key !== 'rest.port' || own['rest.address'] === settings.get('rest.address'))) return [];
-  return [`Neither has a job yet, so it cannot be told whether the SQL Gateway submits to ${cluster.name}.`];
+  const message = `Neither has a job yet, so it cannot be told whether the SQL Gateway submits to ${cluster.name}.`;
+  return [
+    needsConsent(
+      'unclear-cluster',
+      message,
+      "Give the gateway's configuration the same rest.address and rest.port as the cluster's.",
+    ),
+  ];
+}
+
+/** Before any statement that lasts has run. Only a SET has a say in where the job goes. */
+export function checkGateway(workspace: Workspace, cluster: Cluster, launch: Launch): Promise<Risk[]> {
+  return ScriptSession.during(workspace, cluster, launch, async (session) => {
+    for (const statement of session.setup.filter(settingIn)) await session.run(statement);
+    return checkSameCluster(session, cluster);
+  });
 }

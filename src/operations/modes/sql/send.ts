@@ -6,7 +6,6 @@ import { restoreSettings } from '../../../launch/restore-options';
 import { Failure } from '../../../text/failure';
 import type { Execution } from '../../core';
 import { Catalogs } from './catalogs';
-import { requireSameCluster } from './same-cluster';
 import { JOB_ID_KEY, ScriptSession } from './session';
 
 type SubmitExecution = Execution<RequestOf<'submit'>>;
@@ -31,8 +30,6 @@ async function setUp(execution: SubmitExecution, session: ScriptSession): Promis
     }
     await session.run(statement);
   }
-  // An upgrade has asked that before its stop.
-  if (!execution.operation.parent) await requireSameCluster(session, execution.cluster);
 }
 
 export async function sendScript(execution: SubmitExecution, launch: Launch): Promise<void> {

@@ -1,0 +1,99 @@
+// What a check finds. A risk of a wrong result, lost state or a leak needs consent: a terminal asks, and a script is refused.
+import { Failure } from './failure';
+
+/** The codes that `--accept` takes, each with what it lets happen. They are a promise to scripts. */
+export const ACCEPTABLE = {
+  'broken-snapshot': 'start from a snapshot that is missing or lacks files',
+  'damaged-record': 'dispose of a snapshot though a part of the journal cannot be read',
+  'drained-state': 'restore a drained savepoint, or restart a job that its spec drains: event-time timers have fired',
+  'exposed-secret': 'put the value of a secret reference in the process list, or in a Kubernetes resource',
+  'job-busy': 'stop or cancel a job that a colleague is changing',
+  'lost-settings': 'start a job without settings that it had, or that it was given',
+  'managed-elsewhere': 'change a job that another controller manages, and may take back to older state',
+  'no-resume': 'suspend a job that cannot be brought back as it is',
+  'no-rollback': 'upgrade a job with no way back',
+  'old-topic': 'go on reading a topic that the new launch no longer names',
+  'older-state': 'start from a snapshot though a newer one is known',
+  'only-jar': 'delete the only copy of a jar that a job needs',
+  'other-jobs': 'cancel a job, and so end the other jobs of its application',
+  'pending-change': "deploy a change that an operator's resource holds, and that has not run",
+  'savepoint-format': 'take a savepoint in a format that fails the job',
+  'second-copy': 'start a job while another copy runs, or may still appear',
+  'snapshot-in-use': 'dispose of a snapshot that a job or another snapshot needs',
+  'state-mismatch': 'stop a job for a program that is not expected to take its state',
+  'swapped-state': 'give the state of one operator to another',
+  'too-few-slots': 'stop a job though the slots for the new one are not there',
+  'unchecked-snapshot': 'prune though no savepoint that stays is seen to be intact',
+  'unchecked-team': "go on without the team's record",
+  'unchecked-use': 'dispose of a snapshot whose use cannot be read',
+  'unclear-cluster': 'act where it is not clear which cluster is meant',
+  'unfilled-variable': 'run a SQL script with a variable left in a text',
+  'unknown-arguments': 'upgrade a job whose arguments are not known, and give it none',
+  unrecorded: 'go on though the journal cannot be written',
+} as const;
+
+export type AcceptableCode = keyof typeof ACCEPTABLE;
+export const ALL_ACCEPTABLE = Object.keys(ACCEPTABLE) as AcceptableCode[];
+
+/** The others are for notes, and for what nothing lets through. */
+export type RiskCode =
+  AcceptableCode | 'catalog' | 'empty-state' | 'foreign-files' | 'replay' | 'setting' | 'unchecked';
+
+/** A change to what was asked for that avoids the risk, or says that it is meant. */
+export type Remedy = { noRollback: true } | { changes: { args: [] } };
+
+export interface Risk {
+  code: RiskCode;
+  level: 'blocks' | 'needs-consent' | 'note';
+  message: string;
+  /** What to do instead, in words. */
+  hint?: string;
+  remedies: Remedy[];
+}
+
+export const note = (code: RiskCode, message: string): Risk => ({ code, level: 'note', message, remedies: [] });
+
+export function needsConsent(code: AcceptableCode, message: string, hint?: string, remedies: Remedy[] = []): Risk {
+  return { code, level: 'needs-consent', message, hint, remedies };
+}
+
+export function blocks(code: RiskCode, message: string, hint?: string): Risk {
+  return { code, level: 'blocks', message, hint, remedies: [] };
+}
+
+/** Drops the conditions that did not hold, and what is said twice. */
+export function risksAmong(...found: (Risk | false | undefined | readonly Risk[])[]): Risk[] {
+  const risks = found.flatMap((each) => each || []);
+  return risks.filter((risk, index) => risks.findIndex(({ message }) => message === risk.message) === index);
+}
+
+/** What the running job has already is no news, and so only a note. */
+export function unlessKnown(risks: readonly Risk[], known: readonly Risk[]): Risk[] {
+  return risks.map((risk) =>
+    known.some(({ message }) => message === risk.message) ? note(risk.code, risk.message) : risk,
+  );
+}
+
+/** Those that stand in the way. */
+export function openRisks(risks: readonly Risk[], accepted: readonly RiskCode[] = []): Risk[] {
+  return risks.filter(
+    ({ level, code }) => level === 'blocks' || (level === 'needs-consent' && !accepted.includes(code)),
+  );
+}
+
+export const codesOf = (risks: readonly Risk[]): RiskCode[] => [...new Set(risks.map(({ code }) => code))];
+
+/** Nothing was changed, because of these risks. */
+export class Refusal extends Failure {
+  constructor(readonly risks: readonly Risk[]) {
+    const isFinal = risks.some(({ level }) => level === 'blocks');
+    const hints = [...new Set(risks.flatMap(({ hint }) => hint ?? []))];
+    const accept = isFinal ? [] : [`To go on anyway, add --accept ${codesOf(risks).join(',')}`];
+    super(risks.map(({ message }) => message).join(' '), [...hints, ...accept].join(' '));
+  }
+}
+
+export function requireAccepted(risks: readonly Risk[], accepted: readonly RiskCode[] | undefined): void {
+  const open = openRisks(risks, accepted);
+  if (open.length > 0) throw new Refusal(open);
+}
