@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ClusterDirectory } from '../clusters/directory';
 import { allTasksRun, findJob, hasEnded } from '../flink/jobs';
 import { Rest } from '../flink/rest';
 import { jobOf, type Operation } from '../journal/operation';
@@ -15,7 +14,7 @@ import type { Invocation } from './invocation';
 export async function startDemoJobs(invocation: Invocation, record: SandboxRecord): Promise<void> {
   invocation.output.note('Starting the demo jobs...');
   // Setting the sandbox up is not bound by --read-only, which is for the console that follows.
-  const cluster = await new ClusterDirectory(invocation.config, invocation.env).atAddress(record.url, {}, 'sandbox');
+  const cluster = await invocation.directory(false).atAddress(record.url, {}, 'sandbox');
   const runner = await invocation.runner();
 
   const { jar } = await inspectJar(record.jar);

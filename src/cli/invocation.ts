@@ -47,12 +47,18 @@ export class Invocation {
     readonly env: Environment,
     readonly output: Output,
   ) {
-    this.clusters = new ClusterDirectory(config, env, args.has('readOnly'), async (urls) =>
-      (await import('./sandbox-cluster')).mentionSandbox(this, urls),
-    );
+    this.clusters = this.directory(args.has('readOnly'));
+    this.clusters.platforms.onLoginPrompt = (line) => output.note(line);
     this.properties = parseProperties(args.values('property'));
     requireOneValue(args.values('property'), args.value('target'));
     this.consent = new Consent(acceptedBy(args), output);
+  }
+
+  directory(readOnly: boolean): ClusterDirectory {
+    return new ClusterDirectory(this.config, this.env, readOnly, {
+      mention: async (urls) => (await import('./sandbox-cluster')).mentionSandbox(this, urls),
+      tlsFor: async (urls) => (await import('./sandbox-cluster')).sandboxTls(this, urls),
+    });
   }
 
   /** Undefined when no flag gives one. */

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Endpoint } from '../flink/endpoint';
+import type { Endpoint, TlsSettings } from '../flink/endpoint';
 import type { Gateway } from '../flink/gateway';
 import { Rest } from '../flink/rest';
 import { type Environment, expandPath } from '../host/directories';
@@ -9,7 +9,7 @@ import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
 import { remembered } from '../text/remembered';
 import { ifKnown, orUnknown } from '../text/unknown';
-import { gatewayAddress, isSameEndpoint, parseAddress } from './address';
+import { gatewayAddress, hostOf, isLoopback, isSameEndpoint, parseAddress } from './address';
 import type { Cluster, ClusterBase, ClusterRef, Platform } from './cluster';
 import type { Config } from './config';
 import type { ContextSettings } from './config-schema';
@@ -25,6 +25,13 @@ function urlsOf({ url = [], urls = [] }: ContextSettings): string[] {
   return [...url, ...urls].map((address) => address.url);
 }
 
+export interface SandboxAccess {
+  /** Tells of it, when another address does not answer. */
+  mention(urls: readonly string[]): Promise<string | undefined>;
+  /** Its key, for addresses on loopback that are its own. */
+  tlsFor(urls: readonly string[]): Promise<TlsSettings | undefined>;
+}
+
 /** Finds clusters by address, context or journal entry, and keeps one connection to each. */
 export class ClusterDirectory {
   private readonly known = new Map<string, Cluster>();
@@ -37,8 +44,7 @@ export class ClusterDirectory {
     readonly env: Environment,
     /** --read-only, which holds for every cluster. */
     private readonly readOnly = false,
-    /** Tells of another cluster that the user may have meant, when this address does not answer. */
-    private readonly suggestOther?: (urls: readonly string[]) => Promise<string | undefined>,
+    private readonly sandbox?: SandboxAccess,
   ) {
     const endpointFor = (urls: readonly string[], context?: ContextSettings, source?: string): Endpoint => ({
       urls,
@@ -250,11 +256,15 @@ export class ClusterDirectory {
   }
 
   private explainer(urls: readonly string[], source: string): Endpoint['explain'] {
-    return async () => [`The address comes from ${source}.`, await this.suggestOther?.(urls)].filter(Boolean).join(' ');
+    return async () =>
+      [`The address comes from ${source}.`, await this.sandbox?.mention(urls)].filter(Boolean).join(' ');
   }
 
   private connect(endpoint: Endpoint, source: string): Rest {
     const explain = this.explainer(endpoint.urls, source);
-    return new Rest({ ...endpoint, explain, proxyFor: (url) => proxyFor(url, this.env) });
+    const isLocal = (): boolean => endpoint.urls.every((url) => isLoopback(hostOf(new URL(url))));
+    const tls: Endpoint['tls'] = async () =>
+      (isLocal() ? await this.sandbox?.tlsFor(endpoint.urls) : undefined) ?? endpoint.tls?.();
+    return new Rest({ ...endpoint, explain, tls, proxyFor: (url) => proxyFor(url, this.env) });
   }
 }

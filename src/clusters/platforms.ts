@@ -19,6 +19,8 @@ export interface Contexts {
 
 /** Makes each YARN and Kubernetes once. One that a context names gets that context's guards, however it was found. */
 export class Platforms {
+  /** A front end shows what kubectl's login plugin asks of the user. */
+  onLoginPrompt: (line: string) => void = () => undefined;
   private readonly made = new Map<string, Platform>();
   private readonly pinned = new Map<string, KubernetesTarget>();
 
@@ -139,7 +141,10 @@ export class Platforms {
       ...this.contexts.baseOf(name),
       ...(name === undefined && { name: options.namespace ?? 'kubernetes', flags: ['-t', 'kubernetes-session'] }),
     };
-    return this.once(`kubernetes ${name ?? JSON.stringify(options)}`, () => new Kubernetes(base, options, this.env));
+    return this.once(
+      `kubernetes ${name ?? JSON.stringify(options)}`,
+      () => new Kubernetes(base, options, this.env, (line) => this.onLoginPrompt(line)),
+    );
   }
 
   private once(key: string, make: () => Platform): Platform {

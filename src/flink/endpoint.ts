@@ -1,3 +1,5 @@
+import { Unreachable } from './errors';
+
 export interface TlsSettings {
   ca?: string;
   cert?: string;
@@ -14,6 +16,8 @@ export interface Location {
   socketPath?: string;
   /** It was named by someone else, so it gets no credentials. */
   anonymous?: boolean;
+  /** What the program that carries the requests has just said of a failure. */
+  complaint?: () => Promise<Unreachable | undefined>;
   /** Why only reads get through. */
   getOnly?: string;
 }
@@ -28,7 +32,7 @@ export interface Endpoint {
   service?: string;
   /** What to add to the advice when nothing answers: where the address came from. */
   explain?: () => Promise<string>;
-  tls?: () => Promise<TlsSettings>;
+  tls?: () => Promise<TlsSettings | undefined>;
   /** `stale` says that the last answer was refused, so a cached credential should be fetched again. */
   headers?: (stale: boolean, url: URL) => Promise<Record<string, string>>;
   proxyFor?: (url: URL) => URL | undefined;

@@ -132,6 +132,9 @@ export class Transport {
       } catch (error) {
         reply?.body.on('error', () => undefined).destroy();
         const failure = diagnoseError(error, url, proxy);
+        const isVague = failure instanceof Unreachable && (failure.layer === 'proxy' || failure.layer === 'timeout');
+        const complaint = isVague ? await location.complaint?.() : undefined;
+        if (complaint) throw complaint;
         // A server may close a kept-alive connection just as it is used again.
         const dropped = failure instanceof Unreachable && failure.layer === 'connection' && failure.mayHaveArrived;
         if (!dropped || request.method !== 'GET' || attempt > 0 || reply) throw failure;

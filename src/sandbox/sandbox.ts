@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { type Directories, type Environment, expandPath } from '../host/directories';
@@ -7,7 +7,7 @@ import { isAlive } from '../host/processes';
 import { readTextFile } from '../host/text-file';
 import { buildDemoJars } from './demo-jobs';
 import { DEFAULT_VERSION, installFlink, type Report } from './install';
-import { requireJdk } from './java';
+import { KEY_PASSWORD, makeKeystore, requireJdk } from './java';
 import { awaitDaemons, configureCluster, freePort, requireHome, startDaemon, stopDaemons } from './local-cluster';
 
 const record = v.object({
@@ -40,6 +40,27 @@ export class Sandbox {
     this.recordFile = join(this.directory, 'sandbox.json');
   }
 
+  /** Loopback is open to every user of the host, so each port asks for this key, which only its owner can read. */
+  get keystore(): string {
+    return join(this.directory, 'key.p12');
+  }
+
+  /** For both ends of its REST port, or of its other ports. */
+  tlsSettings(ports: 'rest' | 'internal'): Record<string, string> {
+    const settings = {
+      enabled: 'true',
+      ...(ports === 'rest' && { 'authentication-enabled': 'true' }),
+      keystore: this.keystore,
+      truststore: this.keystore,
+      ...Object.fromEntries(['keystore', 'key', 'truststore'].map((name) => [`${name}-password`, KEY_PASSWORD])),
+    };
+    return {
+      ...Object.fromEntries(Object.entries(settings).map(([key, value]) => [`security.ssl.${ports}.${key}`, value])),
+      // Before 2.1, Flink's default is one that newer JDKs have switched off.
+      'security.ssl.algorithms': 'TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256',
+    };
+  }
+
   running(): SandboxRecord | undefined {
     const last = this.last();
     return last?.daemons.length && last.daemons.every(isAlive) ? last : undefined;
@@ -60,13 +81,15 @@ export class Sandbox {
         : await installFlink(version ?? DEFAULT_VERSION, this.directories.cache, env, report, signal);
     const installed = requireHome(home);
     await this.stop();
-    makePrivateDirectory(this.directories.state);
+    makePrivateDirectory(directory);
+    if (!existsSync(this.keystore)) await makeKeystore(this.keystore, env);
     for (const folder of ['conf', 'log', 'tmp']) rmSync(join(directory, folder), { recursive: true, force: true });
 
     report(`Starting Flink ${installed}`);
     // The same address as last time keeps the journal's snapshots tied to this cluster.
     const restPort = await freePort(Number(/\d+$/.exec(this.last()?.url ?? '')?.[0]) || undefined);
-    const layout = { home, directory, restPort, slots: 12, settings: { 'rest.flamegraph.enabled': true } };
+    const settings = { 'rest.flamegraph.enabled': true, ...this.tlsSettings('rest'), ...this.tlsSettings('internal') };
+    const layout = { home, directory, restPort, slots: 12, settings };
     await configureCluster(layout);
     const daemons = [startDaemon(layout, 'jobmanager', env), startDaemon(layout, 'taskmanager', env)];
     const started = {

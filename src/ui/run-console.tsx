@@ -48,6 +48,8 @@ export async function runConsole({ runner, monitor, config, env, job }: ConsoleO
   const quit = (): void => end();
   const app = new ConsoleApp({ runner, monitor, ui, config, keymap, keyboard, terminal, quit });
   runner.workspace.secrets.questions = questionsIn(app);
+  runner.workspace.clusters.platforms.onLoginPrompt = (line) =>
+    app.notify({ tone: 'warning', message: `kubectl says: ${line}` });
   if (job) openJob(app, rowOf(job));
   // These stay on afterwards: operations under way are still finished, without the screen.
   onSignals([...INTERRUPTIONS, 'SIGQUIT'], quit);

@@ -16,6 +16,10 @@ function describe({ output }: Invocation, record: OpenSandbox['record'] | undefi
     },
   ]);
   if (record) output.note(`The sandbox runs Flink ${record.version}. Its demo jar is ${record.jar}`);
+  if (record)
+    output.note(
+      `It lets in only you. For a browser or curl, use https and key.p12 beside that jar; its password is "flinkdeck".`,
+    );
   output.line(record?.url ?? 'The sandbox is not running.');
 }
 

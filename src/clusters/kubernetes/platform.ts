@@ -23,8 +23,9 @@ export class Kubernetes implements Platform {
     base: ClusterBase,
     private readonly place: KubernetesTarget,
     env: Environment,
+    onPrompt: (line: string) => void,
   ) {
-    this.kubectl = new Kubectl(place.context, env);
+    this.kubectl = new Kubectl(place.context, env, onPrompt);
     const name = place.namespace ?? 'default';
     const url = route`kubernetes://${place.context ?? '-'}/${name}`;
     this.home = {
@@ -104,6 +105,10 @@ export class Kubernetes implements Platform {
   }
 
   private async through(path: string): Promise<Location> {
-    return { base: `http://localhost${path}`, socketPath: await this.kubectl.open() };
+    return {
+      base: `http://localhost${path}`,
+      socketPath: await this.kubectl.open(),
+      complaint: () => this.kubectl.complaint(),
+    };
   }
 }
