@@ -3,6 +3,7 @@ import {
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
+  type ListObjectsV2CommandOutput,
   PutObjectCommand,
   S3Client,
   type S3ClientConfig,
@@ -74,10 +75,9 @@ class S3 implements WritableStorage {
       const file = head && { name, isDirectory: false, size, modifiedAt: head.LastModified?.getTime() };
       if (size > 0) return file;
       // Some stores answer for a directory as for an empty object. A listing also tells a missing key from a missing bucket.
-      const { Contents = [], CommonPrefixes = [] } = await this.client.send(
-        new ListObjectsV2Command({ Bucket, Prefix: Key && `${Key}/`, Delimiter: '/', MaxKeys: 1 }),
-      );
-      return Key === '' || Contents.length + CommonPrefixes.length > 0 ? { name, isDirectory: true, size: 0 } : file;
+      const isDirectory =
+        Key === '' ? await this.hasKeys(Bucket, '').then(() => true) : await this.hasKeys(Bucket, `${Key}/`);
+      return isDirectory ? { name, isDirectory, size: 0 } : file;
     });
   }
 
@@ -97,7 +97,17 @@ class S3 implements WritableStorage {
           'file' in content ? { Body: createReadStream(content.file), ContentLength: content.size } : { Body: content };
         const put = new PutObjectCommand({ Bucket, Key, ...body, IfNoneMatch: exclusive ? '*' : undefined });
         // 409 is for one of two that write at once.
-        return (await this.client.send(put).catch(unless(412)).catch(unless(409))) !== undefined;
+        const refusal = await this.client.send(put).then(
+          () => undefined,
+          (error: unknown) => {
+            if (error instanceof S3ServiceException && [409, 412].includes(statusOf(error) ?? 0)) return error;
+            throw error;
+          },
+        );
+        if (!refusal) return true;
+        // The SDK repeats a write that was answered with an error, and the first may have been stored all the same.
+        if ((refusal.$metadata.attempts ?? 1) < 2 || 'file' in content) return false;
+        return (await this.read(location, 0, content.length + 1)).equals(content);
       },
       'write',
     );
@@ -105,6 +115,18 @@ class S3 implements WritableStorage {
 
   async remove(location: string): Promise<void> {
     await this.at(location, (Bucket, Key) => this.client.send(new DeleteObjectCommand({ Bucket, Key })), 'write');
+  }
+
+  /** A page may be empty though more follow, as after many deletions in a bucket with versions. */
+  private async hasKeys(Bucket: string, Prefix: string): Promise<boolean> {
+    for (let [MaxKeys, ContinuationToken]: [number, string?] = [1]; ; MaxKeys = 1000) {
+      const page: ListObjectsV2CommandOutput = await this.client.send(
+        new ListObjectsV2Command({ Bucket, Prefix, Delimiter: '/', MaxKeys, ContinuationToken }),
+      );
+      if (page.Contents?.length || page.CommonPrefixes?.length) return true;
+      ContinuationToken = page.NextContinuationToken;
+      if (!ContinuationToken) return false;
+    }
   }
 
   /** The names under `parent` that begin with `start`: of one level with a delimiter, and else of all. */
