@@ -13,8 +13,10 @@ export function formatTime(ms: number | undefined): string | undefined {
   return ms === undefined ? undefined : `${ms / size} ${unit}`;
 }
 
-export function parseTime(text: string): string | undefined {
+export const parseTime = (text: string): string | undefined => formatTime(millisecondsIn(text));
+
+export function millisecondsIn(text: string): number | undefined {
   const [, count, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
   const size = UNITS.find(([, , spellings]) => spellings.test(unit))?.[1];
-  return count === undefined || size === undefined ? undefined : formatTime(Number(count) * size);
+  return count === undefined || size === undefined ? undefined : Number(count) * size;
 }

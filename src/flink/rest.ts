@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as v from 'valibot';
 import { notFlink } from './diagnosis';
+import { millisecondsIn } from './durations';
 import type { Endpoint } from './endpoint';
 import { absentOn404, Unreachable } from './errors';
 import { type Reader, readText } from './reply-body';
@@ -23,13 +24,17 @@ const dashboard = v.object({
   features: v.optional(v.object({ 'web-history': v.optional(v.boolean()) }), {}),
 });
 
-/** How far behind Flink's cached routes can be, unless `web.refresh-interval` is raised. */
+/** How far behind Flink's cached routes can be, unless its settings raise that. */
 export const CACHE_AGE = 3300;
+
+const settings = v.array(v.object({ key: v.string(), value: v.string() }));
 
 interface Identity {
   version: string;
   history: boolean;
-  cacheAge: number;
+  refresh: number;
+  /** Read when it is first asked for. */
+  cacheAge?: Promise<number>;
 }
 
 /** Flink's REST API as checked JSON. The modules beside this one each cover a group of routes. */
@@ -109,8 +114,13 @@ export class Rest {
 
   /** How far behind this cluster's cached routes can be. It never fails: the read that it delays will. */
   cacheAge(): Promise<number> {
+    const read = async (refresh: number): Promise<number> => {
+      const all = await this.get('/jobmanager/config', settings).catch(() => []);
+      const { value = '' } = all.find(({ key }) => key === 'rest.cache.checkpoint-statistics.timeout') ?? {};
+      return Math.max(CACHE_AGE, refresh + 300, (millisecondsIn(value) ?? 0) + 300);
+    };
     return this.identify().then(
-      ({ cacheAge }) => cacheAge,
+      (identity) => (identity.cacheAge ??= read(identity.refresh)),
       () => CACHE_AGE,
     );
   }
@@ -125,7 +135,7 @@ export class Rest {
       } = await this.get('/config', dashboard);
       return {
         version,
-        cacheAge: Math.max(CACHE_AGE, refresh + 300),
+        refresh,
         // Before 1.16 it does not say so, and is told by the route that it lacks.
         history:
           features['web-history'] ?? (await this.get('/overview', v.object({})).catch(absentOn404)) === undefined,

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import type { CheckpointSettings } from '../flink/checkpoints';
 import { isAtLeast } from '../flink/features';
 import type { JobSettings, Vertex } from '../flink/job-detail';
-import { formatTime, parseTime } from './flink-duration';
+import { formatTime, parseTime } from '../flink/durations';
 
 export interface Shown {
   checkpointing: CheckpointSettings | null;
