@@ -1,10 +1,13 @@
 import { Rejection, Unreachable } from '../../../flink/errors';
-import { requireFeature } from '../../../flink/features';
+import { isAtLeast, requireFeature } from '../../../flink/features';
 import { runJar } from '../../../flink/jars';
 import { findJob } from '../../../flink/jobs';
+import { readLog } from '../../../flink/logs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
-import { type Launch, scriptOf } from '../../../launch/launch';
+import { jarOf, type Launch, scriptOf } from '../../../launch/launch';
+import { within } from '../../../storage/impatient';
 import { Failure } from '../../../text/failure';
+import { ifKnown, orUnknown } from '../../../text/unknown';
 import { checkRestore, compareWithPlan, failureSince, recordVertexNames } from '../../checks';
 import {
   type Execution,
@@ -25,17 +28,32 @@ const WAITS_FOR_RESULT = /Job Result cannot be fetched|not supported when using 
 const SECOND_JOB = /has already been submitted/;
 const VIA_FLINK = "--via-flink runs main() here, with Flink's own client.";
 
-/** main() threw after it had started the job. */
+const LOG_PATIENCE = 5000;
+
+/** Flink 1 takes a second job under the same id for the first one, recovered. Only its log shows that. */
+async function hasSecondJob({ rest, request }: SubmitExecution): Promise<boolean> {
+  if (isAtLeast(await rest.version(), '2.0')) return false;
+  const reading = readLog(rest, { file: 'log' }, { signal: AbortSignal.timeout(LOG_PATIENCE) });
+  const log = await orUnknown(within(LOG_PATIENCE, reading, () => new Failure('The log is slow.')));
+  return ifKnown(log)?.text.includes(`Job ${request.job.id} was recovered successfully`) === true;
+}
+
+/** main() did not come to its end, though it has started the job. */
 function startedAnyway(execution: SubmitExecution, message: string): Outcome {
-  if (WAITS_FOR_RESULT.test(message)) {
-    return {
-      status: 'succeeded',
-      warning: `The job runs, but main() cannot wait for its result over REST, and has ended there. ${VIA_FLINK}`,
-    };
-  }
   const started = `Job ${execution.request.job.id} was started, and runs.`;
+  if (WAITS_FOR_RESULT.test(message)) {
+    const cut = 'main() cannot wait for its result over REST, so the rest of main() never ran.';
+    // A resume or an upgrade asks for this one job alone.
+    if (execution.operation.parent || execution.request.resumes !== undefined)
+      return { status: 'succeeded', warning: `The job runs, but ${cut}` };
+    execution.recordFacts({ differences: [cut] });
+    return unknown(`${started} ${cut}`, `Cancel that job before submitting again. ${VIA_FLINK}`);
+  }
   if (SECOND_JOB.test(message))
-    return failed({ message: `${started} main() has more jobs, which REST cannot start.`, next: VIA_FLINK });
+    return failed({
+      message: `${started} main() has more jobs, which REST cannot start.`,
+      next: `Cancel that job before submitting again. ${VIA_FLINK}`,
+    });
   return failed({
     message: `${started} Then main() failed: ${message}`,
     next: 'Cancel that job before submitting again.',
@@ -139,6 +157,13 @@ export const submitWith = (sendScript: Sender): OperationHandler<RequestOf<'subm
     const outcome = restore && !isStep ? await checkRestore(execution, id, restore) : SUCCEEDED;
     if (outcome.status !== 'succeeded') return outcome;
     if (rejection) return startedAnyway(execution, rejection.message);
+    const isFirstRun = !isStep && execution.request.resumes === undefined;
+    if (
+      isFirstRun &&
+      jarOf(execution.workspace.launches.read(execution.request.launch)?.program) &&
+      (await hasSecondJob(execution))
+    )
+      return startedAnyway(execution, 'Another job has already been submitted.');
     if (job.state !== 'FAILED' || job.tasks.total > 0)
       return compareWithPlan(execution, id, execution.request.expected, Date.now() + execution.workspace.patience);
     return failed({
