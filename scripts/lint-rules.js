@@ -78,7 +78,7 @@ const useFrontDoor = {
 };
 
 /** Text that ends where a command takes an argument. */
-const COMMAND_SO_FAR = /(^|[\s"])((flinkdeck|kubectl)( [a-z-][\w-]*)+|--from|-s) $/;
+const COMMAND_SO_FAR = /((^|"|(?<!Usage): )(flinkdeck|kubectl)( [a-z-][\w-]*)+|[\s"](--from|-s)) $/;
 
 const quoteCommands = {
   meta: { messages: { quote: 'A value in a printed command must be quoted: write it as shell`…`.' } },

@@ -39,7 +39,7 @@ async function operandsOf(command: Command, args: Arguments, invocation: Invocat
   if (!/^\[?JOB/.test(usage)) return actions;
   const names = invocation.allJobs(false).then(
     ({ jobs }) =>
-      jobs.filter(({ job }) => !hasEnded(job)).map(({ job }) => (printable(job.name) === job.name ? job.name : job.id)),
+      jobs.filter(({ job }) => !hasEnded(job)).map(({ job: { id, name: own } }) => (printable(own) === own ? own : id)),
     () => [],
   );
   return [...actions, ...(await Promise.race([names, sleep(PATIENCE, [])]))];

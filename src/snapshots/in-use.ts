@@ -85,7 +85,7 @@ function mayHaveTaken(operation: Operation, path: string, ledger: Ledger): boole
 }
 
 /** Why an operation in the record needs it. */
-function useInRecord(ledger: Ledger, path: string): string | undefined {
+function needInRecord(ledger: Ledger, path: string): string | undefined {
   const isSame = leadsTo(path);
   const pending = ledger.unsettled().find((operation) => isSame(restoreOf(operation)?.path));
   if (pending) return `operation ${pending.id} may be starting a job from it`;
@@ -137,7 +137,7 @@ export class UseInspector {
   async risks(path: string, here: Cluster): Promise<Risk[]> {
     const { ledger, gaps } = this.sources.journal;
     const recorded = spellingsOf(ledger.catalogue, path);
-    const uses: (string | undefined | Unknown)[] = [useInRecord(ledger, path)];
+    const uses: (string | undefined | Unknown)[] = [needInRecord(ledger, path)];
     const tied = recorded.flatMap(({ clusters }) => clusters).filter(({ url }) => !here.urls.includes(url));
     uses.push(await this.useOn(here, path, Promise.resolve(here)));
     for (const ref of tied) uses.push(await this.useOn(ref, path, this.sources.clusters.resolve(ref)));
