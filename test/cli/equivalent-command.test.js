@@ -8,6 +8,7 @@ import { commandOf } from '../../src/operations/core/describe';
 import { wordsOf } from '../../src/operations/modes/intent';
 import { parseArguments } from '../../src/text/flags';
 import { joinWords, splitWords } from '../../src/text/shell-words';
+import { ALL_ACCEPTABLE } from '../../src/text/risk';
 import { forAll } from '../support/properties.js';
 
 const JOB = { id: 'ab'.repeat(16), name: 'orders' };
@@ -58,7 +59,7 @@ const intents = fc.constantFrom(...Object.keys(CHANGES)).chain((purpose) =>
     noRollback: fc.boolean(),
     timeout: maybe(fc.integer({ min: 0, max: 86_400_000 })),
     byRestart: purpose === 'rescale' ? fc.boolean() : fc.constant(false),
-    force: fc.boolean(),
+    accepted: fc.constantFrom([], ['no-rollback'], ['second-copy', 'older-state'], ALL_ACCEPTABLE),
     upgradeMode: fc.constantFrom(undefined, 'savepoint', 'last-state'),
   }),
 );

@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { checkedJobArguments } from '../../src/cli/stray-flags';
 
+import { UPGRADE_FLAGS } from '../../src/cli/upgrade-steps';
+
 function check(line, running = '') {
   const notes = [];
   const invocation = { output: { note: (note) => notes.push(note) } };
-  const words = checkedJobArguments(invocation, { jobArguments: line.split(' ') }, {}, running.split(' '));
+  const words = checkedJobArguments(invocation, { jobArguments: line.split(' ') }, UPGRADE_FLAGS, running.split(' '));
   return { words: words.join(' '), notes };
 }
 

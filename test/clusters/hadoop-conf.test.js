@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { resourceManagersIn, withHadoopDirectories } from '../../src/clusters/hadoop-conf';
-import { deploymentWarnings } from '../../src/operations/modes/application/deployment';
+import { deploymentRisks } from '../../src/operations/modes/application/deployment';
 import { test } from '../support/fixtures.js';
 import { SAVED_AS } from '../support/properties.js';
 
@@ -99,8 +99,8 @@ test('the options that Flink would silently drop are named, for the versions tha
     target: 'yarn-application',
     configuration: { 'restart-strategy': 'fixed-delay', 'restart-strategy.fixed-delay.attempts': '3' },
   };
-  expect(deploymentWarnings(launch, '1.20.5')).toEqual([
-    expect.stringContaining('Write restart-strategy.type instead'),
+  expect(deploymentRisks(launch, '1.20.5')).toEqual([
+    expect.objectContaining({ level: 'needs-consent', hint: 'Write restart-strategy.type instead.' }),
   ]);
-  expect(deploymentWarnings(launch, '1.17.2')).toEqual([]);
+  expect(deploymentRisks(launch, '1.17.2')).toEqual([]);
 });

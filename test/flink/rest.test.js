@@ -129,3 +129,9 @@ test('the deepest cause skips suppressed exceptions and package names', () => {
   expect(explain(trace).cause).toBe('IOException: password=******');
   expect(explain('java.lang.NullPointerException\n\tat y').cause).toBe('NullPointerException');
 });
+
+test("the age of Flink's cache follows rest.cache.checkpoint-statistics.timeout", async ({ fake }) => {
+  const settings = [{ key: 'rest.cache.checkpoint-statistics.timeout', value: '1 min' }];
+  fake.intercept = ({ url }, response) => url === '/jobmanager/config' && !reply(response, 200, settings);
+  expect(await new Rest({ urls: [fake.url] }).cacheAge()).toBeGreaterThan(60_000);
+});

@@ -37,7 +37,13 @@ test('before Flink 1.17, those that cannot be sent are named', async ({ user, fa
   fake.version = '1.16.3';
   expect(await settingsFrom(user, fake, CONF)).toMatchObject({
     launch: { parallelism: 3, configuration: {} },
-    warnings: [expect.stringMatching(/^Not sent from .*: execution\.checkpointing\.interval\. .*--via-flink/)],
+    risks: [
+      {
+        code: 'lost-settings',
+        level: 'needs-consent',
+        message: expect.stringMatching(/^Not sent from .*: execution\.checkpointing\.interval\./),
+      },
+    ],
   });
 });
 

@@ -45,10 +45,13 @@ test('a setting that is asked for or removed is listed, and not carried', () => 
 
 test('what cannot be sent is named, and still expected', () => {
   const old = plan({ version: '1.13.6', canSend: false });
-  expect(old).toMatchObject({ expected: RUNNING, atRisk: expect.arrayContaining(['checkpoint interval 5 s']) });
+  expect(old).toMatchObject({
+    expected: RUNNING,
+    atRisk: expect.arrayContaining([{ text: 'checkpoint interval 5 s', isSetting: true }]),
+  });
   const off = { 'checkpoint interval': 'off' };
   expect(plan({ before: off, wanted: off, clusterSettings: { [INTERVAL]: '1s' } }).atRisk).toEqual([
-    'checkpoint interval off',
+    { text: 'checkpoint interval off', isSetting: true },
   ]);
 });
 

@@ -1,6 +1,9 @@
+import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { Launches } from '../../src/launch/records';
+import { isAllRecorded } from '../../src/operations/core';
 import { test } from '../support/fixtures.js';
+import { workspaceOf } from '../support/workspace.js';
 
 test.for([
   [
@@ -17,4 +20,16 @@ test.for([
   new Launches(user.home).write('id', { program, ...rest });
   expect(JSON.parse(user.read('launches/id.json'))).toEqual({ v: 1, launch: { jar, ...rest } });
   expect(new Launches(user.home).read('id')).toEqual({ program, ...rest });
+});
+
+test('a launch that the disk refused is written with the next entry once there is room', async ({ user }) => {
+  const workspace = await workspaceOf(user);
+  const launch = { program: { kind: 'jar', name: 'a.jar' }, args: ['x'], configuration: {} };
+  const inTheWay = user.write('.local/state/flinkdeck/launches');
+  expect(() => workspace.launches.write('a', launch)).toThrow('Cannot write');
+  expect(isAllRecorded(workspace)).toBe(false);
+  rmSync(inTheWay);
+  workspace.journal.recordSnapshot({ path: '/sp' });
+  await expect.poll(async () => (await workspaceOf(user)).launches.read('a')).toMatchObject(launch);
+  expect(isAllRecorded(workspace)).toBe(true);
 });

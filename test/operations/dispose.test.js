@@ -17,7 +17,7 @@ test('a disposal leaves no spelling of its path available, whether that is seen 
   const { journal } = workspace;
   journal.recordSnapshot({ path: 'hdfs://ns/sp/before' });
   for (const path of ['hdfs:///sp/before', '/sp/after', 's3://b/same'])
-    await createRunner(workspace).perform({ cluster, request: { kind: 'dispose', path }, force: true });
+    await createRunner(workspace).perform({ cluster, request: { kind: 'dispose', path }, accepted: ['unchecked-use'] });
   for (const path of ['hdfs://ns/sp/after', 's3://b/same']) journal.recordSnapshot({ path });
   expect(
     ['hdfs://ns/sp/before', 'hdfs://ns/sp/after', 's3://b/same'].map(

@@ -32,6 +32,23 @@ test.for([
     { lifecycleState: 'DEPLOYED', error: error('DeploymentFailedException', 'FailedMount') },
   ],
   ['refused', 'the spec is invalid', { observedGeneration: 1, error: error('ValidationException', 'no') }],
+  [
+    'waiting',
+    'a savepoint has failed, which the operator tries again',
+    { observedGeneration: 1, error: error('UpgradeFailureException', 'Savepoint Error', 'Checkpoint expired') },
+  ],
+  [
+    'suspended',
+    'operator 1.7 has it, which has no observedGeneration',
+    {
+      observedGeneration: undefined,
+      lifecycleState: 'SUSPENDED',
+      spec: { job: { state: 'suspended' } },
+      reconciliationStatus: {
+        lastReconciledSpec: JSON.stringify({ spec: {}, resource_metadata: { metadata: { generation: 2 } } }),
+      },
+    },
+  ],
   ['overtaken', 'a later change has come', { metadata: { generation: 3 }, lifecycleState: 'STABLE' }],
 ])('a patch is %s when %s', ([status, , given]) => {
   expect(new PatchProgress(2).judge(resourceWith(given)).status).toBe(status);
@@ -114,11 +131,13 @@ describe('the successor', () => {
   test('does not keep a rescale in place, nor follow a parallelism that something overrules', () => {
     expect(plan({}, {}, { ...running, ownParallelism: 1 })).toMatchObject({
       expected: { vertices: [] },
-      warnings: [expect.stringContaining('"rescale -p 2" puts it in the spec')],
+      risks: [{ message: expect.stringContaining('"rescale -p 2" puts it in the spec') }],
     });
     const scaled = { spec: { flinkConfiguration: { 'job.autoscaler.enabled': true } } };
-    expect(plan(scaled, {})).toMatchObject({ expected: { vertices: [] }, warnings: [] });
-    expect(plan(scaled, { parallelism: 4 }).warnings).toEqual([expect.stringContaining('the autoscaler')]);
+    expect(plan(scaled, {})).toMatchObject({ expected: { vertices: [] }, risks: [] });
+    expect(plan(scaled, { parallelism: 4 }).risks).toMatchObject([
+      { message: expect.stringContaining('the autoscaler') },
+    ]);
     const fixed = resourceWith({ spec: { taskManager: { replicas: 2 } } });
     expect(() => requireUsedParallelism(fixed, { parallelism: 4 })).toThrow('taskManager.replicas');
     expect(() => requireUsedParallelism(fixed, launchOfSpec(fixed.spec))).not.toThrow();

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { whyUnsupported } from '../../src/operations/modes';
 import { planFallback } from '../../src/operations/upgrade/plan-fallback';
-import { requireRestorable } from '../../src/operations/checks/restorable';
+import { checkRestorable } from '../../src/operations/checks/restorable';
 import { chooseSource } from '../../src/operations/upgrade/state-source';
 
 const cluster = { name: 'prod', rest: { version: async () => '1.20.5' } };
@@ -39,9 +39,8 @@ test.for([
   ['hashmap', 'forst', 'canonical', '--no-state'],
 ])('from %s to %s with a %s savepoint', ([from, to, format, advice]) => {
   const newJob = { expected: profile({ 'state backend': to }), launch: { configuration: {} }, touched: [] };
-  const check = () => requireRestorable(profile({ 'state backend': from }), newJob, { format });
-  if (advice) expect(check).toThrow(expect.objectContaining({ next: expect.stringContaining(advice) }));
-  else expect(check).not.toThrow();
+  const risks = checkRestorable(profile({ 'state backend': from }), newJob, { format });
+  expect(risks).toMatchObject(advice ? [{ code: 'state-mismatch', hint: expect.stringContaining(advice) }] : []);
 });
 
 test("without a plan, a parallelism above the state's limit is refused, unless that vertex is known to keep its own", () => {
@@ -49,18 +48,18 @@ test("without a plan, a parallelism above the state's limit is refused, unless t
     { id: 'a', name: 'count', parallelism: 4, maxParallelism: 8 },
     { id: 'b', name: 'sink', parallelism: 2, maxParallelism: 2 },
   ];
-  const check = (parallelism, planned = [], force = false) => {
+  const check = (parallelism, planned = []) => {
     const newJob = {
       expected: { vertices: planned, settings: {} },
       launch: { parallelism, configuration: {} },
       touched: [],
     };
-    return () => requireRestorable({ vertices: [count, sink], settings: {} }, newJob, { force });
+    return checkRestorable({ vertices: [count, sink], settings: {} }, newJob, {});
   };
-  expect(check(9)).toThrow('"count" would have parallelism 9, and its state allows at most 8.');
-  expect(check(8)).not.toThrow();
-  expect(check(9, [count])).not.toThrow();
-  expect(check(9, [], true)).not.toThrow();
+  expect(check(9)).toMatchObject([
+    { level: 'needs-consent', message: '"count" would have parallelism 9, and its state allows at most 8.' },
+  ]);
+  expect([check(8), check(9, [count])]).toEqual([[], []]);
 });
 
 test('a rollback is planned only where there is something else to go back to', async () => {
@@ -71,8 +70,13 @@ test('a rollback is planned only where there is something else to go back to', a
   expect(await plan(launchWith('old'), { end: 'stop' })).toEqual({});
   expect(await plan(launchWith('old'), { end: 'stop', from: '/older' })).toMatchObject({ launch: { args: ['old'] } });
   expect(await plan(launchWith('new'), { end: 'stop' })).toMatchObject({ launch: { args: ['old'] } });
-  expect(await plan(launchWith('new'), { end: 'cancel', noState: true })).toEqual({ blocker: 'no savepoint is taken' });
-  expect((await plan(launchWith('new'), { end: 'stop' }, { claimMode: 'CLAIM' })).blocker).toContain('claimed');
+  expect(await plan(launchWith('new'), { end: 'cancel', noState: true })).toMatchObject({
+    risk: { level: 'note', message: expect.stringContaining('no savepoint is taken') },
+  });
+  expect((await plan(launchWith('new'), { end: 'stop' }, { claimMode: 'CLAIM' })).risk.message).toContain('claimed');
+  const unknown = (intent) => planFallback({}, { ...input, previous: undefined }, { end: 'stop' }, intent);
+  expect(await unknown({})).toMatchObject({ risk: { code: 'no-rollback', level: 'needs-consent' } });
+  expect(await unknown({ noRollback: true })).toEqual({});
 });
 
 test('an application can be upgraded only through its platform', () => {

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { connect } from 'node:tls';
 import { expect } from 'vitest';
 import { isAlive } from '../../src/host/processes';
 import { test } from '../support/fixtures.js';
-import { Flink } from '../support/flink.js';
+import { User } from '../support/user.js';
 
 const daemonsOf = (user) => JSON.parse(user.read('.local/state/flinkdeck/sandbox/sandbox.json')).daemons;
 
@@ -15,9 +16,15 @@ function listeningAddresses(pid) {
       .split('\n')
       .map((line) => line.trim().split(/\s+/)),
   );
-  return rows
-    .filter((row) => row[3] === '0A' && sockets.includes(`socket:[${row[9]}]`))
-    .map((row) => row[1].split(':')[0]);
+  return rows.filter((row) => row[3] === '0A' && sockets.includes(`socket:[${row[9]}]`)).map((row) => row[1]);
+}
+
+/** How it ends for a client that trusts anyone, and has no key. */
+function handshakeWithoutKey(port) {
+  return new Promise((resolve) => {
+    const socket = connect({ host: '127.0.0.1', port, rejectUnauthorized: false, maxVersion: 'TLSv1.2' });
+    socket.on('error', ({ code }) => resolve(code)).on('secureConnect', () => (socket.destroy(), resolve('let in')));
+  });
 }
 
 test('the sandbox opens on demo jobs, listens on loopback alone, and ends with the console', async ({ user, own }) => {
@@ -27,9 +34,9 @@ test('the sandbox opens on demo jobs, listens on loopback alone, and ends with t
   await deck.press('G', /Savepoints \(1\)/);
   await deck.press('n', /demo-2\.jar +on the cluster/);
   const daemons = daemonsOf(user);
-  expect(new Set(daemons.flatMap(({ pid }) => listeningAddresses(pid)).map((address) => address.slice(-8)))).toEqual(
-    new Set(['0100007F']),
-  );
+  expect(
+    new Set(daemons.flatMap(({ pid }) => listeningAddresses(pid)).map((address) => address.slice(-13, -5))),
+  ).toEqual(new Set(['0100007F']));
   await deck.press('\x03');
   expect(await deck.exited).toBe(0);
   expect(daemons.filter(isAlive)).toEqual([]);
@@ -40,11 +47,18 @@ test('"sandbox start" leaves it running for -t local, until "sandbox stop"', asy
   const { stdout, status } = await user.run('sandbox', 'start', '--flink', '2.3');
   expect(status).toBe(0);
   expect((await user.run('list', '-m', '127.0.0.1:1')).stderr).toContain(`The sandbox is running at ${stdout.trim()}`);
-  const flink = new Flink({ url: stdout.trim() });
-  expect((await flink.get('/config'))['flink-version']).toBe('2.3.0');
-  const [{ jar }] = await user.json('sandbox', 'status');
+  const [{ jar, version }] = await user.json('sandbox', 'status');
+  expect(version).toBe('2.3.0');
+  const ports = daemonsOf(user)
+    .flatMap(({ pid }) => listeningAddresses(pid))
+    .map((address) => parseInt(address.split(':')[1], 16));
+  expect(ports.length).toBeGreaterThan(4);
+  for (const port of ports) expect(await handshakeWithoutKey(port)).toMatch(/BAD_CERTIFICATE|ECONNRESET/);
+  const stranger = new User();
+  const denied = await stranger.run('list', '-m', stdout.trim()).finally(() => stranger.leave());
+  expect(denied).toMatchObject({ status: 1, stderr: expect.stringContaining('TLS') });
   expect((await user.run('run', '-d', '-t', 'local', jar, '--name', 'mine')).status).toBe(0);
-  expect(await flink.liveJobs()).toHaveLength(5);
+  expect(await user.json('list', '-m', stdout.trim())).toHaveLength(5);
   const [, taskManager] = daemonsOf(user);
   process.kill(taskManager.pid, 'SIGKILL');
   await expect.poll(() => isAlive(taskManager)).toBe(false);

@@ -8,6 +8,12 @@ import { reply } from '../support/servers.js';
 
 const PATH = 'file:/state/savepoint-1';
 
+/** No such files are on this host, so whether a checkpoint needs them is left out. */
+async function objectionTo(workspace, path, cluster) {
+  const risks = await new UseInspector(workspace).risks(path, cluster);
+  return risks.find(({ message }) => !message.includes('a kept checkpoint'))?.message;
+}
+
 function answer(fake, route, change) {
   fake.intercept = (request, response) =>
     routeOf(request.url) === route && !reply(response, 200, change(recorded(route)));
@@ -34,7 +40,8 @@ test.for([
   fake.version = version;
   answer(fake, '/jobs/:id/checkpoints', withLatest(latest));
   const workspace = await workspaceOf(user);
-  const found = await new UseInspector(workspace).objection(
+  const found = await objectionTo(
+    workspace,
     '/state/savepoint-1',
     await selectCluster(workspace.clusters, { address: fake.url }),
   );
@@ -51,11 +58,9 @@ test('every cluster that the journal ties to a path is asked, and silence is a r
   const workspace = await workspaceOf(user);
   workspace.journal.recordSnapshot({ path: PATH, cluster: { name: 'other', url: other.url } });
   const here = await selectCluster(workspace.clusters, { address: fake.url });
-  expect(await new UseInspector(workspace).objection(PATH, here)).toContain(
-    'on other, the cluster was deployed from it',
-  );
+  expect(await objectionTo(workspace, PATH, here)).toContain('on other, the cluster was deployed from it');
   await other.stop();
-  expect(await new UseInspector(workspace).objection(PATH, here)).toContain('Whether other uses it cannot be read');
+  expect(await objectionTo(workspace, PATH, here)).toContain('Whether other uses it cannot be read');
 });
 
 test('a savepoint that an unfinished suspend may have taken is kept, until that has its path', async ({
@@ -85,7 +90,7 @@ test('a savepoint that an unfinished suspend may have taken is kept, until that 
     (name) => `file:/state/savepoint-${name}`,
   );
   journal.recordSnapshot({ path: manual, origin: 'manual' });
-  const objection = (path) => new UseInspector(workspace).objection(path, here);
+  const objection = (path) => objectionTo(workspace, path, here);
 
   expect(await objection(seen)).toContain('may be the way back for the suspend of "shop"');
   expect([await objection(manual), await objection(foreign)]).toEqual([undefined, undefined]);

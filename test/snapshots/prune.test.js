@@ -1,6 +1,8 @@
 import { expect } from 'vitest';
-import { expendable } from '../../src/snapshots/prune';
+import { fatesOf } from '../../src/snapshots/prune';
 import { test } from '../support/fixtures.js';
+
+const expendable = (...args) => fatesOf(...args).flatMap(({ goes, snapshot }) => (goes ? snapshot : []));
 
 test('prune counts only savepoints that are a way back', () => {
   const snapshot = (path, takenAt, fields) => ({

@@ -82,6 +82,11 @@ public class TestJob {
             if (options.containsKey("group")) counts.slotSharingGroup(options.get("group"));
             if (options.containsKey("count-parallelism")) counts.setParallelism((int) options.number("count-parallelism", 0));
 
+            // --tallies A,B: operators with state and no uid, in one chain unless --chained is false.
+            DataStream<Long> tallied = counts;
+            for (String name : options.containsKey("tallies") ? options.get("tallies").split(",") : new String[0])
+                tallied = (options.is("chained", "false") ? tallied.rebalance() : tallied).map(new Tally()).name(name);
+
             StreamGraph graph = env.getStreamGraph();
             graph.setJobName(options.getOrDefault("name", "test") + (job == 0 ? "" : "-" + job));
             if (options.is("attach", "true")) {
@@ -102,6 +107,21 @@ public class TestJob {
         if (options.is("silent", "true")) events = events.filter(event -> event.trim().length() > 12);
         boolean frozen = options.is("watermarks", "frozen");
         return events.assignTimestampsAndWatermarks(WatermarkStrategy.forGenerator(context -> new Clock(frozen)));
+    }
+
+    public static class Tally extends RichMapFunction<Long, Long> implements CheckpointedFunction {
+        private transient ListState<Long> last;
+
+        public Long map(Long count) throws Exception {
+            last.update(List.of(count));
+            return count;
+        }
+
+        public void initializeState(FunctionInitializationContext context) throws Exception {
+            last = context.getOperatorStateStore().getListState(new ListStateDescriptor<>("last", Types.LONG));
+        }
+
+        public void snapshotState(FunctionSnapshotContext context) {}
     }
 
     public static class Clock implements WatermarkGenerator<String> {

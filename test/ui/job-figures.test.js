@@ -89,5 +89,8 @@ test.for([
     checkpoints: { completed: { id: 7, triggeredAt: 51_000, path: 's3://state/chk-7' } },
   };
   const snapshots = statuses.map((status) => ({ status, path: 's3://state/savepoint-1', takenAt: 0 }));
-  expect(textOf(survivalOf(view, () => snapshots))).toBe(sentence);
+  expect(textOf(survivalOf(view, () => snapshots, 'intact'))).toBe(sentence);
+  if (!sentence.endsWith('old) would survive.')) return;
+  expect(textOf(survivalOf(view, () => snapshots))).toContain('its files are not checked');
+  expect(textOf(survivalOf(view, () => snapshots, { flaw: 'It is broken.' }))).toBe('It is broken.');
 });

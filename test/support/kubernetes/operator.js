@@ -29,10 +29,14 @@ export function defineResources(kube) {
   kube.kubectl('wait --for=condition=Established crd --all');
 }
 
-/** The mode, and the operator's own settings, restart nothing. */
+/** The mode, allowNonRestoredState and the operator's own settings restart nothing. */
 function weighty({ flinkConfiguration = {}, job, ...spec }) {
   const settings = Object.entries(flinkConfiguration).filter(([key]) => !key.startsWith('kubernetes.operator'));
-  return { ...spec, settings, job: { ...job, upgradeMode: undefined, state: job.state ?? 'running' } };
+  return {
+    ...spec,
+    settings,
+    job: { ...job, upgradeMode: undefined, allowNonRestoredState: undefined, state: job.state ?? 'running' },
+  };
 }
 
 const errorOf = (type, message) =>
