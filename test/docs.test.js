@@ -5,6 +5,7 @@ import { GLOBAL_FLAGS } from '../src/cli/global-flags';
 import { COMMANDS } from '../src/cli/commands';
 import { configSchema } from '../src/clusters/config-schema';
 import { keysLabel } from '../src/ui/commands/keymap';
+import { ACCEPTABLE } from '../src/text/risk';
 import { COMMANDS as KEYS } from '../src/ui/commands/table';
 
 const cell = (text) => text.replaceAll('|', '\\|');
@@ -20,6 +21,14 @@ const flagTable = (flags) =>
       help,
     ]),
   );
+
+test('docs/risks.md is current', async () => {
+  const intro = '`--accept CODE` lets one of these happen. [Safety checks](safety.md#consent) says how consent works.';
+  const rows = Object.entries(ACCEPTABLE).map(([code, meaning]) => [`\`${code}\``, meaning]);
+  await expect(await page('# Risks', intro, table(['Code', 'Lets flinkdeck'], rows))).toMatchFileSnapshot(
+    '../docs/risks.md',
+  );
+});
 
 test('docs/keys.md is current', async () => {
   const headings = {
