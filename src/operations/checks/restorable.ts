@@ -73,7 +73,7 @@ export function checkRestorable(before: Profile, newJob: Successor, options: Res
     risks.push(
       needsConsent(
         'state-mismatch',
-        `The max parallelism  would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
+        `The max parallelism would be ${limit}, and the state was written with ${limits[0] ?? ''}.`,
         'Flink cannot restore that, unless main() sets its own. Leave the setting out, or start empty with --no-state.',
       ),
     );
@@ -86,8 +86,8 @@ export function checkRestorable(before: Profile, newJob: Successor, options: Res
     risks.push(
       needsConsent(
         'state-mismatch',
-        `The ${to}  state backend cannot read a ${format} snapshot of ${from}.`,
-        needed ? `Use a savepoint with --type ${needed}.` : 'Keep the state backend, or start empty with  --no-state.',
+        `The ${to} state backend cannot read a ${format} snapshot of ${from}.`,
+        needed ? `Use a savepoint with --type ${needed}.` : 'Keep the state backend, or start empty with --no-state.',
       ),
     );
   return risks;

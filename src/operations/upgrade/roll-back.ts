@@ -28,7 +28,7 @@ async function whereTheStateIs(execution: UpgradeExecution): Promise<string> {
       ? `Flink wrote its state to ${facts.path}, which could not be checked.`
       : 'The state is safe.';
   return launch
-    ? `${verdict} To start  the previous launch from it: ${modeOfUpgrade(execution).commandToStart(launch, request.job.id, facts.path)}`
+    ? `${verdict} To start the previous launch from it: ${modeOfUpgrade(execution).commandToStart(launch, request.job.id, facts.path)}`
     : `${verdict} ${shell`"run -s ${facts.path}" starts a job from it.`}`;
 }
 

@@ -128,7 +128,7 @@ async function fromCheckpoint(workspace: Workspace, running: RunningJob): Promis
       needsConsent(
         'older-state',
         `A newer checkpoint is passed over: ${why}`,
-        shell`To mean that, give --from ${path}`,
+        `The newest whole one, ${path}, holds older state.`,
       ),
     ),
     !hasEnded(job) && (await risksOfLatestCheckpoint(workspace, cluster, job.id)),

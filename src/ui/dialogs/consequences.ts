@@ -29,7 +29,7 @@ export function survivalOfCancel(
   if (retained && flaw === undefined)
     return {
       safe: true,
-      text: `Its newest checkpoint, of ${age(now - retained.triggeredAt)}  ago, is retained${check === 'intact' ? ' and can be restored' : '; its files are not checked'}.`,
+      text: `Its newest checkpoint, of ${age(now - retained.triggeredAt)} ago, is retained${check === 'intact' ? ' and can be restored' : '; its files are not checked'}.`,
     };
   const savepoint = snapshots.find(({ status, takenAt }) => status === 'available' && takenAt !== undefined);
   const loss = savepoint
