@@ -89,8 +89,10 @@ export interface SettingsPlan {
   atRisk: { text: string; isSetting: boolean }[];
 }
 
+export const isCheckpointDirectoryKey = (key: string): boolean => /checkpoint(s|ing)\.dir$/.test(key);
+
 export function namesCheckpointDirectory(configuration: Settings): boolean {
-  return Object.keys(configuration).some((key) => /checkpoint(s|ing)\.dir$/.test(key));
+  return Object.keys(configuration).some(isCheckpointDirectoryKey);
 }
 
 /** What a job that does not set it would get on this cluster. */

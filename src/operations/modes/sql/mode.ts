@@ -1,8 +1,9 @@
+import { tryClusterSettings } from '../../../flink/cluster';
 import type { Plan } from '../../../flink/jars';
 import type { PlanNode } from '../../../flink/job-detail';
 import { changedOperators, movedOperators, operatorsFedAnew } from '../../../flink/sql-changes';
 import { buildOf, scriptOf } from '../../../launch/launch';
-import { vertexName } from '../../../launch/profile';
+import { isCheckpointDirectoryKey, vertexName } from '../../../launch/profile';
 import { submitRequest } from '../../../launch/run-arguments';
 import { note, type Risk, risksAmong } from '../../../text/risk';
 import { maskText } from '../../../text/secrets';
@@ -86,8 +87,11 @@ export const sqlMode: JobMode = {
   },
 
   completeLaunch: (_, __, launch) => Promise.resolve(launch),
-  // The job gets the gateway's defaults and not the cluster's, so whatever it runs with is carried over.
-  defaultSettings: () => Promise.resolve({}),
+  // The job gets the gateway's defaults, so whatever it runs with is carried over. Only the checkpoint directory is the cluster's.
+  async defaultSettings(_, { rest }) {
+    const all = Object.entries(ifKnown(await tryClusterSettings(rest))?.all ?? {});
+    return Object.fromEntries(all.filter(([key]) => isCheckpointDirectoryKey(key)));
+  },
   canSendSettings: () => true,
   plan,
   start: startScript,
