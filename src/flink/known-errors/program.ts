@@ -90,6 +90,11 @@ export const PROGRAM_ERRORS: KnownError[] = [
     next: "Check the name, or put its flink-sql-… jar in Flink's lib folder.",
   },
   {
+    pattern: /NoMatchingTableFactoryException[^]*\nconnector\.type=(.+)/,
+    cause: "A table has 'connector.type' = '$1', an old form for which no connector is installed.",
+    next: "Write 'connector' = '$1', with the options of today's connector.",
+  },
+  {
     pattern: /doesn't support consuming (update|delete)/,
     means: 'The query changes rows that it has emitted, and the sink can only append.',
     next: 'Write to a table with a primary key, such as upsert-kafka, or aggregate in windows.',
