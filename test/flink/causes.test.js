@@ -34,6 +34,12 @@ test.for([
     ),
     'The source cannot reach Kafka to read $1.',
   ],
+  [
+    chain(
+      "a.NoMatchingTableFactoryException: Could not find a suitable table factory for 'a.F' in\nthe classpath.\n\nconnector.type=kafka",
+    ),
+    "A table has 'connector.type' = 'kafka', an old form for which no connector is installed.",
+  ],
 ])('the headline of case %#', ([trace, headline]) => {
   expect(explain(trace).cause).toBe(headline);
 });

@@ -79,16 +79,20 @@ onRealFlink((test) => {
     expect(stdout.match(/file:\S+/g).sort()).toEqual(flink.savepointsOf(job).sort());
   });
 
-  test('with a full disk an action is refused, and --force goes on and says so', async ({ flink, user, expect }) => {
+  test('with a full disk an action is refused, and with consent goes on and says so', async ({
+    flink,
+    user,
+    expect,
+  }) => {
     const job = await flink.startCounter('urgent');
     user.write('.local/state/flinkdeck/.keep');
     symlinkSync('/dev/full', user.journalFile);
     expect(await user.run('savepoint', job)).toMatchObject({
       status: 1,
-      stderr: expect.stringMatching(/the disk is full[^]*--force/),
+      stderr: expect.stringMatching(/the disk is full[^]*--accept unrecorded/),
     });
     expect(flink.savepointsOf(job)).toEqual([]);
-    const forced = await user.run('savepoint', job, '--force');
+    const forced = await user.run('savepoint', job, '--accept', 'unrecorded');
     expect(forced).toMatchObject({
       status: 0,
       stdout: expect.stringContaining(flink.savepointsOf(job)[0]),

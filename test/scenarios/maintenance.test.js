@@ -19,7 +19,9 @@ test('ten jobs move from Flink 1.20 to 2.3 with their counts, each once', async 
   const refused = await user.run('suspend', '--all', '--to', 'new', '--yes');
   expect(refused).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/cannot be moved[^]*"stranger".*not started from here[^]*Nothing was stopped/),
+    stderr: expect.stringMatching(
+      /Nothing was stopped: "stranger" cannot be moved to new: it was not started from here/,
+    ),
   });
   expect(await from.liveJobs()).toHaveLength(11);
   await user.run('adopt', stranger, from.jar, '--name', 'stranger');

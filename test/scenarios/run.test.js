@@ -21,7 +21,7 @@ onRealFlink((test, version) => {
 
   test('a job that started is reported, whatever main() does next', async ({ flink, user, expect }) => {
     const awaiting = await run(user, flink, { name: 'awaits', await: true });
-    expect(awaiting.status, awaiting.stderr).toBe(0);
+    expect(awaiting.status, awaiting.stderr).toBe(2);
     expect(awaiting.stderr).toContain('--via-flink');
     const [broken] = await run(user, flink, { name: 'breaks', 'fail-on': 'after-start' });
     expect(broken).toMatchObject({
@@ -31,7 +31,8 @@ onRealFlink((test, version) => {
     });
     const several = await run(user, flink, { name: 'several', jobs: 2 });
     expect(several[0].jobId).toBe(await flink.running('several'));
-    if (version === '2.3') expect(several.stderr).toContain('main() has more jobs');
+    expect(several.status, several.stderr).toBe(2);
+    expect(several.stderr).toContain('--via-flink');
   });
 
   test('a secret that main() quotes in its error stays in the launch record, which is private', async ({
@@ -68,9 +69,10 @@ onRealFlink((test, version) => {
     const savepoint = await flink.savepoint(await flink.startCounter('source'));
     const restore = (options, ...flags) => run(user, flink, options, '-s', savepoint, ...flags);
 
-    const good = await restore({ name: 'source' });
+    await expect(restore({ name: 'source' })).rejects.toThrow('--accept second-copy');
+    const good = await restore({ name: 'source' }, '--accept', 'second-copy');
     expect(good.status, good.stderr).toBe(0);
-    expect(good.stderr).toContain('two copies will run');
+    expect(good.stderr).toContain('two copies would run');
     expect(await flink.restoredPath(good[0].jobId)).toBe(savepoint);
     await flink.cancelAll();
 

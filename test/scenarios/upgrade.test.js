@@ -186,19 +186,10 @@ onRealFlink((test) => {
 
   test('a Beam jar gets its options as fields, and its traps named', async ({ flink, user, expect }) => {
     const jar = buildJar(user, flink, 'beam.jar', 'org/apache/beam/runners/flink/FlinkRunner.class');
-    const { stderr } = await user.run(
-      'run',
-      '-d',
-      '-p',
-      '1',
-      jar,
-      '--name',
-      'pipeline',
-      '--savepointPath=/x',
-      '--parallelism=3',
-    );
-    expect(stderr).toMatch(
-      /without --runner[^]*--savepointPath is ignored[^]*--parallelism=3 overrules[^]*without --checkpointingInterval/,
+    const run = (...options) => user.run('run', '-d', '-p', '1', jar, '--name', 'pipeline', ...options);
+    expect(await run('--savepointPath=/x')).toMatchObject({ status: 1, stderr: expect.stringContaining("Flink's -s") });
+    expect((await run('--parallelism=3')).stderr).toMatch(
+      /without --runner[^]*--parallelism=3 overrules[^]*without --checkpointingInterval/,
     );
 
     const deck = user.open();

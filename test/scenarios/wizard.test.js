@@ -78,7 +78,7 @@ onRealFlink((test) => {
     await deck.confirm('duplicate');
     await deck.see('state restored');
     expect(await flink.liveJobs('twin')).toHaveLength(2);
-    await deck.press('X', /Refusing to dispose[^]*in[\s│]+use/);
+    await deck.press('X', /It is in use[^]*Accept snapshot-in-use/);
     expect(deck.screen).not.toContain('Type dispose');
   });
 

@@ -219,7 +219,7 @@ public class TestJob {
 
         @Override
         public Long map(String event) throws Exception {
-            if (++seen == options.number("throw-at", -1)) throw new RuntimeException("wrapped", new IllegalArgumentException("bad record"));
+            if (++seen == options.number("throw-at", -1)) throw new RuntimeException("wrapped", new IllegalArgumentException(options.getOrDefault("message", "bad record")));
             getRuntimeContext().getLongCounter("events counted").add(1);
             options.pause("slow");
             // --keyed true: the keyed state gets values, and RocksDB has files to share.

@@ -229,6 +229,30 @@ CREATE TABLE unused (n INT) WITH ('connector' = 'jdbc');`;
 
   if (version !== '2.3') return;
 
+  test('Flink gets a hint, a comment and an init file as they were written', async ({ flink, user, expect }) => {
+    useGateway(user, flink);
+    const init = user.write(
+      'init.sql',
+      `// it's shared; by all\nSET 'sql-client.execution.result-mode' = 'table';\n${TABLES}`,
+    );
+    const hinted = "INSERT INTO counts SELECT n, 1 FROM numbers /*+ OPTIONS('number-of-rows' = '3') */;";
+    expect(await user.run('run', '-i', init, user.write('job.sql', hinted))).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('has finished'),
+    });
+    const info = (text) => user.run('info', '-i', init, user.write('job.sql', text));
+    expect((await info('\nINSERT INTO counts SELECT nope, 1 FROM numbers;')).stderr).toContain('job.sql:2:27');
+    const legacy =
+      "CREATE TABLE old (n INT) WITH ('connector.type' = 'datagen');\nINSERT INTO counts SELECT n, 1 FROM old;";
+    expect((await info(legacy)).stderr).toContain("'connector' = ");
+    const daily = user.write('job.sql', DIRECT.replace(';', " WHERE CAST(n AS STRING) <> '${day}';"));
+    expect(await user.run('run', '-d', '-i', init, daily)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('--accept unfilled-variable'),
+    });
+    expect(await flink.liveJobs()).toEqual([]);
+  });
+
   test('a catalog is changed by the start alone, and once', async ({ flink, user, expect }) => {
     useGateway(user, flink);
     const catalog = `CREATE CATALOG lake WITH ('type' = 'lasting', 'log' = '${user.path('log')}');\nUSE CATALOG lake;\n`;

@@ -69,7 +69,8 @@ describe('', { concurrent: true }, () => {
     const upgrade = await run(user, 'moves', { in: 'old.events' });
     expect(await upgrade({ in: 'old.events,more' })).toMatchObject([{ verified: true, notVerified: [] }]);
 
-    const moved = await upgrade({ in: 'new.events,more' });
+    await expect(upgrade({ in: 'new.events,more' })).rejects.toThrow(/untouched[^]*--accept old-topic/);
+    const moved = await upgrade({ in: 'new.events,more' }, '--accept', 'old-topic');
     expect(moved.stderr).toContain('The new launch does not name old_events');
     expect(moved).toMatchObject([
       { verified: false, differences: [expect.stringContaining('still reads old_events, beside new_events')] },

@@ -24,9 +24,12 @@ onRealFlink((test) => {
     });
   });
 
-  test('run gives the job a -s after the jar, as bin/flink does, and says so', async ({ flink, user, expect }) => {
-    const result = await user.run('run', '-d', flink.jar, '--name', 'shop', '-s', '/sp/savepoint-1');
-    expect(result).toMatchObject({ status: 0, stderr: expect.stringContaining('Warning: -s stands after the jar') });
+  test('run refuses a -s after the jar, which the job gets only after --', async ({ flink, user, expect }) => {
+    const words = ['--name', 'shop', '-s', '/sp/savepoint-1'];
+    const refused = await user.run('run', '-d', flink.jar, ...words);
+    expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('-s stands after the jar') });
+    const [{ jobId }] = await user.json('run', '-d', flink.jar, '--', ...words);
+    expect(await flink.running('shop')).toBe(jobId);
   });
 
   test('a short prefix and a blank directory are refused', async ({ flink, user, expect }) => {

@@ -185,7 +185,7 @@ onRealFlink((test, version) => {
     await user.start(['run', '-d', '--via-flink', closed.jar, '--name', 'shop'], { env }).ended;
     const job = await closed.running('shop');
     expect(await user.run('suspend', 'shop')).toMatchObject(
-      refusal(expect, /could not bring them back[^]*web.submit.enable/),
+      refusal(expect, /could not bring it back[^]*web.submit.enable/),
     );
     expect(await closed.state(job)).toBe('RUNNING');
   });

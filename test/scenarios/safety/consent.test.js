@@ -115,7 +115,7 @@ onRealFlink((test, version) => {
     );
     const later = user.open();
     await later.see(/Its newest checkpoint, [^]* is[\s│]+broken/);
-    await later.press('x', /Cancelling[\s│]+loses/);
+    await later.press('C', /Cancelling[\s│]+loses/);
     expect(await flink.state(id)).toBe('RUNNING');
   });
 
@@ -189,7 +189,7 @@ onRealFlink((test, version) => {
     expect,
   }) => {
     Object.assign(user.env, { PW: 'quiet words', FLINK_HOME: flink.layout.home });
-    const args = jobArguments({ name: 'quoting', 'fail-on': 'record', message: '{{secret:env:PW}}' });
+    const args = jobArguments({ name: 'quoting', 'throw-at': 1, message: '{{secret:env:PW}}' });
     expect(await user.run('run', '-d', '--via-flink', flink.jar, ...args)).toMatchObject(
       refused(expect, /--accept exposed-secret/),
     );

@@ -114,7 +114,7 @@ onRealFlink((test) => {
     });
     expect(await dryRun('-Dpipeline.max-parallelism=64', '-s', path, flink.jar)).toMatchObject({
       status: 2,
-      stdout: expect.stringContaining('The restore may fail. pipeline.max-parallelism is 64'),
+      stdout: expect.stringContaining('The restore may fail, or be wrong. pipeline.max-parallelism is 64'),
     });
     expect(await dryRun('-s', path, flink.jar, '--set', 'pipeline.operator-chaining.enabled=true')).toMatchObject({
       status: 2,

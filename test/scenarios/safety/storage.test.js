@@ -259,7 +259,11 @@ function restores(test, version) {
     );
     remove(later);
 
-    const restart = await user.json('restart', '--from-checkpoint', 'orders');
+    expect(await user.run('restart', '--from-checkpoint', 'orders')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('add --accept older-state'),
+    });
+    const restart = await user.json('restart', '--from-checkpoint', '--accept', 'older-state', 'orders');
     expect(restart.stderr).toContain(`passed over: ${basename(newest.path)} is broken`);
     expect(restart[0]).toMatchObject({ outcome: 'succeeded', path: older.path });
     expect(await flink.restoredPath(restart[0].jobId)).toBe(older.path);

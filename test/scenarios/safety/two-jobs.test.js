@@ -78,7 +78,7 @@ onRealFlink((test) => {
     await deck.select('pair-1');
     await deck.press('C', 'A cancel also ends "pair", of the same application');
     const terminal = user.open(['cancel', first]);
-    await terminal.see(/Warning: A cancel also ends "pair-1", of the same application[^]*Go on\?/);
+    await terminal.see(/Risk \(other-jobs\): A cancel also ends "pair-1", of the same application[^]*Accept the risk/);
     await terminal.press('y\r');
     expect(await terminal.exited).toBe(0);
     await expect.poll(() => flink.state(second)).toBe('CANCELED');

@@ -273,7 +273,7 @@ onRealFlink((test) => {
     expect(stderr).not.toMatch(/state is (safe|in)/);
   });
 
-  test('an incident does not wait for the place, and what may do harm needs --force', async ({
+  test('an incident does not wait for the place, and what may do harm needs consent', async ({
     flink,
     own,
     expect,
@@ -296,10 +296,10 @@ onRealFlink((test) => {
     ])
       expect(await bob.run(...words)).toMatchObject({
         status: 1,
-        stderr: expect.stringMatching(/could not be checked[^]*--force/),
+        stderr: expect.stringMatching(/could not be checked[^]*--accept unchecked-team/),
       });
     expect(await bob.json('stop', 'shop')).toMatchObject([{ outcome: 'succeeded' }]);
-    expect((await bob.run('savepoint', '--force', '--dispose', path)).status).toBe(0);
+    expect((await bob.run('savepoint', '--accept', 'unchecked-team', '--dispose', path)).status).toBe(0);
 
     bringBack();
     expect((await bob.run('contexts')).stdout).toContain(': works');
