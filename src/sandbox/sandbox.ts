@@ -56,7 +56,7 @@ export class Sandbox {
     };
     return {
       ...Object.fromEntries(Object.entries(settings).map(([key, value]) => [`security.ssl.${ports}.${key}`, value])),
-      // Before 2.1, Flink's default is one that newer JDKs have switched off.
+      // The default of older Flinks is one that newer JDKs have switched off.
       'security.ssl.algorithms': 'TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256',
     };
   }

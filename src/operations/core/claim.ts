@@ -95,7 +95,7 @@ export class Claim {
     // A file that is skipped may be the one that says who needs the snapshot.
     const why = doubt ?? (disposes && team.hasSkipped ? team.warnings.join(' ') : undefined);
     if (why === undefined) return risksAmong(this.busy);
-    const what = disposes ? 'needs that snapshot' : 'is changing this job, or has changed it';
+    const what = disposes ? 'needs that snapshot' : 'is changing or has changed this job';
     const unchecked = `Whether a colleague ${what} could not be checked. ${why}`;
     return risksAmong(
       this.busy,

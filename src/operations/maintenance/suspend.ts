@@ -145,7 +145,7 @@ export async function planSuspension(
     const failure = asFailure(error);
     // Its savepoint is kept all the same, so this needs consent only where the job was to be moved.
     const obstacle = moveTo
-      ? needsConsent('no-resume', `It cannot be moved to ${moveTo.name}: ${failure.message}`)
+      ? needsConsent('no-resume', `"${job.name}" cannot be moved to ${moveTo.name}: ${failure.message}`)
       : note('no-resume', `It would be saved, but "resume" could not bring it back: ${failure.message}`);
     return {
       job,
