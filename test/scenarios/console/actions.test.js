@@ -140,7 +140,7 @@ onRealFlink((test) => {
 
     expect(await user.run('jars', 'delete', id)).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining('no copy of it'),
+      stderr: expect.stringContaining('no copy of theirs.jar'),
     });
     await deck.press('X', 'Refusing to delete theirs.jar');
     await deck.press('esc');
