@@ -42,6 +42,8 @@ const BY_FORM: [name: string, pattern: RegExp][] = [
   // The password may hold a slash. Digits before a slash are a port.
   ['password', /:\/\/[^\s/:@]{0,200}:([^\s/]{1,500}|(?!\d+[/?;,])[^\s"']{1,200})(?=@)/g],
   ['password', /jdbc:oracle:\w{1,20}:[^\s/@:]{1,200}\/("[^"]{0,200}"|\S{1,200})(?=@)/g],
+  ['password', /(?<![\w.-])[\w.-]{1,200}:(?!\/\/)(\S{1,200})(?=@(?:tcp|unix)\()/g],
+  ['password', /\b(?:IDENTIFIED (?:WITH \w{1,40} )?BY|PASSWORD) '([^']{1,500})(?=')/gi],
   ['token', /\b(?:https?|wss?|rediss?|nats):\/\/([^\s/:@"'?#]{1,500})(?=@)/g],
   ['token', /\bBearer ([\w.~+/=-]{16,})/g],
   ['token', /(?<![\w.-])((?:eyJ[\w-]{8}[\w.-]{20}|(?:gh[pousr]_|glpat-|xox[abpr]-|[sr]k_live_)[\w-]{16})[\w.-]*)/g],

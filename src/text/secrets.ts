@@ -66,7 +66,13 @@ export function maskSettings(settings: Record<string, string>, hide = withMask):
 
 /** The end of an argument that is secret as a whole: the value of `--password X` or of `--password=X`. */
 function secretTail(argument: string, previous = ''): { name: string; value: string } | undefined {
-  const option = /^-[^=\s]+$/.test(previous) ? previous : '';
+  // A key and its value may be two arguments, as after --conf.
+  const isKey = /^\w+\.[\w.-]+$/.test(previous) && PASSWORD_NAME.test(previous);
+  const option = isKey || /^-[^=\s]+$/.test(previous) ? previous : '';
+  const [, login] = /^(-u|--(proxy-)?user)$/.test(option)
+    ? (/^[^:\s{]+:(?!\/\/|\{\{secret:)(.+)$/s.exec(argument) ?? [])
+    : [];
+  if (login !== undefined) return { name: 'password', value: login };
   // Another option is no value, unless a password has to come.
   const isValue = !argument.startsWith('--') || (PASSWORD_NAME.test(option) && !/^--(no|use|ask|with)-/.test(option));
   const [, name = '', value = ''] = /^([\w.-]+)=(?!=*$)(.+)$/s.exec(argument) ?? [];
