@@ -1,4 +1,5 @@
 // `savepoints prune`, and the dry run of a disposal.
+import { StorageChecker } from '../snapshots/checker';
 import { type Fate, parsePrunePolicy, planPrune, pruneLabel } from '../snapshots/prune';
 import type { Operation } from '../journal/operation';
 import type { Snapshot } from '../snapshots/snapshot';
@@ -6,6 +7,7 @@ import { Failure } from '../text/failure';
 import type { Arguments } from '../text/flags';
 import { plural } from '../text/quantities';
 import { Refusal } from '../text/risk';
+import { ifKnown } from '../text/unknown';
 import { announce, conclude, withProgress } from './act';
 import { EXIT } from './command';
 import { riskJson } from './consent';
@@ -42,12 +44,16 @@ function showVerdicts({ output, consent }: Invocation, verdicts: readonly Verdic
 
 export async function tryDisposal(invocation: Invocation, path: string): Promise<number> {
   const [cluster, runner] = [await invocation.cluster(), await invocation.runner()];
+  const snapshot = { ...runner.workspace.inventory.find(path), path };
+  const checked = ifKnown(await new StorageChecker(runner.workspace).examine(path, cluster));
+  if (checked && !checked.stored) {
+    const reason = `Flink would find no snapshot there. ${checked.problem ?? ''}`;
+    return showVerdicts(invocation, [{ snapshot, goes: false, reason, risks: [] }]) || EXIT.failed;
+  }
   const risks = await runner.risksOf({ cluster, request: { kind: 'dispose', path } });
   const reason =
     risks.length > 0 ? `Accepted: ${risks.map(({ message }) => message).join(' ')}` : 'Nothing is seen to need it.';
-  return showVerdicts(invocation, [
-    { snapshot: { ...runner.workspace.inventory.find(path), path }, goes: true, reason, risks },
-  ]);
+  return showVerdicts(invocation, [{ snapshot, goes: true, reason, risks }]);
 }
 
 export async function prune(

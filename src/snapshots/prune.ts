@@ -10,7 +10,7 @@ import { ifKnown, Unknown } from '../text/unknown';
 import { StorageChecker } from './checker';
 import { UseInspector } from './in-use';
 import { groupByJob } from './same-job';
-import { leadsTo } from './same-place';
+import { leadsTo, realPathOf } from './same-place';
 import { scanStorage } from './scan';
 import { type Snapshot, snapshotAge } from './snapshot';
 import type { SnapshotSources } from './sources';
@@ -150,7 +150,11 @@ export async function planPrune(
   await inspector.checker.checkAll(ofTheirJobs().filter((each) => counts(each) && inventory.mayBeThere(each)));
 
   const here = ofTheirJobs().filter(({ status }) => status !== 'disposed');
-  const paths = new Set(chosen.map(({ path }) => path));
+  // Storage may have found a recorded one again, behind a link.
+  const recorded = new Set(here.flatMap(({ path, onlyFound }) => (onlyFound ? [] : (realPathOf(path) ?? []))));
+  const isAlias = (each: Snapshot): boolean =>
+    !counts(each) && each.onlyFound === true && recorded.has(realPathOf(each.path) ?? '');
+  const paths = new Set(chosen.filter((each) => !isAlias(each)).map(({ path }) => path));
   // One program can run twice, and each run has its own newest.
   const newestOfRun = new Map(
     here

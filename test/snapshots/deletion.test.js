@@ -76,6 +76,18 @@ test.for(Object.keys(SPELLINGS))('a savepoint and %s are one, and a prune keeps 
   expect((await shop.prune()).map(({ goes }) => goes)).toEqual([false]);
 });
 
+test('a dry run has one line for a savepoint that storage finds again behind a link', async ({ shop, user, fake }) => {
+  const path = shop.record(shop.save(1), 1000);
+  symlinkSync(dirname(path), user.path('link'));
+  user.configure(`current: test\ncontexts:\n  test: { url: "${fake.url}", savepointDir: "${user.path('link')}" }`);
+  expect(await user.json('savepoints', 'prune', '--keep', '1', '--dry-run')).toMatchObject([{ path, action: 'none' }]);
+});
+
+test('a dry run does not say that a directory without a snapshot goes', async ({ shop, user }) => {
+  const verdicts = await user.json('savepoint', '--dry-run', '--dispose', dirname(shop.save(1)));
+  expect([verdicts.status, ...verdicts]).toMatchObject([1, { action: 'none' }]);
+});
+
 test('a plain prune prunes, and says why', async ({ shop }) => {
   const [old, newest] = [1, 2].map((number) => shop.record(shop.save(number), number));
   expect(await shop.prune()).toMatchObject([
