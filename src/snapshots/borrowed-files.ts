@@ -12,6 +12,7 @@ import { checkpointsIn, type Place, walk } from './walk';
 
 interface Checkpoint {
   path: string;
+  id?: number;
   /** The bare names of its files, or why they could not be read. */
   files: Set<string> | Unknown;
 }
@@ -51,7 +52,8 @@ export class BorrowedFiles {
     );
     const checkpoints = read
       .flatMap((each) => ifKnown(each) ?? [])
-      .filter((each) => !leadsTo(savepoint.directory)(each.path));
+      // One that borrows comes later. With the same number, it is the original of a copy.
+      .filter((each) => each.id !== savepoint.metadata.checkpointId && !leadsTo(savepoint.directory)(each.path));
     const borrower = checkpoints.find(({ files }) => names.some((name) => ifKnown(files)?.has(name)));
     return (
       borrower?.path ?? [...checkpoints.map(({ files }) => files), ...read].find((each) => each instanceof Unknown)
@@ -79,7 +81,8 @@ export class BorrowedFiles {
       const stored = await orUnknown(openSnapshot(path, storageOf));
       // A live job's checkpoint may have been replaced meanwhile.
       if (stored instanceof Unknown && !(await storageOf(path).stat(`${path}/${METADATA}`))) continue;
-      checkpoints.push({ path, files: stored instanceof Unknown ? stored : new Set(namesOf(stored)) });
+      const files = stored instanceof Unknown ? stored : new Set(namesOf(stored));
+      checkpoints.push({ path, id: ifKnown(stored)?.metadata.checkpointId, files });
     }
     return checkpoints;
   }
