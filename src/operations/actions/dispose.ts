@@ -93,7 +93,7 @@ export const dispose: OperationHandler<RequestOf<'dispose'>> = {
       markDisposed(execution);
       return failed({
         message: 'The savepoint is destroyed, but its directory stays: it holds other files.',
-        next: 'Remove the directory by hand.',
+        next: 'Look at them before you remove it: they may be another savepoint.',
       });
     });
   },
