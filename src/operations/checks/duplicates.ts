@@ -27,7 +27,9 @@ export function findDuplicate(
 ): ClusterJob | undefined {
   const known = snapshot?.ledger.catalogue.find(snapshot.path);
   const writer = snapshot && (known?.jobId ?? jobPrefixIn(snapshot.path));
-  const all = names.some(Boolean) ? names : [known?.jobName];
+  // A snapshot that the record lacks has its job's name from Flink, which lists an ended job for a while.
+  const listed = rows.find(({ job }) => writer !== undefined && job.id.startsWith(writer))?.job.name;
+  const all = names.some(Boolean) ? names : [known?.jobName ?? listed];
   return rows.find(
     ({ cluster, job }) =>
       !hasEnded(job) &&

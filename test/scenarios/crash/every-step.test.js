@@ -23,7 +23,7 @@ const saves = (command, endState) => ({
 
 const submits = (restoring) => ({
   async setUp(flink, name) {
-    const path = restoring ? await flink.savepoint(await flink.startCounter(`${name}-before`)) : undefined;
+    const path = restoring ? await flink.stopJob(await flink.startCounter(`${name}-before`)) : undefined;
     return { name, path, command: ['run', '-d', ...(path ? ['-s', path] : []), flink.jar, '--name', name] };
   },
   truth: async (flink, { name, path }) => ({ times: (await flink.jobs(name)).length, path }),
