@@ -17,8 +17,16 @@ export interface SnapshotCheck {
   risks: Risk[];
 }
 
-/** `home` is the cluster whose storage has it. Where storage cannot be read, the record is all that is known. */
-export async function checkSnapshot(workspace: Workspace, path: string, home: Cluster): Promise<SnapshotCheck> {
+/**
+ * `home` is the cluster whose storage has it. Where storage cannot be read, the record is all that is known.
+ * No consent ends a job for one that is seen to be broken.
+ */
+export async function checkSnapshot(
+  workspace: Workspace,
+  path: string,
+  home: Cluster,
+  endsJob = false,
+): Promise<SnapshotCheck> {
   const checked = await new StorageChecker(workspace).check(path, home);
   const known = workspace.inventory.find(path);
   const others = '"flinkdeck savepoints" lists the others.';
@@ -28,7 +36,10 @@ export async function checkSnapshot(workspace: Workspace, path: string, home: Cl
         ? `Storage has nothing at ${path}.`
         : `The snapshot is broken. ${checked.problem ?? ''}`;
     const hint = checked.stored ? '"flinkdeck inspect" names the files.' : others;
-    return { stored: new Unknown(message), risks: [needsConsent('broken-snapshot', message, hint)] };
+    return {
+      stored: new Unknown(message),
+      risks: [(endsJob && checked.state === 'broken' ? blocks : needsConsent)('broken-snapshot', message, hint)],
+    };
   }
   const warning = restoreWarning(known) ?? '';
   return {

@@ -27,7 +27,7 @@ export const upgrade: OperationHandler<RequestOf<'replace'>> = {
   hasSteps: true,
 
   async risks({ job, end, from, noState }, cluster, workspace) {
-    if (from !== undefined) return (await checkSnapshot(workspace, from, cluster)).risks;
+    if (from !== undefined) return (await checkSnapshot(workspace, from, cluster, end !== 'none')).risks;
     return end === 'cancel' && !noState ? risksOfLatestCheckpoint(workspace, cluster, job.id) : [];
   },
 
