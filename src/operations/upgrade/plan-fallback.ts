@@ -1,22 +1,58 @@
 import { differences } from '../../launch/inheritance';
 import type { Launch } from '../../launch/launch';
-import { needsConsent, note, type Risk } from '../../text/risk';
+import { wasAdopted } from '../../launch/lookup';
+import { needsConsent, note, openRisks, type Risk } from '../../text/risk';
+import { orUnknown, Unknown } from '../../text/unknown';
+import type { RunningJob } from '../checks';
 import type { Workspace } from '../core';
 import type { Intent } from '../modes';
-import { type NewJobInput, withRunningSettings } from './plan-new-job';
+import { type NewJobInput, planNewJob, withRunningSettings } from './plan-new-job';
+import { ADOPT_AGAIN, planState } from './plan-state';
 import type { Source } from './state-source';
 
 export interface RollbackPlan {
   /** The launch to go back to if the new job fails. It carries the running job's settings too. */
   launch?: Launch;
-  /** Why there is none, though one was wanted. */ risk?: Risk;
+  /** Why there is none, though one was wanted. */
+  risk?: Risk;
   /** Why it will not be seen whether a new job that has run has committed output. */
   limit?: string;
+}
+
+/** An adopted launch is only the user's word, so it is planned as a restart would plan it. */
+async function flawOfAdopted(
+  workspace: Workspace,
+  input: NewJobInput,
+  running: RunningJob,
+  previous: Launch,
+  intent: Intent,
+): Promise<string | undefined> {
+  if (!wasAdopted(workspace, running) || previous.target !== undefined) return undefined;
+  const check = async (): Promise<string | undefined> => {
+    const newJob = await planNewJob(workspace, {
+      ...input,
+      launch: previous,
+      runningPlan: running.detail.plan,
+      isAdopted: true,
+    });
+    const restart = { ...intent, from: undefined, allowNonRestoredState: false };
+    const { risks } = await planState(workspace, {
+      running,
+      previous,
+      newJob,
+      source: { end: 'stop', step: '' },
+      intent: restart,
+    });
+    return openRisks(risks)[0]?.message;
+  };
+  const flaw = await orUnknown(check());
+  return flaw instanceof Unknown ? flaw.reason : flaw;
 }
 
 export async function planFallback(
   workspace: Workspace,
   input: NewJobInput,
+  running: RunningJob,
   source: Source,
   intent: Intent,
 ): Promise<RollbackPlan> {
@@ -30,7 +66,12 @@ export async function planFallback(
   if (intent.claimMode === 'CLAIM')
     return { risk: note('no-rollback', none('Flink may delete a snapshot that it has claimed')) };
   const blocker = previous && (await mode.rollbackBlocker(workspace, cluster, previous));
-  if (previous && blocker === undefined) return { launch: withRunningSettings(input, previous) };
+  if (previous && blocker === undefined) {
+    const flaw = await flawOfAdopted(workspace, input, running, previous, intent);
+    if (flaw === undefined) return { launch: withRunningSettings(input, previous) };
+    const message = `${none('the adopted launch would not take the state')} ${flaw}`;
+    return { risk: needsConsent('no-rollback', message, ADOPT_AGAIN, [{ noRollback: true }]) };
+  }
   const why = blocker ?? 'how the running job was started is not known';
   const hint = '"flinkdeck adopt" records its present jar and arguments.';
   return { risk: needsConsent('no-rollback', none(why), hint, [{ noRollback: true }]) };

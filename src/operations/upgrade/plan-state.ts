@@ -31,6 +31,7 @@ export interface StateInput {
   intent: Intent;
 }
 
+export const ADOPT_AGAIN = 'Adopt it again, with the jar and the arguments that it was started with.';
 const NOTHING_TO_SAY: StatePlan = { state: [], risks: [] };
 
 /** The savepoint is yet to be taken, so the job's latest snapshot stands in for it. */
@@ -64,19 +65,33 @@ async function compareIds(
   operators: PlannedOperator[] | Unknown,
   why: Unknown,
 ): Promise<StatePlan> {
-  const { running, newJob, intent } = input;
+  const { running, previous, newJob, intent } = input;
   const dropsState = intent.allowNonRestoredState === true;
 
   const isKept = ({ id }: { id: string }): boolean => ifKnown(operators)?.some((each) => each.id === id) ?? false;
   const vertices = newJob.plan
     ? graphChanges(running.profile.vertices, newJob.expected.vertices).gone.filter((each) => !isKept(each))
     : [];
-  const lost = dropsState ? [] : await risksOfLostVertices(running, vertices);
+  const isAdopted = wasAdopted(workspace, running);
+  const isMeantToBeSame =
+    isAdopted && previous && isSameProgram(previous, newJob.launch) && newJob.touched.length === 0;
+  const lost = dropsState
+    ? []
+    : isMeantToBeSame && vertices.length > 0
+      ? [
+          needsConsent(
+            'state-mismatch',
+            `The adopted launch is not the one that runs: it has no ${vertices.map(({ name }) => `"${name}"`).join(', ')}.`,
+            ADOPT_AGAIN,
+          ),
+        ]
+      : await risksOfLostVertices(running, vertices);
 
   const old = operators instanceof Unknown ? operators : await oldOperators(workspace, input);
   const inPlan = withChains(namesInPlan(running.detail.plan), ifKnown(operators) ?? []);
+  // An adopted launch is only the user's word.
   const oldNames =
-    ifKnown(old)?.map(({ id, name }) => [id, name] as const) ??
+    (isAdopted ? undefined : ifKnown(old))?.map(({ id, name }) => [id, name] as const) ??
     [...inPlan].map(([id, { name }]) => [id, name] as const);
   const moved = risksOfNewPlaces(new Map(oldNames), ifKnown(operators) ?? []);
   if (old instanceof Unknown) {

@@ -188,7 +188,7 @@ export async function propose(
   // A script may take the place of a jar.
   const back = { ...input, mode: modeOf({ settings: ifKnown(running.settings), launch: previous }) };
   const limit = await mode.unseenCheckpoints?.(workspace, running, newJob.expected);
-  const rollback = { ...(await planFallback(workspace, back, source, intent)), limit };
+  const rollback = { ...(await planFallback(workspace, back, running, source, intent)), limit };
 
   const sources = await readOldSources(cluster.rest, running.detail, { previous, launch });
 

@@ -91,6 +91,32 @@ onRealFlink((test, version) => {
     },
   );
 
+  test('what was adopted is compared with the running job, before a restart and as a way back', async ({
+    flink,
+    user,
+    expect,
+  }) => {
+    const options = { name: 'theirs', tallies: 'sums,peaks', checkpoint: 0 };
+    const id = await flink.startCounter('theirs', options);
+    const program = (changes) => [flink.jar, ...jobArguments({ ...options, ...changes })];
+    await user.run('adopt', id, ...program({ uid: 'other' }));
+    expect(await user.run('restart', id)).toMatchObject(refused(expect, /not the one that runs/));
+    await user.run('adopt', id, ...program({ tallies: 'peaks,sums' }));
+    expect(await user.run('upgrade', id, ...program())).toMatchObject(
+      refused(expect, /No rollback is possible.*"sums" would go to "peaks"/),
+    );
+    await user.run('adopt', id, ...program());
+    expect(await user.run('upgrade', '--dry-run', id, ...program({ pace: 9 }))).toMatchObject({ status: 0 });
+  });
+
+  test("a savepoint of someone else's restart is not started beside that job", async ({ flink, user, expect }) => {
+    const savepointPath = await flink.stopJob(await flink.startCounter('restarted'));
+    await flink.startCounter('restarted', {}, { savepointPath });
+    expect(await user.run('run', '-d', '-s', savepointPath, flink.jar, '--name', 'restarted')).toMatchObject(
+      refused(expect, /--accept second-copy/),
+    );
+  });
+
   test('a job is not cancelled for a broken checkpoint, and a copy of a checkpoint is not disposed of', async ({
     flink,
     user,
@@ -113,6 +139,9 @@ onRealFlink((test, version) => {
     expect(await user.run('restart', '--force', '--from-checkpoint', id)).toMatchObject(
       refused(expect, /untouched: Its newest checkpoint, .* is broken/),
     );
+    expect(await user.run('restart', '--force', '--no-savepoint', '--from', latest(), id)).toMatchObject(
+      refused(expect, /The snapshot is broken/),
+    );
     const later = user.open();
     await later.see(/Its newest checkpoint, [^]* is[\s│]+broken/);
     await later.press('C', /Cancelling[\s│]+loses/);
@@ -126,8 +155,7 @@ onRealFlink((test, version) => {
     const terminal = user.open(['restart', '--no-savepoint', '--from', path, id]);
     await terminal.see('Type its name');
     truncateSync(join(onDisk(path), '_metadata'), 20);
-    await terminal.press('test\r', 'Accept the risk broken-snapshot?');
-    await terminal.press('n\r');
+    await terminal.press('test\r', 'The snapshot is broken');
     expect([await terminal.exited, await flink.state(id)]).toEqual([1, 'RUNNING']);
   });
 
