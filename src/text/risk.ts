@@ -1,5 +1,6 @@
 // What a check finds. A risk of a wrong result, lost state or a leak needs consent: a terminal asks, and a script is refused.
 import { Failure } from './failure';
+import { groupBy } from './group-by';
 
 /** The codes that `--accept` takes, each with what it lets happen. They are a promise to scripts. */
 export const ACCEPTABLE = {
@@ -61,10 +62,12 @@ export function blocks(code: RiskCode, message: string, hint?: string): Risk {
   return { code, level: 'blocks', message, hint, remedies: [] };
 }
 
-/** Drops the conditions that did not hold, and what is said twice. */
+/** Drops the conditions that did not hold, and what is said twice. Of two that say the same, one that blocks stays. */
 export function risksAmong(...found: (Risk | false | undefined | readonly Risk[])[]): Risk[] {
   const risks = found.flatMap((each) => each || []);
-  return risks.filter((risk, index) => risks.findIndex(({ message }) => message === risk.message) === index);
+  return [...groupBy(risks, ({ message }) => message).values()].flatMap(
+    (same) => same.find(({ level }) => level === 'blocks') ?? same.slice(0, 1),
+  );
 }
 
 /** What the running job has already is no news, and so only a note. */

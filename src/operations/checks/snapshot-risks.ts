@@ -35,7 +35,7 @@ export async function checkSnapshot(
       checked.state === 'missing'
         ? `Storage has nothing at ${path}.`
         : `The snapshot is broken. ${checked.problem ?? ''}`;
-    const hint = checked.stored ? '"flinkdeck inspect" names the files.' : others;
+    const hint = checked.stored ? `"flinkdeck inspect" names the files, and ${others}` : others;
     return {
       stored: new Unknown(message),
       risks: [(endsJob && checked.state === 'broken' ? blocks : needsConsent)('broken-snapshot', message, hint)],

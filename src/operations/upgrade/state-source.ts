@@ -18,6 +18,7 @@ import { orUnknown, Unknown } from '../../text/unknown';
 import {
   BatchJob,
   checkSavepoint,
+  checkSnapshot,
   readRetained,
   type Retained,
   risksOfLatestCheckpoint,
@@ -155,7 +156,11 @@ export async function chooseSource(workspace: Workspace, running: RunningJob, in
   const { from } = intent;
   if (from === 'nothing') return fromNothing(running, intent);
   if (detail.batch) throw new BatchJob(job.name, '--no-state starts it again from the beginning.');
-  if (typeof from === 'object') return fromPath(running, intent, from.path);
+  if (typeof from === 'object') {
+    const source = await fromPath(running, intent, from.path);
+    const { risks } = source.end === 'none' ? {} : await checkSnapshot(workspace, from.path, cluster, true);
+    return { ...source, risks: risksAmong(source.risks, risks) };
+  }
   if (from === 'checkpoint') return fromCheckpoint(workspace, running);
   if (intent.noSavepoint)
     throw new Failure(

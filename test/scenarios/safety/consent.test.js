@@ -140,7 +140,7 @@ onRealFlink((test, version) => {
       refused(expect, /untouched: Its newest checkpoint, .* is broken/),
     );
     expect(await user.run('restart', '--force', '--no-savepoint', '--from', latest(), id)).toMatchObject(
-      refused(expect, /The snapshot is broken/),
+      refused(expect, /untouched: The snapshot is broken/),
     );
     const later = user.open();
     await later.see(/Its newest checkpoint, [^]* is[\s│]+broken/);
