@@ -1,6 +1,6 @@
 import { type ClusterUrls, jobKey, sameCluster, sameJob, sameName } from '../clusters/job-key';
 import { areOtherPrograms, jobOf, type Operation } from './operation';
-import { restoreOf } from './references';
+import { referencesOf, restoreOf } from './references';
 import { snapshotKey } from './snapshot-path';
 
 /** What this needs of the ledger. */
@@ -22,12 +22,19 @@ function isRunOfSameJob(suspension: Operation, later: Operation): boolean {
   );
 }
 
+/** A plain start from its savepoint on another cluster. A deployment goes to the platform, whose address begins those of its clusters. */
+function isTrial({ request, parent, cluster }: Operation, suspension: Operation): boolean {
+  const isNear = `${suspension.cluster.url}/`.startsWith(`${cluster.url}/`);
+  return !isNear && !parent && referencesOf(request).resumes === undefined;
+}
+
 /** Keeps the suspends that still stand, by their savepoint, as each operation ends or has its restore verified. */
 export function trackSuspensions(suspended: Map<string, string>, operation: Operation, ledger: Lookups): void {
   const { request, facts, outcome, cluster } = operation;
   const forget = (each: Operation | undefined): void => {
-    const path = restoreOf(each)?.path;
-    if (path !== undefined) suspended.delete(snapshotKey(path));
+    const key = snapshotKey(restoreOf(each)?.path ?? '');
+    const suspension = ledger.operation(suspended.get(key) ?? '');
+    if (each && suspension && !isTrial(each, suspension)) suspended.delete(key);
   };
   if ((request.kind === 'stop' || request.kind === 'drain') && facts.path !== undefined) {
     // A later run was stopped, so the job came back somehow, and its old state is stale.
