@@ -87,7 +87,7 @@ export function newerSnapshot(
     (snapshot.takenAt ?? 0) > takenAt &&
     (snapshot.jobStartedAt === undefined ? !suspended.has(snapshot.path) : snapshot.jobStartedAt > takenAt) &&
     snapshot.clusters.some((ref) => clusters.some((cluster) => isNear(cluster, ref))) &&
-    !areOtherPrograms(fingerprint(own), fingerprint(snapshot));
+    (!areOtherPrograms(fingerprint(own), fingerprint(snapshot)) || snapshotsOfSameJob(records, own).includes(snapshot));
   return inventory
     .all()
     .find((snapshot) => snapshot !== own && !isGone(snapshot) && (descends(snapshot) || mayFollow(snapshot)));
