@@ -7,8 +7,9 @@ import { covers, Imports } from './imports';
 import { JobStarts } from './job-starts';
 import { KnownJobs } from './known-jobs';
 import { trackLeftDown } from './left-down';
-import { isUnsettled, type Operation, sameOwner } from './operation';
+import { asksForJob, isUnsettled, type Operation, sameOwner } from './operation';
 import { referencesOf } from './references';
+import { jobIdIn, snapshotKey } from './snapshot-path';
 import { trackSuspensions } from './suspensions';
 
 const PAGE = 256;
@@ -93,6 +94,11 @@ export class Ledger {
 
   stepsOf(id: string): Operation[] {
     return this.resolve(this.links('steps', id));
+  }
+
+  /** By a snapshot's key, the starts from it. By a job's id, those that replaced it or took one of its checkpoints. */
+  startsFrom(key: string): Operation[] {
+    return this.resolve(this.links('starts', key));
   }
 
   /** The operation that started this job. */
@@ -204,10 +210,13 @@ export class Ledger {
       updatedAt: at,
       activeAt: at,
     });
-    const { resumes } = referencesOf(request);
-    if (resumes) this.link('resumes', resumes, [...this.links('resumes', resumes), id]);
-    if (parent) this.link('steps', parent.id, [...this.links('steps', parent.id), id]);
+    const { resumes, restore } = referencesOf(request);
     const upgrade = parent && this.operation(parent.id);
+    if (resumes) this.link('resumes', resumes, id);
+    if (parent) this.link('steps', parent.id, id);
+    const replaced = upgrade && asksForJob(request) ? referencesOf(upgrade.request).job?.id : undefined;
+    for (const key of new Set([replaced, ...(restore ? [snapshotKey(restore.path), jobIdIn(restore.path)] : [])]))
+      if (key !== undefined) this.link('starts', key, id);
     if (upgrade) this.store({ ...upgrade, updatedAt: at, activeAt: at });
     for (const early of this.early().get(id) ?? []) this.apply(...early);
     this.early().delete(id);
@@ -238,7 +247,7 @@ export class Ledger {
     return this.buckets.shard<string[]>(kind, from).get(from) ?? [];
   }
 
-  private link(kind: string, from: string, to: string[]): void {
-    this.buckets.shard(kind, from).set(from, to);
+  private link(kind: string, from: string, to: string): void {
+    this.buckets.shard(kind, from).set(from, [...this.links(kind, from), to]);
   }
 }

@@ -58,6 +58,11 @@ export function startsJob(request: Request): boolean {
   );
 }
 
+/** Whether it is the one call that asks a cluster or a platform for a new job. */
+export function asksForJob(request: Request): boolean {
+  return ['submit', 'deploy'].includes(request.kind === 'via-flink' ? request.action : request.kind);
+}
+
 /** What the user asked for. */
 export function kindOf({ request }: Operation): string {
   if (

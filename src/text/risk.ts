@@ -7,6 +7,7 @@ export const ACCEPTABLE = {
   'broken-snapshot': 'start from a snapshot that is missing or lacks files',
   'damaged-record': 'dispose of a snapshot though a part of the journal cannot be read',
   'drained-state': 'restore a drained savepoint, or restart a job that its spec drains: event-time timers have fired',
+  'empty-state': 'start a job empty though it is suspended, or an upgrade has left it down',
   'exposed-secret': 'put the value of a secret reference in the process list, or in a Kubernetes resource',
   'job-busy': 'stop or cancel a job that a colleague is changing',
   'lost-settings': 'start a job without settings that it had, or that it was given',
@@ -37,8 +38,7 @@ export type AcceptableCode = keyof typeof ACCEPTABLE;
 export const ALL_ACCEPTABLE = Object.keys(ACCEPTABLE) as AcceptableCode[];
 
 /** The others are for notes, and for what nothing lets through. */
-export type RiskCode =
-  AcceptableCode | 'catalog' | 'empty-state' | 'foreign-files' | 'replay' | 'setting' | 'unchecked';
+export type RiskCode = AcceptableCode | 'catalog' | 'foreign-files' | 'replay' | 'setting' | 'unchecked';
 
 /** A change to what was asked for that avoids the risk, or says that it is meant. */
 export type Remedy = { noRollback: true } | { changes: { args: [] } };

@@ -1,6 +1,7 @@
 // One execution of an operation: guards, records, ownership and recovery.
 export { commandOf, progressText, titleOf, verdictOf } from './describe';
 export { Execution, platformOf, type Progress } from './execution';
+export { riskOfCopy } from './gate';
 export { readOnlyReason, requirePermission } from './guards';
 export { type OperationHandler } from './handler';
 export { type OperationInput, type Overrides, type Stream } from './input';

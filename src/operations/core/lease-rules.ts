@@ -1,7 +1,7 @@
 // Which operations take a team's lease, and on what.
 import type { Request } from '../../journal/entries';
 import type { Ledger } from '../../journal/ledger';
-import { startsJob } from '../../journal/operation';
+import { asksForJob, startsJob } from '../../journal/operation';
 import { referencesOf } from '../../journal/references';
 
 /** A job is leased by its name, which is all that its runs have in common. None for what changes no job. */
@@ -20,5 +20,5 @@ export function leaseKeysOf(request: Request, ledger: Ledger): string[] {
 /** What may do harm if a colleague's part is not known. All else goes on in an incident. */
 export function needsTeam(request: Request): boolean {
   const kind = request.kind === 'via-flink' ? request.action : request.kind;
-  return startsJob(request) || ['submit', 'deploy', 'dispose', 'delete-jar'].includes(kind);
+  return startsJob(request) || asksForJob(request) || kind === 'dispose' || kind === 'delete-jar';
 }

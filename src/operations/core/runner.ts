@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from '../../clusters/cluster';
 import { Unreachable } from '../../flink/errors';
 import type { Outcome, Request } from '../../journal/entries';
-import { isUnsettled, type Operation } from '../../journal/operation';
+import { asksForJob, isUnsettled, type Operation } from '../../journal/operation';
 import { asFailure, Failure } from '../../text/failure';
 import { requireAccepted, type Risk, risksAmong } from '../../text/risk';
 import { orUnknown } from '../../text/unknown';
@@ -17,7 +17,7 @@ import { failed } from './outcomes';
 import { takeOver } from './ownership';
 import { Pause } from './pause';
 import { recordResult } from './result';
-import { startsOnTheirWay } from './starts-on-their-way';
+import { Gate } from './gate';
 import type { Workspace } from './workspace';
 
 export interface ExecutionEvent {
@@ -63,10 +63,12 @@ export class Runner {
   }
 
   /** Those of its plan, and those that show just now. Changes nothing. */
-  async risksOf(input: OperationInput): Promise<Risk[]> {
+  async risksOf(input: OperationInput, gate = this.gateFor(input)): Promise<Risk[]> {
     const { request, cluster, risks } = input;
+    // First, so that a start which ends meanwhile shows among the cluster's jobs.
+    const ofGate = await gate.risks();
     const own = await this.handlerFor(request).risks?.(request, cluster, this.workspace, input);
-    return risksAmong(risks, await startsOnTheirWay(this.workspace, input), own);
+    return risksAmong(risks, ofGate, own);
   }
 
   /** Makes `idle` wait for this too, such as a batch whose later operations have not begun. */
@@ -177,9 +179,11 @@ export class Runner {
 
   private async start(input: OperationInput, claim: Claim | undefined): Promise<Operation> {
     const { cluster, request, call, detach, onProgress, parent } = input;
-    this.workspace.journal.refresh();
+    const gate = this.gateFor(input);
     const ofTeam = (!parent && claim?.risksOf(request)) || [];
-    const risks = parent ? [] : risksAmong(ofTeam, await this.risksOf(input));
+    const risks = parent
+      ? await this.risksOfStep(parent.id, request)
+      : risksAmong(ofTeam, await this.risksOf(input, gate));
     requireAccepted(risks, input.accepted);
     const facts = await this.handlerFor(request).prepare(request, cluster, this.workspace);
     input.onRisks?.(risks.filter((risk) => !ofTeam.includes(risk)));
@@ -193,6 +197,7 @@ export class Runner {
     const unsubscribe = this.subscribe(({ execution }) => execution.id === id && onProgress?.(execution.operation));
     return this.drive(id, cluster, undefined, claim, async (handler, execution) => {
       try {
+        if (!parent) this.admit(gate, id, input);
         await claim?.beforeSending(parent !== undefined);
         execution.call = call;
         execution.spec = input.spec;
@@ -205,6 +210,30 @@ export class Runner {
       }
       return detach && execution.facts.accepted ? undefined : handler.follow(execution);
     }).finally(unsubscribe);
+  }
+
+  private gateFor(start: Pick<OperationInput, 'cluster' | 'request'>): Gate {
+    const isAtWork = (operation: Operation): boolean =>
+      this.driving.get(operation.id)?.execution.mayChange ?? isDrivenElsewhere(this.workspace, operation);
+    return new Gate(this.workspace, start, isAtWork);
+  }
+
+  /** An upgrade keeps others out for as long as it is driven. While it lay interrupted, one may have got in. */
+  private async risksOfStep(upgradeId: string, step: Request): Promise<Risk[]> {
+    const { resumed, firstCluster: cluster, request } = this.driving.get(upgradeId)?.execution ?? {};
+    return resumed && cluster && request && asksForJob(step)
+      ? this.gateFor({ cluster, request }).rivalRisks(upgradeId)
+      : [];
+  }
+
+  private admit(gate: Gate, id: string, { accepted }: OperationInput): void {
+    requireAccepted(gate.overtakenBy(id), accepted);
+    for (const other of gate.superseded(id))
+      this.workspace.journal.writeOrBuffer({
+        type: 'ended',
+        id: other.id,
+        outcome: failed({ message: `Operation ${id} took its place.` }),
+      });
   }
 
   private drive(

@@ -6,7 +6,7 @@ import { sameName } from '../../clusters/job-key';
 import { standsForMany } from '../../clusters/platform';
 import type { Checkpoints } from '../../flink/checkpoints';
 import { absentIfGone } from '../../flink/errors';
-import { findJob, hasEnded } from '../../flink/jobs';
+import { hasEnded } from '../../flink/jobs';
 import { jobOf, type Operation } from '../../journal/operation';
 import { referencesOf } from '../../journal/references';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
@@ -50,8 +50,8 @@ export async function requireNoCopy(workspace: Workspace, suspension: Operation,
     );
 }
 
-/** An attempt that failed or was lost may have left its job running, on whichever cluster it went to. */
-export async function requireNoSurvivor({ clusters }: Workspace, attempts: Operation[]): Promise<void> {
+/** An attempt that failed may have left a cluster that does not start, and still may. */
+export async function requireNoLeftCluster({ clusters }: Workspace, attempts: Operation[]): Promise<void> {
   for (const attempt of attempts) {
     const cluster = await clusters.resolve(attempt.facts.deployed ?? attempt.cluster);
     const { platform, applicationId = '' } = cluster;
@@ -60,14 +60,6 @@ export async function requireNoSurvivor({ clusters }: Workspace, attempts: Opera
       throw new Failure(
         `An earlier resume left the cluster ${left.id}, which does not start: ${left.status}.`,
         shell`"flinkdeck kubernetes kill ${left.id}" removes it.`,
-      );
-    const survivor = standsForMany(cluster)
-      ? undefined
-      : await findJob(cluster.rest, jobOf(attempt).id ?? '').catch(absentIfGone);
-    if (survivor && !hasEnded(survivor))
-      throw new Failure(
-        `An earlier resume left it ${survivor.state} on ${attempt.cluster.name} (${survivor.id}).`,
-        'Keep that job, or cancel it first.',
       );
   }
 }

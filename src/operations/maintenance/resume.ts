@@ -20,7 +20,7 @@ import { checkRestorable, goneRisks, graphChanges } from '../checks';
 import { authorLines, type OperationInput, requireStartable, type Workspace } from '../core';
 import { describeRestore, modeOf, predictRestore } from '../modes';
 import { type NewJobPlan, planNewJob } from '../upgrade';
-import { jobsLeftOn, requireNoCopy, requireNoSurvivor, risksOfOlderState } from './resume-checks';
+import { jobsLeftOn, requireNoCopy, requireNoLeftCluster, risksOfOlderState } from './resume-checks';
 
 export interface ResumeOptions {
   gateway?: string;
@@ -148,7 +148,7 @@ export async function planResumption(
     const attempts = workspace.journal.ledger
       .resumesOf(suspension.id)
       .filter((each) => each.facts.sentAt !== undefined);
-    await requireNoSurvivor(workspace, attempts);
+    await requireNoLeftCluster(workspace, attempts);
     return { attempts, risks: await risksOfOlderState(workspace, suspension, rows, [source, target]) };
   };
   const standing = (await check()).risks;

@@ -3,11 +3,9 @@ import type { ClusterJob } from '../../clusters/cluster-job';
 import type { Restore } from '../../flink/jars';
 import type { JobRef } from '../../flink/jobs';
 import type { Outcome, RequestOf } from '../../journal/entries';
-import { authorOf } from '../../journal/operation';
 import { newerSnapshot } from '../../snapshots/same-job';
 import { isGone } from '../../snapshots/snapshot';
 import { surveySnapshots } from '../../snapshots/survey';
-import { Failure } from '../../text/failure';
 import { orUnknown } from '../../text/unknown';
 import { Execution, failed } from '../core';
 
@@ -58,12 +56,4 @@ export function duplicateFound({ job, cluster }: ClusterJob): Outcome {
     message: `A job named "${job.name}" is ${job.state} (${job.id}) on ${cluster.name}, so no other was started.`,
     next: 'Someone else may have started it.',
   });
-}
-
-/** Two processes may resume at once; the first in the journal has the job. */
-export function requireFirstResume({ id, workspace }: Execution, suspensionId: string): void {
-  const first = workspace.journal.ledger
-    .resumesOf(suspensionId)
-    .find(({ outcome }) => !outcome || outcome.status === 'succeeded');
-  if (first && first.id !== id) throw new Failure(`It is being resumed already, by ${authorOf(first)}.`);
 }

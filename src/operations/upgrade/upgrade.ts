@@ -1,27 +1,16 @@
 // Upgrade, restart, rollback and rescale by restart: end the job, start the new job, verify it, or go back.
 // It is written to be run again from the top: each step that has been begun is only followed.
-import { type JobKey, jobKey, sameJob } from '../../clusters/job-key';
 import { absentIfGone } from '../../flink/errors';
 import { readJobDetail } from '../../flink/job-detail';
 import { findJob } from '../../flink/jobs';
 import type { RequestOf } from '../../journal/entries';
-import { Ledger } from '../../journal/ledger';
-import { authorOf, jobOf, type Operation } from '../../journal/operation';
-import { Failure } from '../../text/failure';
 import { checkSnapshot, compareWithPlan, risksOfLatestCheckpoint, withUnverified } from '../checks';
-import { failed, isDrivenElsewhere, type OperationHandler, sameProcess } from '../core';
+import { type OperationHandler } from '../core';
 import type { NewJob } from '../modes';
 import { rollBack } from './roll-back';
 import { launchToStart, modeOfUpgrade, startAndVerify } from './start-new-job';
 import { endOldJob } from './stop-old-job';
 import { deadlineOf } from './verify';
-
-/** The old job of an upgrade, and each new one that it has started. */
-function jobsChangedBy({ id, request, cluster }: Operation, ledger: Ledger): (JobKey | undefined)[] {
-  if (request.kind !== 'replace') return [];
-  const started = ledger.stepsOf(id).map((step) => jobKey(step.facts.deployed ?? step.cluster, jobOf(step).id));
-  return [jobKey(cluster, request.job.id), ...started];
-}
 
 export const upgrade: OperationHandler<RequestOf<'replace'>> = {
   hasSteps: true,
@@ -36,28 +25,8 @@ export const upgrade: OperationHandler<RequestOf<'replace'>> = {
     return { clusterTime: (await readJobDetail(rest, job.id)).now };
   },
 
-  /** Of two upgrades on one job, the first in the journal has it, unless it was paused or its process died. */
-  send(execution) {
-    const { journal } = execution.workspace;
-    const { id, name } = execution.request.job;
-    const earlier = journal.ledger.unsettled();
-    const index = earlier.findIndex((operation) => operation.id === execution.id);
-    for (const other of earlier.slice(0, index)) {
-      if (!jobsChangedBy(other, journal.ledger).some((key) => sameJob(key, jobKey(execution.firstCluster, id))))
-        continue;
-      if (isDrivenElsewhere(execution.workspace, other) || sameProcess(other))
-        throw new Failure(
-          `"${name}" is being changed already, by ${authorOf(other)}.`,
-          '"flinkdeck wait" follows that.',
-        );
-      journal.writeOrBuffer({
-        type: 'ended',
-        id: other.id,
-        outcome: failed({ message: `Operation ${execution.id} took its place.` }),
-      });
-    }
-    return Promise.resolve();
-  },
+  /** Its steps send. */
+  send: () => Promise.resolve(),
 
   async follow(execution) {
     const path = await endOldJob(execution);

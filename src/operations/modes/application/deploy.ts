@@ -22,7 +22,6 @@ import {
   SUCCEEDED,
   unknown,
 } from '../../core';
-import { requireFirstResume } from '../new-job';
 import { causeInLog, startWatcher } from './pods';
 
 type DeployExecution = Execution<RequestOf<'deploy'>>;
@@ -125,7 +124,6 @@ export const deploy: OperationHandler<RequestOf<'deploy'>> = {
   },
 
   send(execution) {
-    if (execution.request.resumes !== undefined) requireFirstResume(execution, execution.request.resumes);
     const flink = flinkProgram(execution.workspace.env, 'Deploying');
     return startClient(
       execution,

@@ -18,7 +18,6 @@ import {
   SUCCEEDED,
   unknown,
 } from '../../core';
-import { requireFirstResume } from '../new-job';
 import { removeUnusedUploads } from './unused-uploads';
 import { ensureUploaded, programToRun } from './upload';
 
@@ -105,7 +104,7 @@ export const submitWith = (sendScript: Sender): OperationHandler<RequestOf<'subm
 
   async send(execution) {
     const { request, workspace } = execution;
-    if (request.resumes !== undefined) requireFirstResume(execution, request.resumes);
+
     const launch = workspace.launches.read(request.launch);
     if (!launch) throw new Failure('The launch record is missing.');
     if (request.restore && workspace.journal.ledger.catalogue.find(request.restore.path))

@@ -1,0 +1,211 @@
+// The one way in for every start: no other may be under way for the same job, and no run of it may be live elsewhere.
+// It is asked before a start is recorded, and again after, when the order of the record decides between two.
+import { type Cluster, isNear } from '../../clusters/cluster';
+import type { ClusterJob } from '../../clusters/cluster-job';
+import { jobKey, type JobKey, sameJob, sameName } from '../../clusters/job-key';
+import { standsForMany } from '../../clusters/platform';
+import { absentIfGone } from '../../flink/errors';
+import { findJob, hasEnded, jobWithId, listJobs } from '../../flink/jobs';
+import { startsSince } from '../../journal/descendants';
+import type { Ledger } from '../../journal/ledger';
+import { asksForJob, authorOf, jobOf, kindOf, type Operation, startsJob } from '../../journal/operation';
+import { ancestorsOf } from '../../journal/predecessor';
+import { referencesOf } from '../../journal/references';
+import { jobIdIn, mayBeSameSnapshot } from '../../journal/snapshot-path';
+import { groupBy } from '../../text/group-by';
+import { blocks, needsConsent, type Risk, risksAmong } from '../../text/risk';
+import { orUnknown, Unknown } from '../../text/unknown';
+import { wholeOf } from './colleagues';
+import { titleOf } from './describe';
+import type { OperationInput } from './input';
+import type { Workspace } from './workspace';
+
+type Asked = Pick<Operation, 'cluster' | 'request'>;
+
+const snapshotOf = ({ request }: Asked): string | undefined =>
+  referencesOf(request).restore?.path ?? referencesOf(request).from;
+
+const isSamePath = (a: string | undefined, b: string | undefined): boolean =>
+  a !== undefined && b !== undefined && mayBeSameSnapshot(a, b);
+
+/** `run` does what was typed, as bin/flink's does, and so looks no further than its own cluster. */
+const isPlainRun = ({ request }: Asked): boolean => asksForJob(request) && referencesOf(request).resumes === undefined;
+
+/** One that takes the place of a live job adds no copy to those on other clusters. */
+const looksElsewhere = (start: Asked): boolean =>
+  start.request.kind === 'replace' ? start.request.end === 'none' : asksForJob(start.request) && !isPlainRun(start);
+
+/** The runs that a start carries on: the one that it replaces, and the one that wrote its snapshot. */
+function originsOf(ledger: Ledger, start: Asked): { runs: JobKey[]; name?: string } {
+  const path = snapshotOf(start) ?? '';
+  const known = ledger.catalogue.find(path);
+  const old = startsJob(start.request) ? referencesOf(start.request).job : undefined;
+  const writer = jobKey(known?.clusters[0] ?? start.cluster, known?.jobId ?? jobIdIn(path));
+  const runs = [jobKey(start.cluster, old?.id), writer].filter((run) => run !== undefined);
+  return { runs, name: old?.name ?? known?.jobName };
+}
+
+/** Two jobs may be forked from one savepoint, so a common ancestor counts only with a common name. */
+function areOfOneJob(ledger: Ledger, start: Asked, other: Operation): boolean {
+  const [own, theirs] = [originsOf(ledger, start), originsOf(ledger, other)];
+  const meet = (a: JobKey[], b: JobKey[]): boolean => a.some((run) => b.some((each) => sameJob(run, each)));
+  const lineOf = (runs: JobKey[]): JobKey[] =>
+    runs.flatMap((run) => [run, ...[...ancestorsOf(ledger, run)].flatMap((each) => each.run ?? [])]);
+  const started = ledger
+    .stepsOf(other.id)
+    .flatMap((step) => jobKey(step.facts.deployed ?? step.cluster, jobOf(step).id) ?? []);
+  return (
+    isSamePath(snapshotOf(start), snapshotOf(other)) ||
+    meet(own.runs, [...theirs.runs, ...started]) ||
+    (sameName(own.name, theirs.name) && meet(lineOf(own.runs), lineOf(theirs.runs)))
+  );
+}
+
+/** While main() runs, Flink knows nothing of its job, and it goes on when the process that asked for it has died. */
+async function mayStillArrive({ clusters }: Workspace, start: Operation): Promise<boolean> {
+  const { request, facts, outcome, ofColleague } = start;
+  // A colleague may have died before sharing that it was sent.
+  const isSent = facts.sentAt !== undefined || ofColleague === true;
+  if (!asksForJob(request) || !isSent || facts.accepted || facts.rejection || facts.jobId !== undefined) return false;
+  const look = async (): Promise<boolean> => {
+    const cluster = await clusters.resolve(start.cluster);
+    if (request.kind === 'submit') return !(await findJob(cluster.rest, request.job.id));
+    return !outcome && !(request.kind === 'deploy' && (await cluster.platform?.byTag(request.tag)));
+  };
+  return (await orUnknown(look())) !== false;
+}
+
+export class Gate {
+  private readonly ledger: Ledger;
+  private readonly cluster: Cluster;
+  /** How many operations the record had when this was first asked. */
+  private readonly seen: number;
+
+  /** `isAtWork` says whether a process, this one or another, may yet carry an operation on. */
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly start: Pick<OperationInput, 'cluster' | 'request'>,
+    private readonly isAtWork: (operation: Operation) => boolean,
+  ) {
+    workspace.journal.refresh();
+    [this.ledger, this.cluster] = [workspace.journal.ledger, start.cluster];
+    this.seen = this.ledger.count;
+  }
+
+  async risks(): Promise<Risk[]> {
+    return risksAmong(await this.rivalRisks(), await this.copyRisks());
+  }
+
+  /** Of the unfinished starts of the same job. `ownId` is for an upgrade that is taken up again. */
+  async rivalRisks(ownId?: string): Promise<Risk[]> {
+    for (const rival of this.rivalsAmong(this.ledger.unsettled(), ownId)) {
+      if (this.holdsJob(rival)) return [this.riskOf(rival)];
+      for (const start of [rival, ...this.ledger.stepsOf(rival.id)])
+        if (await mayStillArrive(this.workspace, start))
+          return [
+            needsConsent(
+              'second-copy',
+              `${titleOf(rival)}, by ${authorOf(rival)}, is not finished, and the job that it asked for may still appear.`,
+              rival.outcome
+                ? 'If you know that its main() has ended, "flinkdeck wait --abandon" gives it up.'
+                : '"flinkdeck wait" finishes that.',
+            ),
+          ];
+    }
+    return [];
+  }
+
+  /** Once it is in the record under this id: what has got in before it since the first look. */
+  overtakenBy(id: string): Risk[] {
+    const { ledger, start } = this;
+    const index = ledger.operation(id)?.index ?? Infinity;
+    const isBefore = (other: Operation): boolean => other.index < index;
+    const since = ledger.operations(this.seen).filter(isBefore);
+    const takenUp = ledger.unsettled().filter((other) => isBefore(other) && !other.parent && this.holdsJob(other));
+    const sent = since.filter(({ outcome, facts }) => outcome?.status !== 'failed' || facts.sentAt !== undefined);
+    const [rival] = this.rivalsAmong([...sent.map((other) => wholeOf(other, ledger)), ...takenUp], id);
+    const disposes = (a: Asked, b: Asked): boolean => isSamePath(referencesOf(a.request).path, snapshotOf(b));
+    const user = since.find((other) => disposes(start, other));
+    const disposal = since.find((other) => disposes(other, start));
+    return risksAmong(
+      rival && this.riskOf(rival),
+      user && needsConsent('snapshot-in-use', `${authorOf(user)} has just begun to start a job from it.`),
+      disposal && blocks('broken-snapshot', `${authorOf(disposal)} has just begun to dispose of its snapshot.`),
+    );
+  }
+
+  /** The interrupted upgrades of the job that it replaces, whose place it takes. */
+  superseded(id: string): Operation[] {
+    const { request } = this.start;
+    return request.kind === 'replace'
+      ? this.rivalsAmong(this.ledger.unsettled(), id).filter(
+          (other) => other.request.kind === 'replace' && !this.isAtWork(other) && isNear(this.cluster, other.cluster),
+        )
+      : [];
+  }
+
+  private rivalsAmong(operations: readonly Operation[], ownId: string | undefined): Operation[] {
+    const { start } = this;
+    if (!startsJob(start.request) && !asksForJob(start.request)) return [];
+    // The Kubernetes operator puts its changes in order by itself.
+    return operations.filter(
+      (other) =>
+        other.id !== ownId &&
+        !other.parent &&
+        (other.request.kind === 'replace' || asksForJob(other.request)) &&
+        (isNear(this.cluster, other.cluster) || looksElsewhere(start)) &&
+        areOfOneJob(this.ledger, start, other),
+    );
+  }
+
+  /** A plain start is over once its job shows. An upgrade may yet roll back. */
+  private holdsJob(rival: Operation): boolean {
+    return (rival.request.kind === 'replace' || rival.facts.jobId === undefined) && this.isAtWork(rival);
+  }
+
+  private riskOf(rival: Operation): Risk {
+    const name = originsOf(this.ledger, rival).name ?? jobOf(rival).name ?? '';
+    const message = `"${name}" is being changed already, by ${authorOf(rival)}: ${kindOf(rival)}.`;
+    return (isPlainRun(this.start) ? needsConsent : blocks)('second-copy', message, '"flinkdeck wait" follows that.');
+  }
+
+  /** Of the runs that have carried its snapshot on, wherever the record has seen them start. */
+  private async copyRisks(): Promise<Risk[]> {
+    const { start, workspace, cluster: here } = this;
+    const path = snapshotOf(start);
+    if (path === undefined || !(looksElsewhere(start) || isPlainRun(start))) return [];
+    const placeOf = ({ facts, cluster }: Operation): Operation['cluster'] => facts.deployed ?? cluster;
+    const starts = startsSince(this.ledger, path).filter(
+      (each) => jobOf(each).id !== undefined && (looksElsewhere(start) || isNear(here, placeOf(each))),
+    );
+    const risks: Risk[] = [];
+    for (const [first, ...more] of groupBy(starts, (each) => placeOf(each).url).values()) {
+      if (!first) continue;
+      const place = placeOf(first);
+      const look = async (): Promise<Risk[]> => {
+        const cluster = await workspace.clusters.resolve(place);
+        const jobs = standsForMany(cluster) ? [] : ((await listJobs(cluster.rest).catch(absentIfGone)) ?? []);
+        const live = [first, ...more].flatMap((each) => jobWithId(jobs, jobOf(each).id ?? '') ?? []);
+        return live.filter((job) => !hasEnded(job)).map((job) => riskOfCopy({ cluster, job }));
+      };
+      const found = await orUnknown(look());
+      if (!(found instanceof Unknown)) risks.push(...found);
+      else if (!isNear(here, place))
+        risks.push(
+          needsConsent(
+            'second-copy',
+            `It was started on ${place.name} since, and may still run there. ${found.reason}`,
+          ),
+        );
+    }
+    return risks;
+  }
+}
+
+export function riskOfCopy({ cluster, job }: ClusterJob): Risk {
+  return needsConsent(
+    'second-copy',
+    `Job "${job.name}" (${job.id}) is still ${job.state} on ${cluster.name}, so two copies would run.`,
+    'Stop it first, or use "flinkdeck upgrade".',
+  );
+}
