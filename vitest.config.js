@@ -32,13 +32,21 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.{js,jsx}'],
-          exclude: ['test/scenarios/**'],
+          exclude: ['test/scenarios/**', 'test/simulation/**'],
           server: { deps: { inline: ['ink-table'] } },
           isolate: false,
           env: NO_CLOUD,
           maxWorkers: 2,
           testTimeout: 60_000,
           expect: { poll: { timeout: 20_000, interval: 20 } },
+        },
+      },
+      {
+        test: {
+          name: 'simulation',
+          include: ['test/simulation/*.test.js'],
+          testTimeout: 120_000,
+          sequence: { groupOrder: 14 },
         },
       },
       against(['1.20', '2.3'], 'flink', ['test/scenarios/*.test.js'], 1),

@@ -1,0 +1,39 @@
+// What a user may type. Each takes the cluster to act on, and a savepoint to name.
+import { SECRET } from './rules.js';
+
+const RETAIN = '-Dexecution.checkpointing.externalized-checkpoint-retention=RETAIN_ON_CANCELLATION';
+const JOB = ['--name', 'shop', '--checkpoint', '8000', '--password', SECRET];
+const isRunning = ({ job }) => job?.tasksRun === true;
+
+/** `succeeds` says when it has to, given no fault and no rival. */
+export const COMMANDS = {
+  savepoint: { words: () => ['savepoint', 'shop'], succeeds: isRunning },
+  stop: { words: () => ['stop', 'shop'], succeeds: isRunning },
+  cancel: { words: () => ['cancel', 'shop'], succeeds: isRunning },
+  restart: { words: () => ['restart', 'shop'], succeeds: isRunning },
+  upgrade: { words: ({ world }) => ['upgrade', 'shop', world.jar(2), ...JOB], succeeds: isRunning },
+  'bad upgrade': { words: ({ world }) => ['upgrade', 'shop', world.jar(3), ...JOB, '--throw-at', '1'] },
+  rollback: { words: () => ['rollback', 'shop'] },
+  'restart from checkpoint': {
+    words: () => ['restart', '--from-checkpoint', 'shop'],
+    succeeds: (now) => isRunning(now) && now.job.lastCheckpoint !== undefined,
+  },
+  'restart from path': { words: ({ path }) => ['restart', '--from', path, 'shop'] },
+  suspend: { words: () => ['suspend', 'shop'], succeeds: isRunning },
+  resume: { words: () => ['resume'], succeeds: ({ isSuspended }) => isSuspended },
+  move: { words: ({ other }) => ['resume', '--to', other] },
+  run: { words: ({ world }) => ['run', '-d', '-p', '2', RETAIN, world.jar(1), ...JOB] },
+  'run from path': { words: ({ world, path }) => ['run', '-d', '-s', path, '-p', '2', RETAIN, world.jar(1), ...JOB] },
+  dispose: { words: ({ path }) => ['savepoint', '--dispose', path] },
+  prune: { words: () => ['savepoints', 'prune', '--keep', '1'] },
+  wait: { words: () => ['wait'] },
+  list: { words: () => ['list'] },
+};
+
+/** `back` counts savepoints from the newest. `--yes` is always given, as CI does. */
+export function wordsFor(world, name, on, back = 0) {
+  const savepoints = world.snapshots.all.filter(({ kind }) => kind !== 'checkpoint');
+  const { path = `file:${world.directory}/none` } = savepoints.at(-1 - back) ?? savepoints[0] ?? {};
+  const [verb, ...rest] = COMMANDS[name].words({ world, path, other: on === 'a' ? 'b' : 'a' });
+  return [verb, '--context', on, '--yes', ...rest];
+}

@@ -1,0 +1,109 @@
+// Short histories that each ask for one thing, beside the rules that always hold.
+import { expect, test as plainTest } from 'vitest';
+import { wordsFor } from './commands.js';
+import { compileProgram } from './process.js';
+import { World } from './world.js';
+
+const program = await compileProgram();
+const DURING_MAIN = { kind: 'kill', at: /after POST \/jars\/.*\/run/ };
+
+/** Each begins with "shop" running on the cluster `a`. */
+function test(title, play, options) {
+  plainTest(title, async ({ onTestFailed, onTestFinished }) => {
+    const world = new World(program, options);
+    onTestFailed(() => console.log(world.story));
+    onTestFinished(() => world.stop());
+    const start = (name, { on = 'a', back, flags = [], ...rest } = {}) =>
+      world.start(wordsFor(world, name, on, back).toSpliced(1, 0, ...flags), rest);
+    const run = async (...args) => {
+      const proc = start(...args);
+      await world.finish(proc);
+      return proc;
+    };
+    const live = () => Object.values(world.clusters).flatMap(({ jobs }) => jobs.filter(({ isLive }) => isLive));
+    await run('run');
+    await world.clock.pass(10_000);
+    await play({ world, start, run, live });
+    await world.clock.pass(60_000);
+    expect(world.rules.broken).toEqual([]);
+  });
+}
+
+const refusedFor = (code) => ({ status: 1, stderr: expect.stringContaining(`--accept ${code}`) });
+
+test('"stop" and "run -s" work as with bin/flink, and so does starting one jar twice', async ({ run, live }) => {
+  for (const name of ['stop', 'run from path', 'run']) expect(await run(name)).toMatchObject({ status: 0 });
+  expect(live()).toHaveLength(2);
+});
+
+for (const hasTeam of [false, true]) {
+  const [who, options] = [hasTeam ? 'a colleague' : 'the same user', { hasTeam }];
+
+  for (const commands of [['upgrade'], ['suspend', 'resume'], ['stop', 'run from path']])
+    test(
+      `after "${commands.at(-1)}" is killed during main(), "run -s" by ${who} needs consent`,
+      async ({ world, run, live }) => {
+        if (commands[1]) await run(commands[0]);
+        world.clusters.a.mainTakes = 20_000;
+        await run(commands.at(-1), { fault: DURING_MAIN });
+        world.clusters.a.mainTakes = 200;
+        expect(await run('run from path', { who: 1 })).toMatchObject({
+          status: 1,
+          stderr: expect.stringMatching(/may still appear|being changed already/),
+        });
+        await run('wait', { who: 1 });
+        expect(live()).toHaveLength(1);
+      },
+      options,
+    );
+
+  test(
+    `of "resume", and "restart --from" by ${who}, the first wins`,
+    async ({ world, start, run, live }) => {
+      await run('suspend');
+      world.clusters.a.mainTakes = 5000;
+      const both = [start('resume'), start('restart from path', { who: 1 })];
+      await world.finish(...both);
+      expect(both.map(({ status }) => status).sort()).toEqual([0, 1]);
+      expect(live()).toHaveLength(1);
+    },
+    options,
+  );
+
+  test(
+    `after a move, a start by ${who} on the old cluster needs consent, and names the new one`,
+    async ({ run }) => {
+      await run('suspend');
+      await run('move');
+      const restart = await run('restart from path', { who: 1 });
+      expect(restart).toMatchObject(refusedFor('second-copy'));
+      expect(restart.stderr).toContain('on b');
+    },
+    options,
+  );
+
+  test(
+    `a job stays suspended after a trial by ${who} on another cluster`,
+    async ({ world, run, live }) => {
+      await run('suspend');
+      expect(await run('run from path', { on: 'b', who: 1 })).toMatchObject({ status: 0 });
+      await world.clock.pass(20_000);
+      expect(await run('dispose')).toMatchObject(refusedFor('snapshot-in-use'));
+      await run('cancel', { on: 'b', who: 1 });
+      // The record cannot tell a trial from a move by hand, and the trial has left a checkpoint.
+      expect(await run('resume')).toMatchObject(refusedFor('older-state'));
+      expect(await run('resume', { flags: ['--accept', 'older-state'] })).toMatchObject({ status: 0 });
+      expect(live().map(({ cluster }) => cluster.name)).toEqual(['a']);
+    },
+    options,
+  );
+
+  test(
+    `a plain "run" of a suspended job by ${who} needs consent`,
+    async ({ run }) => {
+      await run('suspend');
+      expect(await run('run', { who: 1 })).toMatchObject(refusedFor('empty-state'));
+    },
+    options,
+  );
+}
