@@ -36,6 +36,28 @@ test('"stop" and "run -s" work as with bin/flink, and so does starting one jar t
   expect(live()).toHaveLength(2);
 });
 
+test('a restart takes the place of an interrupted upgrade of its own job, and not of a fork', async ({
+  world,
+  run,
+}) => {
+  await run('upgrade', { fault: { kind: 'kill', at: /before GET \/jobs\/…\/savepoints/ } });
+  await world.clock.pass(5000);
+  await run('list');
+  const { path } = world.snapshots.all.at(-1);
+  const say = (verb, ...words) => world.run([verb, '--context', 'a', '--yes', ...words]);
+  const isOpen = async () =>
+    JSON.parse((await say('history', '--json')).stdout).some(
+      ({ kind, outcome }) => kind === 'upgrade' && outcome !== 'failed',
+    );
+  await say('run', '-d', world.jar(1), '--name', 'fork');
+  await world.clock.pass(5000);
+  expect([(await say('restart', '--from', path, 'fork')).status, await isOpen()]).toEqual([0, true]);
+  expect([(await say('restart', '--accept', 'second-copy', '--from', path, 'shop')).status, await isOpen()]).toEqual([
+    0,
+    false,
+  ]);
+});
+
 for (const hasTeam of [false, true]) {
   const [who, options] = [hasTeam ? 'a colleague' : 'the same user', { hasTeam }];
 

@@ -137,11 +137,13 @@ export class Gate {
   /** The interrupted upgrades of the job that it replaces, whose place it takes. */
   superseded(id: string): Operation[] {
     const { request } = this.start;
-    return request.kind === 'replace'
-      ? this.rivalsAmong(this.ledger.unsettled(), id).filter(
-          (other) => other.request.kind === 'replace' && !this.isAtWork(other) && isNear(this.cluster, other.cluster),
-        )
-      : [];
+    if (request.kind !== 'replace') return [];
+    // A fork from the same savepoint is another job, and its upgrade still needs that savepoint.
+    const isOfThisJob = ({ request: theirs, cluster }: Operation): boolean =>
+      theirs.kind === 'replace' &&
+      isNear(this.cluster, cluster) &&
+      [theirs.job, theirs.successor].some(({ name }) => sameName(name, request.job.name));
+    return this.rivalsAmong(this.ledger.unsettled(), id).filter((other) => isOfThisJob(other) && !this.isAtWork(other));
   }
 
   private rivalsAmong(operations: readonly Operation[], ownId: string | undefined): Operation[] {
