@@ -132,7 +132,7 @@ export class Job {
   overview() {
     const total = this.#hasGraph ? 2 * this.program.parallelism : 0;
     const { id: jid, name, state, changedAt } = this;
-    const tasks = { [this.#phase]: total, total };
+    const tasks = { running: 0, finished: 0, [this.#phase]: total, total };
     return { jid, name, state, ...this.#times, 'last-modification': Math.floor(changedAt), tasks };
   }
 
