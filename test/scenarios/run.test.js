@@ -31,7 +31,7 @@ onRealFlink((test, version) => {
     });
     const several = await run(user, flink, { name: 'several', jobs: 2 });
     expect(several[0].jobId).toBe(await flink.running('several'));
-    expect(several.status, several.stderr).toBe(2);
+    expect(several.status, several.stderr).toBe(1);
     expect(several.stderr).toContain('--via-flink');
   });
 
@@ -84,6 +84,7 @@ onRealFlink((test, version) => {
       outcome: 'failed',
       error: expect.stringMatching(/keeps restarting.*incompatible/),
     });
+    await flink.cancelAll();
     // As a Flink would that dropped the field without a word.
     proxy.before = (call) => void (call.rewritten = call.body?.replace('"savepointPath"', '"dropped"'));
     const [empty] = await restore({});

@@ -142,7 +142,7 @@ onRealFlink((test) => {
       status: 1,
       stderr: expect.stringContaining('no copy of theirs.jar'),
     });
-    await deck.press('X', 'Refusing to delete theirs.jar');
+    await deck.press('X', 'Accept only-jar');
     await deck.press('esc');
     await user.run('cancel', job);
     await deck.press('X', 'someone else may need it');
