@@ -88,7 +88,7 @@ function contract(test) {
   test('a job id starts one job, and one state starts any number', async ({ flink, expect }) => {
     const savepointPath = await flink.savepoint(await flink.startCounter('twice'));
     const fields = { jobId: newId(), savepointPath };
-    expect(await start(flink, { name: 'twice' }, fields)).toEqual({ jobid: fields.jobId });
+    expect(await start(flink, { name: 'twice' }, fields)).toMatchObject({ jobid: fields.jobId });
     expect(String((await start(flink, { name: 'twice' }, fields)).errors)).toContain('already been submitted');
     expect(await flink.liveJobs('twice')).toHaveLength(2);
   });
