@@ -29,6 +29,8 @@ end
 complete -c flinkdeck -a '(__flinkdeck)'`,
 };
 
+const isPrintable = (text: string): boolean => printable(text) === text;
+
 const PATIENCE = 1500;
 
 async function operandsOf(command: Command, args: Arguments, invocation: Invocation): Promise<string[]> {
@@ -39,7 +41,7 @@ async function operandsOf(command: Command, args: Arguments, invocation: Invocat
   if (!/^\[?JOB/.test(usage)) return actions;
   const names = invocation.allJobs(false).then(
     ({ jobs }) =>
-      jobs.filter(({ job }) => !hasEnded(job)).map(({ job: { id, name: own } }) => (printable(own) === own ? own : id)),
+      jobs.filter(({ job }) => !hasEnded(job)).map(({ job }) => (isPrintable(job.name) ? job.name : job.id)),
     () => [],
   );
   return [...actions, ...(await Promise.race([names, sleep(PATIENCE, [])]))];

@@ -1,5 +1,5 @@
 // The runs that came after a job or a snapshot. predecessor.ts looks the other way.
-import { type ClusterUrls, sameCluster } from '../clusters/job-key';
+import { type ClusterUrls, jobKey, sameJob } from '../clusters/job-key';
 import type { JobId, JobName } from '../flink/jobs';
 import type { Ledger } from './ledger';
 import { jobOf, type Operation } from './operation';
@@ -17,7 +17,7 @@ function startsAfter(ledger: Ledger, { cluster, id, name }: Run): Operation[] {
   if (id === undefined) return [];
   const paths = ledger.catalogue
     .ofJobs([name])
-    .filter(({ jobId, clusters }) => new Set([id]).has(jobId ?? '') && clusters[0] && sameCluster(clusters[0], cluster))
+    .filter(({ jobId, clusters }) => sameJob(jobKey(clusters[0], jobId), jobKey(cluster, id)))
     .map(({ path }) => snapshotKey(path));
   return [...(NO_ID.test(id) ? [] : [id]), ...paths].flatMap((key) => ledger.startsFrom(key));
 }

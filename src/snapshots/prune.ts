@@ -153,7 +153,7 @@ export async function planPrune(
   // Storage may have found a recorded one again, behind a link.
   const recorded = new Set(here.flatMap(({ path, onlyFound }) => (onlyFound ? [] : (realPathOf(path) ?? []))));
   const isAlias = (each: Snapshot): boolean =>
-    !counts(each) && each.onlyFound === true && recorded.has(realPathOf(each.path) ?? '');
+    !counts(each) && each.onlyFound && recorded.has(realPathOf(each.path) ?? '');
   const paths = new Set(chosen.filter((each) => !isAlias(each)).map(({ path }) => path));
   // One program can run twice, and each run has its own newest.
   const newestOfRun = new Map(

@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { onRealFlink } from '../support/fixtures.js';
 import { isOnDisk, jobArguments } from '../support/flink.js';
 
-onRealFlink((test, version) => {
+onRealFlink((test) => {
   const run = (user, flink, options, ...flags) => user.json('run', '-d', ...flags, flink.jar, ...jobArguments(options));
 
   test('an unchanged jar is uploaded once, and -D reaches the job', async ({ flink, user, proxy, expect }) => {

@@ -1,6 +1,5 @@
 import { differences } from '../../launch/inheritance';
 import type { Launch } from '../../launch/launch';
-import { wasAdopted } from '../../launch/lookup';
 import { needsConsent, note, openRisks, type Risk } from '../../text/risk';
 import { orUnknown, Unknown } from '../../text/unknown';
 import type { RunningJob } from '../checks';
@@ -27,7 +26,7 @@ async function flawOfAdopted(
   previous: Launch,
   intent: Intent,
 ): Promise<string | undefined> {
-  if (!wasAdopted(workspace, running) || previous.target !== undefined) return undefined;
+  if (previous.target !== undefined) return undefined;
   const check = async (): Promise<string | undefined> => {
     const newJob = await planNewJob(workspace, {
       ...input,
@@ -52,9 +51,10 @@ async function flawOfAdopted(
 export async function planFallback(
   workspace: Workspace,
   input: NewJobInput,
-  running: RunningJob,
   source: Source,
   intent: Intent,
+  /** The running job, if its launch was adopted. */
+  adopted?: RunningJob,
 ): Promise<RollbackPlan> {
   const { previous, launch, cluster, mode } = input;
   const sameState = source.end !== 'stop' || (source.from === undefined && !source.noState);
@@ -67,7 +67,7 @@ export async function planFallback(
     return { risk: note('no-rollback', none('Flink may delete a snapshot that it has claimed')) };
   const blocker = previous && (await mode.rollbackBlocker(workspace, cluster, previous));
   if (previous && blocker === undefined) {
-    const flaw = await flawOfAdopted(workspace, input, running, previous, intent);
+    const flaw = adopted && (await flawOfAdopted(workspace, input, adopted, previous, intent));
     if (flaw === undefined) return { launch: withRunningSettings(input, previous) };
     const message = `${none('the adopted launch would not take the state')} ${flaw}`;
     return { risk: needsConsent('no-rollback', message, ADOPT_AGAIN, [{ noRollback: true }]) };

@@ -167,10 +167,11 @@ export async function propose(
 
   const [settings, version] = [await mode.defaultSettings(workspace, cluster), await mode.version(workspace, cluster)];
   const input = { mode, version, cluster, launch, previous, settings, before: running.profile };
+  const isAdopted = wasAdopted(workspace, running);
   const newJob = await planNewJob(workspace, {
     ...input,
     runningPlan: running.detail.plan,
-    isAdopted: wasAdopted(workspace, running),
+    isAdopted,
     wanted: wanted?.profile,
     touched: wanted?.touched ?? touchedKeys(previous, intent.changes),
     rescales: intent.changes.parallelism !== undefined || launch.parallelism !== running.parallelism,
@@ -188,7 +189,7 @@ export async function propose(
   // A script may take the place of a jar.
   const back = { ...input, mode: modeOf({ settings: ifKnown(running.settings), launch: previous }) };
   const limit = await mode.unseenCheckpoints?.(workspace, running, newJob.expected);
-  const rollback = { ...(await planFallback(workspace, back, running, source, intent)), limit };
+  const rollback = { ...(await planFallback(workspace, back, source, intent, isAdopted ? running : undefined)), limit };
 
   const sources = await readOldSources(cluster.rest, running.detail, { previous, launch });
 
