@@ -1,4 +1,5 @@
 // Short histories that each ask for one thing, beside the rules that always hold.
+import { cpSync } from 'node:fs';
 import { expect, test as plainTest } from 'vitest';
 import { wordsFor } from './commands.js';
 import { compileProgram } from './process.js';
@@ -56,6 +57,13 @@ test('a restart takes the place of an interrupted upgrade of its own job, and no
     0,
     false,
   ]);
+});
+
+test('the original of a copied checkpoint does not count as needing its files', async ({ world, live }) => {
+  const copy = `${world.directory}/copy`;
+  cpSync(live()[0].lastCheckpoint.path.replace('file:', ''), copy, { recursive: true });
+  const { status, stdout } = await world.run(['savepoint', '--context', 'a', '--dry-run', '--dispose', copy]);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^goes/)]);
 });
 
 for (const hasTeam of [false, true]) {
