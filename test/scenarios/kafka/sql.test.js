@@ -243,7 +243,7 @@ CREATE TABLE unused (n INT) WITH ('connector' = 'jdbc');`;
     const info = (text) => user.run('info', '-i', init, user.write('job.sql', text));
     expect((await info('\nINSERT INTO counts SELECT nope, 1 FROM numbers;')).stderr).toContain('job.sql:2:27');
     const legacy =
-      "CREATE TABLE old (n INT) WITH ('connector.type' = 'datagen');\nINSERT INTO counts SELECT n, 1 FROM old;";
+      "CREATE TABLE aged (n INT) WITH ('connector.type' = 'datagen');\nINSERT INTO counts SELECT n, 1 FROM aged;";
     expect((await info(legacy)).stderr).toContain("'connector' = ");
     const daily = user.write('job.sql', DIRECT.replace(';', " WHERE CAST(n AS STRING) <> '${day}';"));
     expect(await user.run('run', '-d', '-i', init, daily)).toMatchObject({
