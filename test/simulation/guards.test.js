@@ -42,6 +42,11 @@ const GUARDS = {
     'never two copies',
     [step('suspend'), step('move'), step('restart from path', { isElsewhere: true })],
   ],
+  'the job that wrote the snapshot, on another cluster': [
+    ['operations/core/gate.ts', 'writer ? [writer] : []', '[]'],
+    'never two copies',
+    [step('suspend'), step('move'), step('savepoint'), step('restart from path', { isElsewhere: true })],
+  ],
   "the live job of a run's snapshot": [
     ['operations/start-risks.ts', 'copy && riskOfCopy(copy),', ''],
     'never two copies',

@@ -177,7 +177,11 @@ export class Gate {
     const path = snapshotOf(start);
     if (path === undefined || !(looksElsewhere(start) || isPlainRun(start))) return [];
     const placeOf = ({ facts, cluster }: Operation): Operation['cluster'] => facts.deployed ?? cluster;
-    const starts = startsSince(this.ledger, path).filter(
+    // A restart may name a savepoint of a job that runs on, on another cluster.
+    const { jobId, clusters: [home] = [] } = this.ledger.catalogue.find(path) ?? {};
+    const isOfOtherCluster = start.request.kind === 'replace' && home !== undefined && !isNear(here, home);
+    const writer = isOfOtherCluster && jobId !== undefined ? this.ledger.launcherOf(jobId, home) : undefined;
+    const starts = [...(writer ? [writer] : []), ...startsSince(this.ledger, path)].filter(
       (each) => jobOf(each).id !== undefined && (looksElsewhere(start) || isNear(here, placeOf(each))),
     );
     const risks: Risk[] = [];
