@@ -1,5 +1,6 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { search } from './histories.js';
+import { history, play, search } from './histories.js';
 import { compileProgram } from './process.js';
 
 const SEED = Number(process.env.SIMULATION_SEED ?? 1);
@@ -17,4 +18,10 @@ test('no generated history breaks a rule', { timeout: 0 }, async () => {
   } while (Date.now() < end);
   console.log(`${played} histories, from the seeds ${SEED} to ${seed - 1}`);
   expect(played).toBeGreaterThanOrEqual(HISTORIES_A_SEED);
+});
+
+test('a history plays the same way each time', async () => {
+  const program = await compileProgram();
+  for (const each of fc.sample(history, { seed: SEED, numRuns: 10 }))
+    expect((await play(program, each)).story).toBe((await play(program, each)).story);
 });
