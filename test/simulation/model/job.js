@@ -29,6 +29,8 @@ export class Job {
   snapshots = [];
   exceptions = [];
   #run = 0;
+  /** The ways to fail the savepoints and checkpoints that are under way. */
+  #underWay = new Set();
 
   constructor(cluster, id, program, restored) {
     const { now } = cluster.clock;
@@ -49,7 +51,8 @@ export class Job {
   enter(state) {
     Object.assign(this, { state, changedAt: this.cluster.clock.now, tasksRun: false });
     this.#run++;
-    this.interrupt?.('Checkpoint Coordinator is suspending.');
+    for (const fail of [this.interrupt, ...this.#underWay]) fail?.('Checkpoint Coordinator is suspending.');
+    this.#underWay.clear();
     if (!ENDED.includes(state)) return;
     this.endedAt = this.changedAt;
     if (state === 'FINISHED' || !this.program.isRetained) this.#discard(this.lastCheckpoint);
@@ -97,7 +100,10 @@ export class Job {
         : `${directory ?? `file:${cluster.directory}/savepoints`}/savepoint-${this.id.slice(0, 6)}-${cluster.newId(12)}`;
     const ends = kind === 'stop' || kind === 'drain';
     if (ends) this.interrupt = (why) => ((this.interrupt = undefined), done(undefined, why));
+    const fail = (why) => done(undefined, why);
+    if (!ends) this.#underWay.add(fail);
     this.#after(SNAPSHOT_TAKES, () => {
+      this.#underWay.delete(fail);
       if (kind === 'checkpoint') this.#discard(this.lastCheckpoint);
       const operators = this.program.plan.nodes.map((node) => node.id);
       const snapshot = cluster.snapshots.write({ id, at, kind, path, operators, job: this });
