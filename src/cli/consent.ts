@@ -60,6 +60,13 @@ export class Consent {
     return open.length > 0 ? new Refusal(open.map(withFlags)) : undefined;
   }
 
+  /** For a dry run: says so if a script would be refused, and returns whether it would. */
+  tellIfRefused(risks: readonly Risk[]): boolean {
+    const refusal = this.refusalOf(risks);
+    if (refusal) this.output.note(`A script would be refused. ${refusal.next ?? ''}`.trim());
+    return refusal !== undefined;
+  }
+
   /** Rejects where no answer could let these through. */
   requirePossible(risks: readonly Risk[]): Promise<void> {
     const refusal = this.refusalOf(risks);

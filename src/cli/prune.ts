@@ -37,9 +37,7 @@ function showVerdicts({ output, consent }: Invocation, verdicts: readonly Verdic
     ]),
   );
   if (rows.length === 0) output.line('Nothing to prune.');
-  const refusal = consent.refusalOf(verdicts.flatMap(({ goes, risks }) => (goes ? risks : [])));
-  if (refusal) output.note(`A script would be refused. ${refusal.next ?? ''}`.trim());
-  return refusal ? EXIT.failed : EXIT.done;
+  return consent.tellIfRefused(verdicts.flatMap(({ goes, risks }) => (goes ? risks : []))) ? EXIT.failed : EXIT.done;
 }
 
 export async function tryDisposal(invocation: Invocation, path: string): Promise<number> {

@@ -176,9 +176,7 @@ export function endDryRun({ output, consent }: Invocation, plans: readonly PlanO
       ...(patch !== undefined && { patch: JSON.parse(patch) as unknown }),
     })),
   );
-  const refusal = consent.refusalOf(plans.flatMap(({ risks }) => risks));
-  if (refusal) output.note(`A script would be refused. ${refusal.next ?? ''}`.trim());
-  return refusal ? EXIT.failed : EXIT.done;
+  return consent.tellIfRefused(plans.flatMap(({ risks }) => risks)) ? EXIT.failed : EXIT.done;
 }
 
 /** Checks, shows the plan, and carries it out. Only `asks`, --no-state and a protected cluster need --yes. */
