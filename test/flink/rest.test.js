@@ -135,3 +135,16 @@ test("the age of Flink's cache follows rest.cache.checkpoint-statistics.timeout"
   fake.intercept = ({ url }, response) => url === '/jobmanager/config' && !reply(response, 200, settings);
   expect(await new Rest({ urls: [fake.url] }).cacheAge()).toBeGreaterThan(60_000);
 });
+
+test('reads that have not been sent yet share a request, and one that has been sent is not reused', async ({
+  fake,
+}) => {
+  const [rest, waiting] = [new Rest({ urls: [fake.url] }), []];
+  fake.intercept = (_, response) => waiting.push(() => reply(response, 200, { jobs: [] }));
+  const first = [listJobs(rest), listJobs(rest), listJobs(rest)];
+  await expect.poll(() => waiting.length).toBe(1);
+  const later = listJobs(rest);
+  await expect.poll(() => waiting.length).toBe(2);
+  for (const answer of waiting) answer();
+  expect(await Promise.all([...first, later])).toEqual([[], [], [], []]);
+});

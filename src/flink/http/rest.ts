@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as v from 'valibot';
+import { remembered } from '../../text/remembered';
 import { notFlink } from '../diagnosis';
 import { millisecondsIn } from '../durations';
 import type { Endpoint } from './endpoint';
@@ -43,6 +44,7 @@ export class Rest {
   private identity?: Promise<Identity>;
   private readonly views = new Map<number, Rest>();
   private freeAt = 0;
+  private readonly unsent = new Map<v.GenericSchema, Map<string, Promise<unknown>>>();
 
   constructor(
     endpoint: Endpoint | Transport,
@@ -64,8 +66,23 @@ export class Rest {
     return new Rest(this.transport, this.gap, { whole: this, beforeChange });
   }
 
+  /** Those who ask the same before it is sent share one request, as the operations of many jobs do with their list. */
   get<T>(path: string, schema: v.GenericSchema<unknown, T>): Promise<T> {
-    return this.request({ method: 'GET', path }, schema);
+    if (this.guard) return this.guard.whole.get(path, schema);
+    const waiting = remembered(this.unsent, schema, () => new Map<string, Promise<unknown>>());
+    const onSend = (): void => {
+      if (this.unsent.get(schema) !== waiting || waiting.get(path) !== reply) return;
+      if (waiting.delete(path) && waiting.size === 0) this.unsent.delete(schema);
+    };
+    const reply = remembered(waiting, path, () =>
+      this.request({ method: 'GET', path, onSend }, schema).finally(onSend),
+    );
+    return reply as Promise<T>;
+  }
+
+  /** For a command on many jobs, which is soon over: so many requests go at once, beside the budget. */
+  allow(requests: number): void {
+    this.transport.allowance = requests;
   }
 
   post<T>(path: string, body: object, schema: v.GenericSchema<unknown, T>, timeout?: number): Promise<T> {

@@ -21,6 +21,8 @@ export interface HttpRequest {
   background?: boolean;
   /** A path that does the same by GET, for a proxy that passes nothing else. */
   asGet?: string;
+  /** Is called once it no longer waits for the budget. */
+  onSend?: () => void;
 }
 
 const DEFAULT_TIMEOUT = 15_000;
@@ -38,6 +40,8 @@ export class Transport {
   private locatedAt = 0;
   private readonly dispatchers = new Map<string, Promise<Dispatcher>>();
   private readonly departures: number[] = [];
+  /** So many more requests do not wait for the budget. */
+  allowance = 0;
 
   constructor(private readonly endpoint: Endpoint) {
     this.bases = [...endpoint.urls];
@@ -152,6 +156,7 @@ export class Transport {
     const dispatcher = await this.dispatcherFor(url, proxy, location.socketPath);
     const credentials = location.anonymous ? undefined : await this.endpoint.headers?.(stale, url);
     await this.waitForBudget(request.background ?? false);
+    request.onSend?.();
     const timeout = request.timeout ?? DEFAULT_TIMEOUT;
     return dispatcher.request({
       origin: url.origin,
@@ -208,6 +213,7 @@ export class Transport {
   /** Background reads stop short of the budget, so that an operation or a key never waits behind them. */
   private async waitForBudget(background: boolean): Promise<void> {
     const { departures } = this;
+    if (!background && this.allowance > 0) return void this.allowance--;
     for (;;) {
       const now = performance.now();
       while ((departures[0] ?? now) <= now - 1000) departures.shift();
