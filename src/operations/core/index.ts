@@ -12,5 +12,5 @@ export { createWorkspace, type Workspace, isAllRecorded } from './workspace';
 export { isDrivenElsewhere, refreshTeams, requireFree } from './colleagues';
 export { Pause } from './pause';
 export { authorLines, requireStartable } from './shared-launch';
-export { type Plan, type PlanOptions, type PlanParts, STARTS_EMPTY } from './plan';
+export { type Plan, type Planning, type PlanOptions, type PlanParts, STARTS_EMPTY } from './plan';
 export { isPlainRun, lookAlikes, isStartOf, placeOf } from './copies';

@@ -2,6 +2,7 @@ import type { Cluster } from '../../clusters/cluster';
 import type { JobPlan } from '../../flink/jars';
 import type { JobName } from '../../flink/jobs';
 import type { Intent } from '../../jobs/intent';
+import type { ClusterView } from '../../snapshots/directories';
 import type { RestoreFit } from '../../snapshots/restore-fit';
 import { note, type Risk } from '../../text/risk';
 import { Unknown } from '../../text/unknown';
@@ -41,6 +42,12 @@ export interface PlanOptions {
   /** False leaves out what only a reader needs, and what the runner checks before it sends. */
   isShown: boolean;
   onUpload?: (sent: number, size: number) => void;
+}
+
+/** What the plans that are made together share. */
+export interface Planning extends PlanOptions {
+  /** What a cluster tells, once its directories have been listed for the inventory. */
+  survey(cluster: Cluster): Promise<ClusterView>;
 }
 
 export const STARTS_EMPTY = note(

@@ -4,14 +4,27 @@ import { readOverview } from '../../flink/cluster';
 import { isLost } from '../../flink/jobs';
 import { fewAtATime } from '../../host/few-at-a-time';
 import { clusterOf, type Intent, type JobIntent, withRestoreOptions } from '../../jobs/intent';
+import { StorageChecker } from '../../snapshots/checker';
+import type { ClusterView } from '../../snapshots/directories';
+import { scanStorage } from '../../snapshots/scan';
+import { viewOf } from '../../snapshots/survey';
 import { ANY_PATH, choosing } from '../../text/options';
 import { plural } from '../../text/quantities';
+import { remembered } from '../../text/remembered';
 import { note, refusal, risksAmong, risksIn } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import { type Plan, type PlanOptions, type PlanParts, requireFree, Runner, type Workspace } from '../core';
+import {
+  type Plan,
+  type Planning,
+  type PlanOptions,
+  type PlanParts,
+  requireFree,
+  Runner,
+  type Workspace,
+} from '../core';
 import { planPatch, resourceOfJob } from '../modes/k8s-operator';
-import { planRecovery, surveyForRecovery } from './recover';
+import { planRecovery } from './recover';
 import { planReplacement } from './replace';
 import { planRescale } from './rescale';
 import { planResume } from './resume';
@@ -20,13 +33,13 @@ import { notManaged, planDisposal, planJarDeletion, planKill, planOverRest, plan
 import { planStart } from './start';
 import { planSuspend } from './suspend';
 
-async function planForJob(workspace: Workspace, intent: JobIntent, options: PlanOptions): Promise<PlanParts> {
+async function planForJob(workspace: Workspace, intent: JobIntent, options: Planning): Promise<PlanParts> {
   const { action, job: record } = intent;
   const { cluster, job } = record;
   if (action === 'savepoint' || action === 'checkpoint' || action === 'cancel')
     return planOverRest({ ...intent, action }, options);
   if (action === 'stop' || action === 'drain') return planStop(workspace, { ...intent, action }, options);
-  if (action === 'recover') return planRecovery(workspace, intent);
+  if (action === 'recover') return planRecovery(workspace, intent, options);
   // A job can be stopped while a colleague is at it, which the runner asks about.
   if (action !== 'suspend') await requireFree(workspace, cluster, job.name);
   const resource = record.suspension ? undefined : await resourceOfJob(record);
@@ -46,7 +59,7 @@ async function planForJob(workspace: Workspace, intent: JobIntent, options: Plan
   return planner(workspace, { ...intent, action }, options);
 }
 
-async function partsOf(workspace: Workspace, intent: Intent, options: PlanOptions): Promise<PlanParts> {
+async function partsOf(workspace: Workspace, intent: Intent, options: Planning): Promise<PlanParts> {
   switch (intent.action) {
     case 'start':
       return planStart(workspace, intent, options);
@@ -62,7 +75,7 @@ async function partsOf(workspace: Workspace, intent: Intent, options: PlanOption
 }
 
 /** It changes no job. What cannot be done is a risk that blocks, and is not thrown. */
-async function makePlan(runner: Runner, intent: Intent, options: PlanOptions): Promise<Plan> {
+async function makePlan(runner: Runner, intent: Intent, options: Planning): Promise<Plan> {
   const parts = await partsOf(runner.workspace, intent, options).catch((error: unknown): PlanParts => ({
     risks: risksIn(error),
   }));
@@ -104,7 +117,12 @@ async function withSlotShortage(plans: Plan[]): Promise<Plan[]> {
 /** One at a time, since main() may run: a JobManager has few threads for that. */
 export async function makePlans(runner: Runner, intents: readonly Intent[], options: PlanOptions): Promise<Plan[]> {
   runner.workspace.journal.refresh();
-  const lost = intents.flatMap((intent) => (intent.action === 'recover' ? intent.job.cluster : []));
-  await surveyForRecovery(runner.workspace, lost);
-  return withSlotShortage(await fewAtATime(intents, (intent) => makePlan(runner, intent, options), 1));
+  const views = new Map<string, Promise<ClusterView>>();
+  const survey = (cluster: Cluster): Promise<ClusterView> =>
+    remembered(views, cluster.url, async () => {
+      const view = await viewOf(cluster);
+      await scanStorage(new StorageChecker(runner.workspace), [view]);
+      return view;
+    });
+  return withSlotShortage(await fewAtATime(intents, (intent) => makePlan(runner, intent, { ...options, survey }), 1));
 }
