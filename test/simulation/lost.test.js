@@ -135,3 +135,19 @@ for (const [who, options] of [
     options,
   );
 }
+
+for (const [why, settings, code] of [
+  ['high availability may bring it back', { 'high-availability.type': 'zookeeper' }, 'second-copy'],
+  ['a new JobManager cannot be told', null, 'may-have-ended'],
+])
+  test(`where ${why}, it is only missing, and needs consent`, async ({ world, run, live }) => {
+    const [{ lastCheckpoint }] = live();
+    await say(world, 'savepoints');
+    world.clusters.a.settings = settings;
+    await lose(world);
+    const { status, stdout } = await say(world, 'doctor', '--json');
+    expect([status, JSON.parse(stdout)]).toMatchObject([2, [{ state: 'MISSING', health: 'unknown' }]]);
+    expect(await run('recover')).toMatchObject(refusedFor(code));
+    expect(await run('recover', { flags: ['--accept', code] })).toMatchObject({ status: 0 });
+    expect(live()).toMatchObject([{ restored: { path: lastCheckpoint.path } }]);
+  });

@@ -12,6 +12,8 @@ const cause = (text) => ({ 'stack-trace': `org.apache.flink.util.FlinkException:
 export class Cluster {
   isUp = true;
   mainTakes = 200;
+  /** What its configuration shows beside its directories. Null bars that route. */
+  settings = {};
   /** Each main() that is running and will ask for a job. */
   mains = new Set();
   #memory = Cluster.#emptyMemory();
@@ -98,12 +100,14 @@ export class Cluster {
       case 'GET /overview':
         return { 'flink-version': this.version, taskmanagers: 1, 'slots-total': 24, 'slots-available': 20 };
       case 'GET /jobmanager/config':
+        if (!this.settings) throw refusal(403, 'Forbidden');
         this.#memory.mark ??= this.newId(36);
         return [
           ...['savepoints', 'checkpoints'].map((kind) => ({
             key: `state.${kind}.dir`,
             value: `file:${this.directory}/${kind}`,
           })),
+          ...Object.entries(this.settings).map(([key, value]) => ({ key, value })),
           { key: 'web.tmpdir', value: `/tmp/flink-web-${this.#memory.mark}` },
         ];
       case 'GET /jobmanager/metrics':
