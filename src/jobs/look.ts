@@ -1,12 +1,18 @@
 // A look at a cluster that also keeps how its jobs run, since a JobManager takes that with it.
+import { type AllJobs, distinct } from '../clusters/all-jobs';
 import type { Cluster } from '../clusters/cluster';
+import { type ClusterJob, isListed } from '../clusters/cluster-job';
+import { clusterAt, isWithin } from '../clusters/platform';
 import { allTasksRun, type Job, listJobs } from '../flink/jobs';
+import { fewAtATime } from '../host/few-at-a-time';
 import type { Journal } from '../journal/journal';
 import { jobIdIn, jobPrefixIn } from '../journal/snapshot-path';
 import { lookAtJobs, lookEntry, lostIn } from '../snapshots/lost-jobs';
 import { recordSnapshots } from '../snapshots/survey';
 import { sameCluster, sameName } from '../clusters/job-key';
+import { groupBy } from '../text/group-by';
 import { orUnknown } from '../text/unknown';
+import { lostRows } from './record';
 import { readRunningJob, type RunningJob } from './running-job';
 
 /** A rescale in place changes the first, and only a completed checkpoint shows the second. */
@@ -49,4 +55,33 @@ export async function look(journal: Journal, cluster: Cluster, most: number, lis
       await orUnknown(readRunningJob(cluster, id).then((running) => keepSettings(journal, running)));
   };
   await orUnknown(read());
+}
+
+/** Of so many jobs of a cluster the settings are kept in one command. */
+export const MOST_READ = 20;
+
+/** At each cluster of these roots that has answered, and has jobs or had them. */
+export async function lookAtAll(
+  journal: Journal,
+  roots: readonly Cluster[],
+  { jobs, silent }: AllJobs,
+  most: number,
+): Promise<void> {
+  const listed = groupBy(jobs.filter(isListed), ({ cluster }) => cluster.url);
+  const known = journal.lastSeen
+    .all()
+    .flatMap(({ cluster }) => roots.filter((root) => isWithin(root, cluster)).map((root) => clusterAt(root, cluster)));
+  const answered = distinct([...jobs.filter(isListed).map(({ cluster }) => cluster), ...known]).filter(
+    (cluster) => !silent.some((each) => isWithin(each.cluster, cluster)),
+  );
+  const jobsOn = ({ url }: Cluster): Job[] => (listed.get(url) ?? []).map(({ job }) => job);
+  await fewAtATime(answered, (cluster) => look(journal, cluster, most, jobsOn(cluster)));
+}
+
+/** The jobs that these clusters have lost, after a fresh look. */
+export async function findLost(journal: Journal, roots: readonly Cluster[], allJobs: AllJobs): Promise<ClusterJob[]> {
+  await lookAtAll(journal, roots, allJobs, 0);
+  // A job that has been started by hand may be a lost one, and only what it was restored from tells.
+  if (lostRows(journal, roots).length > 0) await lookAtAll(journal, roots, allJobs, MOST_READ);
+  return lostRows(journal, roots);
 }

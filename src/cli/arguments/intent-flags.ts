@@ -38,6 +38,16 @@ export const UPGRADE_FLAGS = {
   dryRun: DRY_RUN_FLAG,
 } satisfies Record<string, Flag>;
 
+/** For jobs that are suspended or lost. */
+export const COMEBACK_FLAGS = {
+  to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' },
+  gateway: GATEWAY_FLAG,
+  claimMode: UPGRADE_FLAGS.claimMode,
+  allowNonRestored: UPGRADE_FLAGS.allowNonRestored,
+  timeout: UPGRADE_FLAGS.timeout,
+  dryRun: DRY_RUN_FLAG,
+} satisfies Record<string, Flag>;
+
 function originOf(args: Arguments): Options['from'] {
   const path = args.value('restore');
   const sources: [flag: string, given: boolean, from: Options['from']][] = [

@@ -1,19 +1,12 @@
 import { writeFileSync } from 'node:fs';
-import { distinct } from '../../clusters/all-jobs';
-import { isListed } from '../../clusters/cluster-job';
-import { sameCluster } from '../../clusters/job-key';
-import { clusterAt, isWithin } from '../../clusters/platform';
+import { isWithin } from '../../clusters/platform';
 import { expandPath } from '../../host/directories';
-import { fewAtATime } from '../../host/few-at-a-time';
 import type { Diagnosis } from '../../store/examination';
 import { Failure, fileProblem } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { defineCommand, EXIT } from '../command';
 import { matchLastRun } from '../arguments/job-operand';
 import { progressBar } from '../output';
-
-/** Of so many jobs of a cluster the settings are kept in one run, for when they are lost. */
-const MOST_READ = 20;
 
 export const doctor = defineCommand({
   name: 'doctor',
@@ -29,8 +22,8 @@ export const doctor = defineCommand({
     const [
       { examine },
       { foldRuns, needsWatching },
-      { leftDownBy, lostRows, rowsLeftDown },
-      { look },
+      { leftDownBy, rowsLeftDown },
+      { findLost, lookAtAll, MOST_READ },
       { DiagnosisPrinter, markdownReport, worstFirst },
     ] = await Promise.all([
       import('../../store/examination'),
@@ -48,23 +41,8 @@ export const doctor = defineCommand({
     const { workspace } = await invocation.runner();
     const { journal } = workspace;
     const read = roots.filter((root) => !allJobs.silent.some(({ cluster }) => isWithin(root, cluster)));
-    const known = journal.lastSeen
-      .all()
-      .flatMap(({ cluster }) => read.filter((root) => isWithin(root, cluster)).map((root) => clusterAt(root, cluster)));
-    const listed = allJobs.jobs.filter(isListed);
-    const lookAtAll = (most: number): Promise<unknown> =>
-      fewAtATime(distinct([...listed.map(({ cluster }) => cluster), ...known]), (cluster) =>
-        look(
-          journal,
-          cluster,
-          most,
-          listed.filter((row) => sameCluster(row.cluster, cluster)).map(({ job }) => job),
-        ),
-      );
-    await lookAtAll(0);
-    // A job that has been started by hand may be a lost one.
-    if (lostRows(journal, read).length > 0) await lookAtAll(MOST_READ);
-    const rows = [...allJobs.jobs, ...rowsLeftDown(journal, read, allJobs.jobs), ...lostRows(journal, read)];
+    const lost = await findLost(journal, read, allJobs);
+    const rows = [...allJobs.jobs, ...rowsLeftDown(journal, read, allJobs.jobs), ...lost];
     const { latest } = foldRuns(rows, journal, roots);
     const jobs =
       word === undefined
@@ -80,7 +58,7 @@ export const doctor = defineCommand({
     const diagnoses: Diagnosis[] = [];
     const printer = new DiagnosisPrinter(output, where);
     const others = allJobs.jobs.filter((row) => !jobs.includes(row));
-    const looking = lookAtAll(MOST_READ);
+    const looking = lookAtAll(journal, read, allJobs, MOST_READ);
     await examine(jobs, others, workspace, {
       progress: (done) => (fraction = done),
       early: (diagnosis) => printer.print(diagnosis),

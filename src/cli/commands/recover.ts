@@ -1,15 +1,13 @@
-import { distinct, listAllJobs } from '../../clusters/all-jobs';
+import { listAllJobs } from '../../clusters/all-jobs';
 import type { Cluster } from '../../clusters/cluster';
-import { type ClusterJob, isListed } from '../../clusters/cluster-job';
-import { sameCluster } from '../../clusters/job-key';
-import { clusterAt, isWithin } from '../../clusters/platform';
-import { JobRecord, lostRows, rowOfSeen } from '../../jobs/record';
-import { GATEWAY_FLAG } from '../../launch/flags';
-import { giveUp, isBack, seenOn } from '../../snapshots/lost-jobs';
-import { look } from '../../jobs/look';
+import { type ClusterJob } from '../../clusters/cluster-job';
+import { isWithin } from '../../clusters/platform';
+import { JobRecord, rowOfSeen } from '../../jobs/record';
+import { giveUp, isBack } from '../../snapshots/lost-jobs';
+import { findLost } from '../../jobs/look';
 import { Failure } from '../../text/failure';
 import { announce, recoverBriefly } from '../announce';
-import { changesOf, optionsOf, UPGRADE_FLAGS } from '../arguments/intent-flags';
+import { changesOf, COMEBACK_FLAGS, optionsOf, UPGRADE_FLAGS } from '../arguments/intent-flags';
 import { matchRecords } from '../arguments/job-operand';
 import { warnOfUnusedProperties } from '../arguments/launch-operands';
 import { defineCommand, EXIT } from '../command';
@@ -17,32 +15,26 @@ import { drive } from '../driver';
 import type { Invocation } from '../invocation';
 import type { Journal } from '../../journal/journal';
 
-/** A job that was started by hand since the loss may be one of them, and only what it was restored from tells. */
-const MOST_READ = 20;
 /** A job that is down must not wait for the verification of others. */
 const AT_ONCE = 20;
 
+/** About what it takes to check and start one job. */
+const REQUESTS_A_JOB = 10;
+
 /** With `anyway`, the jobs that ran on a cluster which does not answer count too. */
-async function findLost(journal: Journal, root: Cluster, anyway: boolean): Promise<ClusterJob[]> {
-  const { jobs, silent } = await listAllJobs([root], false);
+async function jobsToRecover(journal: Journal, root: Cluster, anyway: boolean): Promise<ClusterJob[]> {
+  const allJobs = await listAllJobs([root], false);
+  const { silent } = allJobs;
   if (silent[0] && !anyway)
     throw new Failure(
       `${silent[0].error.message} Its jobs may still run, so none is called lost.`,
       'Start its JobManager again. Or give --to with another cluster, or --forget.',
     );
-  const known = journal.lastSeen.all().filter(({ cluster }) => isWithin(root, cluster));
-  const clusters = distinct(known.map(({ cluster }) => clusterAt(root, cluster)));
-  const isSilent = (cluster: Cluster): boolean => silent.some((each) => isWithin(each.cluster, cluster));
-  for (const cluster of clusters.filter((each) => !isSilent(each))) {
-    const listed = jobs.filter((row) => sameCluster(row.cluster, cluster) && isListed(row)).map(({ job }) => job);
-    await look(journal, cluster, 0, listed);
-    if (lostRows(journal, [cluster]).length > 0) await look(journal, cluster, MOST_READ, listed);
-  }
-  const unseen = clusters.filter(isSilent).flatMap((cluster) => seenOn(journal, cluster));
-  return [
-    ...lostRows(journal, [root]),
-    ...unseen.filter((seen) => seen.state === 'running' && !isBack(journal, seen)).map((seen) => rowOfSeen(root, seen)),
-  ];
+  const unseen = journal.lastSeen
+    .all()
+    .filter((seen) => seen.state === 'running' && silent.some(({ cluster }) => isWithin(cluster, seen.cluster)))
+    .filter((seen) => !isBack(journal, seen));
+  return [...(await findLost(journal, [root], allJobs)), ...unseen.map((seen) => rowOfSeen(root, seen))];
 }
 
 async function forget(invocation: Invocation, journal: Journal, root: Cluster, rows: ClusterJob[]): Promise<number> {
@@ -71,15 +63,10 @@ export const recover = defineCommand({
   takesSettings: true,
   operands: Infinity,
   flags: {
-    to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' },
     forget: { names: ['--forget'], help: 'give them up instead' },
     restore: UPGRADE_FLAGS.restore,
     noState: UPGRADE_FLAGS.noState,
-    gateway: GATEWAY_FLAG,
-    claimMode: UPGRADE_FLAGS.claimMode,
-    allowNonRestored: UPGRADE_FLAGS.allowNonRestored,
-    timeout: UPGRADE_FLAGS.timeout,
-    dryRun: UPGRADE_FLAGS.dryRun,
+    ...COMEBACK_FLAGS,
   },
 
   async run(invocation, args) {
@@ -94,7 +81,7 @@ export const recover = defineCommand({
     const { workspace } = runner;
     if (to && to !== source) await recoverBriefly(runner, source);
 
-    const all = await findLost(workspace.journal, source, to !== undefined || args.has('forget'));
+    const all = await jobsToRecover(workspace.journal, source, to !== undefined || args.has('forget'));
     const named = (word: string): ClusterJob[] => {
       const found = matchRecords(all, word, ({ job }) => job);
       if (found.length > 1 && asked.from)
@@ -109,6 +96,7 @@ export const recover = defineCommand({
     if (rows.length === 0) output.line(`No job is known to be lost on ${source.name}.`);
     if (args.has('forget') && rows.length > 0) return forget(invocation, workspace.journal, source, rows);
     warnOfUnusedProperties(invocation);
+    (to ?? source).rest.allow(REQUESTS_A_JOB * Math.min(rows.length, AT_ONCE));
     const intents = rows.map(
       (row) => ({ ...asked, action: 'recover', job: new JobRecord(workspace, row), to }) as const,
     );

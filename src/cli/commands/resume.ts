@@ -2,7 +2,6 @@ import { listManagedJobs } from '../../clusters/all-jobs';
 import { isWithin } from '../../clusters/platform';
 import { JobRecord, otherNameOf, suspendedJobs } from '../../jobs/record';
 import { kindOf, type Operation } from '../../journal/operation';
-import { GATEWAY_FLAG } from '../../launch/flags';
 import { Failure } from '../../text/failure';
 import { announce, recoverBriefly } from '../announce';
 import { defineCommand } from '../command';
@@ -11,7 +10,7 @@ import { Invocation } from '../invocation';
 import { matchRecords } from '../arguments/job-operand';
 import { warnOfUnusedProperties } from '../arguments/launch-operands';
 import { verdictLines } from '../reports/operation-report';
-import { changesOf, optionsOf, UPGRADE_FLAGS } from '../arguments/intent-flags';
+import { changesOf, COMEBACK_FLAGS, optionsOf, UPGRADE_FLAGS } from '../arguments/intent-flags';
 
 /** Those that the words name, or else all that were suspended with flinkdeck. */
 function choose(
@@ -42,13 +41,8 @@ export const resume = defineCommand({
   takesSettings: true,
   operands: Infinity,
   flags: {
-    gateway: GATEWAY_FLAG,
-    to: { names: ['--to'], value: 'CONTEXT|URL', help: 'start them on that cluster' },
-    claimMode: UPGRADE_FLAGS.claimMode,
-    allowNonRestored: UPGRADE_FLAGS.allowNonRestored,
+    ...COMEBACK_FLAGS,
     upgradeMode: UPGRADE_FLAGS.upgradeMode,
-    timeout: UPGRADE_FLAGS.timeout,
-    dryRun: UPGRADE_FLAGS.dryRun,
   },
 
   async run(invocation, args) {
