@@ -2,6 +2,8 @@ import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument, Pars
 import { requireDecoded } from '../../host/text-file';
 import { asFailure, Failure } from '../../text/failure';
 
+import { type GenericSchema, safeParse } from 'valibot';
+
 export interface YamlFile {
   /** Every scalar is a string, so `8081` and `"8081"` read alike and `1.20` keeps its zero. */
   content: unknown;
@@ -84,4 +86,30 @@ export function parseYaml(file: string, text: string): YamlFile {
     return lineCounter.linePos(offset).line;
   };
   return { content, lineOf };
+}
+
+/** An error about the value at that path, with its line. */
+export type Mistake = (path: readonly unknown[], problem: string) => Failure;
+
+/** Throws for the first value that the schema does not take. */
+export function checkedYaml<T>(
+  file: string,
+  text: string,
+  schema: GenericSchema<unknown, T>,
+): { content: T; mistake: Mistake } {
+  const { content, lineOf } = parseYaml(file, text);
+  const mistake: Mistake = (path, problem) =>
+    new Failure(
+      `${file}, line ${lineOf(path)}: ${path.filter((key) => typeof key === 'string').join('.') || 'the file'} ${problem.trim().replace(/(?<![.?…])$/, '.')}`,
+      /^\t/m.test(text) && /^ /m.test(text)
+        ? 'The file is indented with both tabs and spaces; use one kind.'
+        : undefined,
+    );
+  const result = safeParse(schema, content, { abortEarly: true });
+  if (result.success) return { content: result.output, mistake };
+  const [{ path = [], message }] = result.issues;
+  throw mistake(
+    path.map(({ key }) => key),
+    message,
+  );
 }
