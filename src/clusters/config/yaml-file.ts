@@ -1,4 +1,16 @@
-import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument, Parser } from 'yaml';
+import {
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  parseDocument,
+  Parser,
+  visit,
+  type Document,
+  type Scalar,
+} from 'yaml';
 import { requireDecoded } from '../../host/text-file';
 import { asFailure, Failure } from '../../text/failure';
 
@@ -33,6 +45,22 @@ function requireReadable(file: string, text: string): void {
   }
 }
 
+/** The library's own check takes quadratic time. */
+function repeatedKeyIn(document: Document): { message: string; pos: [number] } | undefined {
+  let found: Scalar | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      found = items
+        .map(({ key }) => key)
+        .filter(isScalar)
+        .find(({ value }) => seen.size === seen.add(value).size);
+      return found && visit.BREAK;
+    },
+  });
+  return found && { message: 'this key is set twice', pos: [found.range?.[0] ?? 0] };
+}
+
 export function parseYaml(file: string, text: string): YamlFile {
   requireReadable(file, respace(text, 2));
   const attempt = (tabWidth: number) => {
@@ -44,19 +72,18 @@ export function parseYaml(file: string, text: string): YamlFile {
       logLevel: 'silent',
       uniqueKeys: false,
     } as const;
-    // The library's own check for duplicates takes quadratic time, so it is left to small files.
-    const uniqueKeys = text.length < 100_000;
-    return { lineCounter, document: parseDocument(respace(text, tabWidth), { ...options, uniqueKeys, lineCounter }) };
+
+    return { lineCounter, document: parseDocument(respace(text, tabWidth), { ...options, lineCounter }) };
   };
   let parsed = attempt(2);
   for (const tabWidth of [4, 8])
     if (parsed.document.errors.length > 0 && text.includes('\t')) parsed = attempt(tabWidth);
   const { document, lineCounter } = parsed;
 
-  const [error] = document.errors;
+  const [error = repeatedKeyIn(document)] = document.errors;
   if (error) {
     // The line itself is not quoted: it may hold a password.
-    const reason = error.code === 'DUPLICATE_KEY' ? 'this key is set twice' : error.message.split(/[:;] /)[0];
+    const [reason] = error.message.split(/[:;] /);
     throw new Failure(
       `${file}, line ${lineCounter.linePos(error.pos[0]).line}: ${reason ?? ''}.`,
       'Fix the YAML there; check its indentation and quotes.',
