@@ -41,12 +41,13 @@ export async function requireMeantCluster(invocation: Invocation, cluster: Clust
 }
 
 /** Names the cluster that is about to change, and refuses early where the runner would refuse anyway. */
-export async function announce(invocation: Invocation, cluster: Cluster): Promise<Runner> {
+export async function announce(invocation: Invocation, cluster: Cluster, looksAtEarlier = true): Promise<Runner> {
   if (!invocation.isDryRun) requirePermission(cluster, { confirmed: true });
   await requireMeantCluster(invocation, cluster, false);
   const runner = await invocation.runner();
   const address = cluster.url.endsWith(cluster.name) ? cluster.url : `${cluster.name} (${cluster.url})`;
   invocation.output.note(`Cluster: ${[address, guardLabel(cluster)].filter(Boolean).join(' ')}`);
-  for (const earlier of await recoverBriefly(runner, cluster)) invocation.output.note(`Earlier: ${newsOf(earlier)}`);
+  for (const earlier of looksAtEarlier ? await recoverBriefly(runner, cluster) : [])
+    invocation.output.note(`Earlier: ${newsOf(earlier)}`);
   return runner;
 }

@@ -3,7 +3,7 @@ import type { Arguments, Grammar } from '../text/flags';
 import type { GlobalFlag } from './arguments/global-flags';
 import type { Invocation } from './invocation';
 
-export const EXIT = { done: 0, failed: 1, unknown: 2, rolledBack: 3, unhealthy: 4 } as const;
+export const EXIT = { done: 0, failed: 1, unknown: 2, rolledBack: 3, unhealthy: 4, differs: 4 } as const;
 
 /** Ctrl-C. Each `finally` on the way out still runs. */
 export class Interruption extends Failure {

@@ -38,9 +38,12 @@ export interface Script {
   before?: (request: Request) => string[];
   after?: (operation: Operation) => string[];
   onProgress?: (operation: Operation) => void;
+  onEnded?: (plan: Plan, operation: Operation) => void;
+  /** The command has named its cluster already, as that of a batch does. */
+  isAnnounced?: boolean;
   /** In place of the lines of each plan. */
   summary?: string[];
-  /** Each plan has a result of its own, and one that is refused does not hold up the others. */
+  /** One that is refused or fails does not hold up the others. Otherwise they go in turn, and all are checked first. */
   isBatch?: boolean;
   atOnce?: number;
   /** For a batch: a risk of one that is not accepted refuses all. */
@@ -52,6 +55,8 @@ export interface Script {
 export interface Result {
   status: number;
   operations: Operation[];
+  /** For --json. */
+  items: object[];
 }
 
 /** Names what is refused. */
@@ -62,7 +67,7 @@ function refused(plan: Plan, error: unknown): Failure {
   if (!(error instanceof Refusal) || (isPlain && error.risks.every(({ code }) => code === 'impossible')))
     return asFailure(error);
 
-  const untouched = 'job' in intent && !isPlain ? ', which is untouched' : '';
+  const untouched = ('job' in intent || intent.action === 'apply') && !isPlain ? ', which is untouched' : '';
   return new Failure(
     `Refusing to ${VERBS[intent.action] ?? intent.action} ${subjectOf(plan)}${untouched}: ${message}`,
     next,
@@ -107,7 +112,7 @@ async function perform(
 async function confirm(invocation: Invocation, plans: readonly Plan[], isBatch = false): Promise<boolean> {
   const { intent, cluster } = plans.find((plan) => plan.cluster.protected) ?? plans[0] ?? {};
   if (!intent || !cluster) return false;
-  const discards = 'job' in intent && intent.from === 'nothing';
+  const discards = ('job' in intent || intent.action === 'apply') && intent.from === 'nothing';
   if (!isBatch && !discards && !cluster.protected && !ASKED_ABOUT.includes(intent.action)) return false;
   const word =
     intent.action === 'kill' ? cluster.applicationId : discards && !cluster.protected ? 'discard' : undefined;
@@ -123,17 +128,18 @@ async function lookAfter({ workspace }: Runner, plans: readonly Plan[]): Promise
   await Promise.race([Promise.allSettled(looks), sleep(2000, undefined, { ref: false })]);
 }
 
-export async function runPlans(invocation: Invocation, plans: readonly Plan[], script: Script = {}): Promise<Result> {
+/** As `runPlans`, which also prints the result and does a dry run. */
+export async function carryOut(invocation: Invocation, plans: readonly Plan[], script: Script): Promise<Result> {
   const { output, consent, env } = invocation;
   const { isBatch, unsettled = [], after = (operation: Operation) => [verdictOf(operation).message] } = script;
   const runner = await invocation.runner();
-  output.note(...plans.flatMap(({ remarks = [] }) => remarks));
-  if (invocation.isDryRun)
-    return { status: (await import('./reports/dry-run')).showDryRun(invocation, plans), operations: [] };
-
   const ready = plans.filter(({ input, risks }) => input && !isBlocked(risks));
   const gating = !isBatch ? plans : script.allOrNothing ? ready : [];
   const refuse = (plan: Plan) => (error: unknown) => {
+    for (const other of gating.slice(gating.indexOf(plan) + 1)) {
+      const refusal = consent.refusalOf(other.risks);
+      if (refusal) output.failure(refused(other, refusal));
+    }
     if (plans.length > 1) output.note('Nothing is changed, for any of the jobs.');
     throw refused(plan, error);
   };
@@ -142,7 +148,7 @@ export async function runPlans(invocation: Invocation, plans: readonly Plan[], s
   for (const plan of plans) {
     const isShown = isBatch ?? plan.patch ?? (plan.cluster.protected || !OF_BIN_FLINK.includes(plan.intent.action));
     const lines = ready.includes(plan) && isShown && !script.summary ? planLines(plan) : [];
-    if (ready.includes(plan)) output.note(...lines, ...consent.linesOf(plan.risks, isBatch));
+    if (ready.includes(plan)) output.note(...lines, ...consent.linesOf(plan.risks, plans.length > 1 || isBatch));
     else if (!isBlocked(plan.risks)) consent.show(plan.risks);
   }
   for (const plan of gating) await consent.require(plan.risks).catch(refuse(plan));
@@ -154,18 +160,20 @@ export async function runPlans(invocation: Invocation, plans: readonly Plan[], s
   );
 
   const operations: Operation[] = [];
-  const one = async (plan: Plan): Promise<object> => {
+  const one = async (plan: Plan): Promise<object[]> => {
+    if (!isBatch && exitStatusOf(operations) !== EXIT.done) return [];
     try {
       const operation = await perform(invocation, runner, plan, script, confirmed);
       operations.push(operation);
+      script.onEnded?.(plan, operation);
       const isDone = (operation.outcome?.status ?? 'succeeded') === 'succeeded' && !isPaused(operation);
       if (isDone && operation.request.kind !== 'via-flink') output.lines(after(operation));
       reportTrouble(output, operation, runner);
-      return operationJson(operation);
+      return [operationJson(operation)];
     } catch (error) {
       if (!isBatch) throw error instanceof Failure ? refused(plan, error) : error;
       output.failure(refused(plan, error));
-      return refusalJson(plan, currentUser(env), asFailure(error));
+      return [refusalJson(plan, currentUser(env), asFailure(error))];
     }
   };
   const wanted = plans.filter(({ input, risks }) => input ?? isBlocked(risks));
@@ -173,9 +181,19 @@ export async function runPlans(invocation: Invocation, plans: readonly Plan[], s
   const atOnce = wanted.every(({ intent }) => 'job' in intent) ? script.atOnce : 1;
   const results = await withProgress(invocation, runner, () => fewAtATime(wanted, one, atOnce));
   await lookAfter(runner, plans);
-  output.result([...results, ...unsettled.map(operationJson)]);
+  const items = [...results.flat(), ...unsettled.map(operationJson)];
   const status = unsettled.length > 0 ? EXIT.unknown : exitStatusOf(operations);
-  return { status: status || (operations.length < wanted.length ? EXIT.failed : EXIT.done), operations };
+  return { status: status || (operations.length < wanted.length ? EXIT.failed : EXIT.done), operations, items };
+}
+
+export async function runPlans(invocation: Invocation, plans: readonly Plan[], script: Script = {}): Promise<Result> {
+  const { output } = invocation;
+  output.note(...plans.flatMap(({ remarks = [] }) => remarks));
+  if (invocation.isDryRun)
+    return { status: (await import('./reports/dry-run')).showDryRun(invocation, plans), operations: [], items: [] };
+  const result = await carryOut(invocation, plans, script);
+  output.result(result.items);
+  return result;
 }
 
 /** Plans the intents, which are all for one cluster or platform, and carries them out. */
@@ -185,7 +203,7 @@ export async function drive(invocation: Invocation, intents: readonly Intent[], 
   const [first] = intents;
   if (!first) return runPlans(invocation, [], script);
   const cluster = clusterOf(first);
-  const runner = await (script.isBatch ? invocation.runner() : announce(invocation, cluster));
+  const runner = await ((script.isBatch ?? script.isAnnounced) ? invocation.runner() : announce(invocation, cluster));
   const isShown = dryRun || cluster.protected || !OF_BIN_FLINK.includes(first.action);
   const plan = (): Promise<Plan[]> => {
     if (isShown) output.status('Checking...');

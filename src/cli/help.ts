@@ -34,6 +34,6 @@ export function programHelp(commands: readonly Command[]): string[] {
     ...flagLines(GLOBAL_FLAGS),
     '',
     'JOB is an id, its first 4 characters or more, or a unique name. "flinkdeck COMMAND --help" shows more.',
-    'Exit status: 0 done, 1 failed or refused, 2 outcome unknown, 3 rolled back, 4 doctor found a problem.',
+    'Exit status: 0 done, 1 failed or refused, 2 outcome unknown, 3 rolled back, 4 a problem or a difference.',
   ];
 }

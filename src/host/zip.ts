@@ -3,6 +3,8 @@ import type { ZipFile } from 'yauzl';
 
 export interface ZipEntry {
   name: string;
+  size: number;
+  crc32: number;
   open: () => Promise<Readable>;
 }
 
@@ -12,7 +14,8 @@ export async function walkZip(file: string, visit: (entry: ZipEntry) => Promise<
   const zip: ZipFile = await yauzl.openPromise(file, { autoClose: false });
   try {
     for await (const entry of zip.eachEntry()) {
-      if ((await visit({ name: entry.fileName, open: () => zip.openReadStreamPromise(entry) })) === 'stop') return;
+      const { fileName: name, uncompressedSize: size, crc32 } = entry;
+      if ((await visit({ name, size, crc32, open: () => zip.openReadStreamPromise(entry) })) === 'stop') return;
     }
   } finally {
     zip.close();

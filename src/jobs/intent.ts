@@ -2,6 +2,7 @@
 import type { Cluster } from '../clusters/cluster';
 import type { RequestOf } from '../journal/entries';
 import type { Changes } from '../launch/inheritance';
+import type { DeclaredJob } from '../launch/job-file';
 import type { Launch } from '../launch/launch';
 import { splitRestoreOptions } from '../launch/restore-options';
 import { Failure } from '../text/failure';
@@ -55,7 +56,19 @@ export interface DisposeIntent extends Manner {
   alongWith?: readonly string[];
 }
 
+/** The job is to run as a job file has it, whatever it does now. */
+export interface ApplyIntent extends Options, Manner {
+  action: 'apply';
+  cluster: Cluster;
+  declared: DeclaredJob;
+  gateway?: string;
+}
+
+/** What an intent says beside its action and its job. */
+export type Asked = Omit<JobIntent, 'action' | 'job'>;
+
 export type Intent =
+  | ApplyIntent
   | JobIntent
   | StartIntent
   | DisposeIntent
@@ -72,7 +85,7 @@ export function clusterOf(intent: Intent): Cluster {
 }
 
 /** Restore options among the settings count as their flags do, and are not handed on. */
-export function withRestoreOptions(intent: JobIntent): JobIntent {
+export function withRestoreOptions<Given extends Asked>(intent: Given): Given {
   const { configuration, options } = splitRestoreOptions(intent.changes.configuration ?? {});
   if (options.path !== undefined && intent.from !== undefined)
     throw new Failure('A flag and a -D option both name the state.', 'Give one of them.');

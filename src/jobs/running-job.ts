@@ -32,7 +32,7 @@ export interface RunningJob {
 const NO_SETTINGS: JobSettings = { parameters: {} };
 
 /** A job's detail is cached, and must not show it as it was before a rescale of a moment ago. */
-async function readCurrentDetail(rest: Rest, job: Job): Promise<JobDetail> {
+export async function readCurrentDetail(rest: Rest, job: Job): Promise<JobDetail> {
   const detail = await readJobDetail(rest, job.id);
   if (detail.vertices.reduce((sum, { parallelism }) => sum + parallelism, 0) === job.tasks.total) return detail;
   await sleep(await rest.cacheAge());
@@ -40,7 +40,7 @@ async function readCurrentDetail(rest: Rest, job: Job): Promise<JobDetail> {
 }
 
 /** A rescale in place leaves the job's own number as it was, so that counts only while some vertex still has it. */
-function parallelismOf({ vertices }: JobDetail, { parallelism = 0 }: JobSettings): number | undefined {
+export function parallelismAmong(vertices: EffectiveSettings['vertices'], parallelism = 0): number | undefined {
   const parallelisms = vertices
     .filter(({ maxParallelism }) => maxParallelism !== 1)
     .map((vertex) => vertex.parallelism);
@@ -86,7 +86,7 @@ export async function readRunningJob(cluster: Cluster, jobId: JobId, journal?: J
     settings,
     checkpoints,
     effective,
-    parallelism: parallelismOf(detail, execution),
+    parallelism: parallelismAmong(detail.vertices, execution.parallelism),
     ownParallelism: execution.parallelism,
   };
 }

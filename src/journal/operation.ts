@@ -80,13 +80,14 @@ export function kindOf({ request }: Pick<Operation, 'request'>): string {
     (request.kind === 'stop' && request.purpose === 'suspend')
   )
     return request.purpose ?? '';
-  const { resumes, recovers } = referencesOf(request);
-  return recovers !== undefined ? 'recover' : resumes !== undefined ? 'resume' : actionOf(request);
+  const { resumes, recovers, applies } = referencesOf(request);
+  if (resumes !== undefined) return recovers === undefined ? 'resume' : 'recover';
+  return applies === undefined ? actionOf(request) : 'start';
 }
 
 export function jobOf({ request, facts }: Operation): Partial<JobRef> {
-  const { job } = referencesOf(request);
-  return { id: facts.jobId ?? job?.id, name: facts.jobName ?? job?.name };
+  const { job, applies } = referencesOf(request);
+  return { id: facts.jobId ?? job?.id, name: facts.jobName ?? job?.name ?? applies };
 }
 
 /** The snapshot that the operation wrote, disposed of, or restored from. */

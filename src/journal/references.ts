@@ -1,6 +1,6 @@
 // What each kind of request refers to. The guards, the masking and the stores all ask here, so a new kind has to say.
 import type { Restore } from '../flink/jars';
-import type { JobId, JobRef } from '../flink/jobs';
+import type { JobId, JobName, JobRef } from '../flink/jobs';
 import type { Request } from './entries';
 
 export interface References {
@@ -19,6 +19,8 @@ export interface References {
   /** The id of what it brings back: a suspend, or the lost job that `recovers` names too. */
   resumes?: string;
   recovers?: JobId;
+  /** The name that a job file has for the job that it starts. */
+  applies?: JobName;
   /** What it is about, in words, where that is no job. */
   subject?: string;
   /** Its command lines, by field. They may hold secrets. */
@@ -43,12 +45,19 @@ function partsOf(request: Request): Omit<References, 'launches'> {
     case 'rescale':
       return { job: request.job, commands: { words: request.words } };
     case 'submit': {
-      const { job, launch, restore, recovers, resumes = recovers, command } = request;
-      return { job, launch, restore, resumes, recovers, commands: { command } };
+      const { job, launch, restore, recovers, resumes = recovers, applies, command } = request;
+      return { job, launch, restore, resumes, recovers, applies, commands: { command } };
     }
     case 'deploy': {
-      const { launch, restore, resumes, command, target } = request;
-      return { launch, restore, resumes, subject: `a ${target} cluster`, commands: { command } };
+      const { launch, restore, resumes, applies, command, target } = request;
+      return {
+        launch,
+        restore,
+        resumes,
+        applies,
+        subject: applies === undefined ? `a ${target} cluster` : `"${applies}"`,
+        commands: { command },
+      };
     }
     case 'replace': {
       const { job, launch, previous, from, command, words } = request;
@@ -68,6 +77,12 @@ function partsOf(request: Request): Omit<References, 'launches'> {
 export function referencesOf(request: Request): References {
   const parts = partsOf(request);
   return { ...parts, launches: [parts.launch, parts.previous].filter((id) => id !== undefined) };
+}
+
+/** Whether it starts a job that is known beforehand, and so may run only once and is verified. A plain `run` does not. */
+export function startsKnownJob(request: Request): boolean {
+  const { resumes, applies } = referencesOf(request);
+  return (resumes ?? applies) !== undefined;
 }
 
 /** The snapshot that a request names for its job to start from. */

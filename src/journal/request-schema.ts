@@ -1,7 +1,7 @@
 // What an operation was asked to do. Like all of the journal's format, this is only ever added to.
 import * as v from 'valibot';
 import { flagsOf } from '../text/options';
-import { cluster, flag, job, jobId, text, time, words } from './field-schemas';
+import { cluster, flag, job, jobId, jobName, text, time, words } from './field-schemas';
 
 export const targetSchema = v.picklist(['yarn-application', 'yarn-per-job', 'yarn-session', 'kubernetes-application']);
 const format = v.picklist(['canonical', 'native']);
@@ -76,6 +76,8 @@ const stored = v.variant('kind', [
     resumes: text,
     /** The id of the lost job that it brings back. */
     recovers: v.optional(jobId),
+    /** The name that a job file has for it. */
+    applies: v.optional(jobName),
     expected: v.optional(expectation),
     timeout: time,
   }),
@@ -124,6 +126,7 @@ const stored = v.variant('kind', [
     command: v.array(v.string()),
     restore: v.optional(restoreSchema),
     resumes: text,
+    applies: v.optional(jobName),
     expected: v.optional(expectation),
     timeout: time,
   }),

@@ -12,6 +12,7 @@ import {
   type JobSetting,
   keyOn,
   type SettingName,
+  settingWithKey,
 } from './job-settings';
 
 type Settings = Record<string, string>;
@@ -29,6 +30,16 @@ function isSame(name: SettingName, a: string | undefined, b: string | undefined)
   if (name !== 'checkpoint directory' || a === undefined || b === undefined) return a === b;
   // Flink leaves the entropy marker out of the paths that it reports.
   return mayBeSameSnapshot(a.replace('/_entropy_', ''), b.replace('/_entropy_', ''));
+}
+
+/** Whether Flink shows the job to run with this setting. It shows few. */
+export function runsWith({ settings }: EffectiveSettings, key: string, text: string): boolean {
+  const [name, setting] = settingWithKey(key) ?? [];
+  const value = setting?.parse(text);
+  // Many numbers read as the one that Flink chooses.
+  if (name === undefined || value === undefined || (name === 'max parallelism' && value === setting?.fallback))
+    return false;
+  return isSame(name, value, settings[name]);
 }
 
 /** A checkpoint directory that is only the cluster's default is left out, so a job that moves takes the new cluster's. */

@@ -31,6 +31,11 @@ export function forNextStart({ program, ...launch }: Launch): Launch {
   return { ...launch, program: program.kind === 'sql' ? asRun(program) : program, restore: undefined };
 }
 
+/** For a job whose launch is not known. */
+export function launchFromChanges({ program }: Changes, parallelism?: number): Launch | undefined {
+  return program && { program, args: [], configuration: {}, parallelism };
+}
+
 /** The job's launch as a new job would repeat it. */
 export function inheritedLaunch(
   records: Records,
@@ -74,8 +79,13 @@ export function applyChanges(base: Launch, changes: Changes): Launch {
   ) {
     args = withBeamOption(args, 'parallelism', String(changes.parallelism));
   }
+  // The hash is of the values that the file had.
+  const isRewritten = Boolean(changes.program ?? changes.args) || Object.keys(given).length > 0;
+  const { fromFile = isRewritten && base.fromFile ? { ...base.fromFile, secrets: undefined } : base.fromFile } =
+    changes;
   return {
     ...base,
+    ...(fromFile && { fromFile }),
     program,
     entryClass: entryClass === '' || program.kind === 'sql' ? undefined : entryClass,
     args: program.kind === 'sql' ? [] : args,

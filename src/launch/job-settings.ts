@@ -189,10 +189,13 @@ export function keyOn({ keys }: JobSetting, version: string): string | undefined
   return keys.find(([, since = '1.0']) => isAtLeast(version, since))?.[0];
 }
 
+export function settingWithKey(key: string): [SettingName, JobSetting] | undefined {
+  return JOB_SETTINGS.find(([, { keys }]) => keys.some(([each]) => each === key));
+}
+
 /** The other keys that set the same. */
 export function aliasesOf(key: string): string[] {
-  const names = JOB_SETTINGS.map(([, { keys }]) => keys.map(([each]) => each));
-  return names.find((each) => each.includes(key))?.filter((each) => each !== key) ?? [];
+  return settingWithKey(key)?.[1].keys.flatMap(([each]) => (each === key ? [] : each)) ?? [];
 }
 
 /** The JobManager lays a job's settings over its own, where its own newer key would beat the job's older one. */

@@ -1,4 +1,5 @@
 import type { Restore } from '../flink/jars';
+import type { JobName } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
 import { type Hide, maskArguments, maskSettings, maskText, SECRET_REFERENCE, secretsIn } from '../text/secrets';
 import { hashOfScript, type Script, settingsOfScript } from './sql/script';
@@ -45,6 +46,16 @@ export interface Launch {
   shared?: string;
   /** Set when it goes through bin/flink: the further options that it is given. */
   clientOptions?: string[];
+  fromFile?: FromFile;
+}
+
+/** What the next `apply` needs to know of the job file that a launch came from. */
+export interface FromFile {
+  name: JobName;
+  /** Those of the settings that the file had. */
+  keys: string[];
+  /** A salt and a short hash of the secrets that were written in it, which a team is not given. */
+  secrets?: string;
 }
 
 export function jarOf(program: Program | undefined): Jar | undefined {

@@ -32,6 +32,7 @@ const stored = v.object({
   clientOptions: v.optional(v.array(v.string())),
   gateway: v.optional(v.string()),
   shared: v.optional(v.string()),
+  fromFile: v.optional(v.object({ name: v.string(), keys: v.array(v.string()), secrets: v.optional(v.string()) })),
 });
 
 type StoredLaunch = v.InferOutput<typeof stored>;

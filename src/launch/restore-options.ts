@@ -15,6 +15,8 @@ const RESTORE_KEYS = {
   mode: ['execution.state-recovery.claim-mode', 'execution.savepoint-restore-mode'],
 };
 
+export const isRestorePathKey = (key: string): boolean => RESTORE_KEYS.path.includes(key);
+
 export const isRestoreKey = (key: string): boolean => Object.values(RESTORE_KEYS).flat().includes(key);
 
 /** Under the keys of every version. The cluster's default may be to claim and delete the snapshot. */

@@ -62,6 +62,7 @@ export class Secrets {
   questions: Questions = { secret: () => Promise.resolve(undefined), allows: () => Promise.resolve(false) };
   private readonly found = new Map<string, Promise<string>>();
   private readonly allowed = new Set<string>();
+  private readonly own = new Set<string>();
   private turn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly clusters: ClusterDirectory) {}
@@ -73,8 +74,9 @@ export class Secrets {
   ): Promise<(text: string, escape?: (value: string) => string) => string> {
     const values = new Map<string, string>();
     for (const { whole, kind, name } of referencesIn(launch)) {
-      const key = [cluster.context ?? cluster.name, launch.shared, whole].join();
-      const finding = remembered(this.found, key, () => this.find(kind, name, launch, cluster));
+      const shared = this.own.has(whole) ? undefined : launch.shared;
+      const key = [cluster.context ?? cluster.name, shared, whole].join();
+      const finding = remembered(this.found, key, () => this.find(kind, name, { ...launch, shared }, cluster));
       values.set(
         whole,
         await finding.catch((error: unknown) => {
@@ -89,6 +91,12 @@ export class Secrets {
   async fill(launch: Launch, cluster: Cluster): Promise<Launch> {
     const filled = await this.fillerFor(launch, cluster);
     return mapValues(launch, (value) => filled(value));
+  }
+
+  /** For a reference in a file of the user's own, which a colleague's launch may then use too. Throws if it cannot be had. */
+  async requireOwn(whole: string, jobName: string, cluster: Cluster): Promise<void> {
+    this.own.add(whole);
+    await this.fillerFor({ program: { kind: 'jar', name: jobName }, args: [whole], configuration: {} }, cluster);
   }
 
   /** A yes holds for as long as the process runs. */
@@ -145,7 +153,7 @@ export class Secrets {
     );
     if (!value)
       throw new Failure(
-        `The launch needs the secret ${name}, which ${command === undefined ? 'is not shared' : 'its command does not print'}.`,
+        `The launch needs the secret ${name}, which ${command !== undefined ? 'its command does not print' : kind === 'env' ? 'is not set' : 'is not shared'}.`,
         `Set ${variable}, name a command for it under secrets in the context, or run this in a terminal.${others.length > 0 ? ` It also needs ${others.join(', ')}.` : ''}`,
       );
     rememberSecret(value);

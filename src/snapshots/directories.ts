@@ -13,6 +13,8 @@ export interface ClusterView {
   cluster: Cluster;
   settings?: ClusterSettings;
   jobs?: readonly Job[];
+  /** Those that the settings of a job name which is yet to start. */
+  ofNewJob?: Pick<SnapshotDirectory, 'path' | 'holdsCheckpoints'>[];
 }
 
 export interface SnapshotDirectory {
@@ -36,6 +38,12 @@ function asReported(directory: string, entropyKey = '_entropy_'): string {
     .replace(/:\/\/[^/]*:[^/]*@/, '://')
     .replace(/(?<=[^:/])\/{2,}/g, '/')
     .replace(/(?<=[^:/])\/$/, '');
+}
+
+export function directoriesIn(settings: Record<string, string>): NonNullable<ClusterView['ofNewJob']> {
+  return Object.entries(settings).flatMap(([key, path]) =>
+    CHECKPOINTS.test(key) || SAVEPOINTS.test(key) ? { path, holdsCheckpoints: CHECKPOINTS.test(key) } : [],
+  );
 }
 
 function directoriesInLaunch(records: Records, { job, cluster }: JobKey, keys: RegExp): string[] {
@@ -99,7 +107,8 @@ export function directoriesOf(records: Records, views: readonly ClusterView[]): 
     for (const each of directoriesInLaunch(records, known, CHECKPOINTS)) add(each, known.cluster, true);
     for (const each of directoriesInLaunch(records, known, SAVEPOINTS)) add(each, known.cluster, false);
   }
-  for (const { cluster, settings } of views) {
+  for (const { cluster, settings, ofNewJob = [] } of views) {
+    for (const { path, holdsCheckpoints } of ofNewJob) add(path, cluster, holdsCheckpoints, true);
     add(cluster.savepointDirectory, cluster, false, true);
     add(settings?.savepointDirectory, cluster, false, true);
     add(settings?.checkpointDirectory, cluster, true, true);

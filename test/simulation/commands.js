@@ -4,6 +4,17 @@ import { SECRET } from './rules.js';
 export const SETTINGS = { 'execution.checkpointing.externalized-checkpoint-retention': 'RETAIN_ON_CANCELLATION' };
 export const JOB = ['--name', 'shop', '--checkpoint', '8000', '--password', SECRET];
 const RETAIN = `-D${Object.entries(SETTINGS)[0].join('=')}`;
+/** A job of a job file. That of the first build is what a world opens with. */
+export const declared = (world, build, ...more) => ({
+  jar: world.program(build),
+  args: [...JOB, ...more],
+  parallelism: 2,
+  config: SETTINGS,
+});
+const applying =
+  (build, ...more) =>
+  ({ world }) => ['apply', '-f', world.jobFile({ shop: declared(world, build, ...more) })];
+
 const isRunning = ({ job }) => job?.tasksRun === true;
 
 /** `succeeds` says when it has to, given no fault and no rival. */
@@ -14,6 +25,10 @@ export const COMMANDS = {
   restart: { words: () => ['restart', 'shop'], succeeds: isRunning },
   upgrade: { words: ({ world }) => ['upgrade', 'shop', world.program(2), ...JOB], succeeds: isRunning },
   'bad upgrade': { words: ({ world }) => ['upgrade', 'shop', world.program(3), ...JOB, '--throw-at', '1'] },
+  apply: { words: applying(1) },
+  'apply a change': { words: applying(2), succeeds: (now) => !now.isManaged && isRunning(now) },
+  'bad apply': { words: applying(3, '--throw-at', '1') },
+  diff: { words: (now) => ['diff', ...applying(2)(now).slice(1)] },
   rollback: { words: () => ['rollback', 'shop'] },
   'restart from checkpoint': {
     words: () => ['restart', '--from-checkpoint', 'shop'],

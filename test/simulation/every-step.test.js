@@ -29,6 +29,8 @@ const CASES = {
   recover: [['loss'], (world) => world.clusters.a.jobs.length],
 
   upgrade: [[], started],
+  'apply a change': [[], started],
+  apply: [['stop'], started],
   'bad upgrade': [[], (world) => started(world) / 2],
 };
 const PATCHES = ['stop', 'suspend', 'resume', 'upgrade'];
@@ -59,7 +61,9 @@ async function playWith(world, name, fault) {
   const isDone = outcome === 'succeeded' || rolledBack === true;
   // Flink cannot be asked about a disposal whose reply is lost, nor about a main() that may still be running.
   if (outcome === 'unknown')
-    expect(['dispose', 'checkpoint', 'run', 'run from path', 'resume', 'recover'], world.story).toContain(name);
+    expect(['dispose', 'checkpoint', 'run', 'run from path', 'resume', 'recover', 'apply'], world.story).toContain(
+      name,
+    );
   if (outcome !== 'unknown' || name !== 'dispose') expect(timesIn(world), world.story).toBe(Number(isDone));
   if (isDone && saved(world) > 0) expect(path, world.story).toBe(savepointsIn(world).at(-1).path);
   if (name.endsWith('upgrade')) expect(liveIn(world), world.story).toHaveLength(1);

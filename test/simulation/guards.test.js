@@ -14,7 +14,7 @@ const beside = (name, after = 0) => ({ second: { command: { name }, after } });
 /** For each: the file, the text that is replaced and what replaces it, the rule that then breaks, and a history. */
 const GUARDS = {
   'a start that may still arrive': [
-    ['operations/core/gate.ts', 'if (await mayStillArrive(this.workspace, start))', 'if (false)'],
+    ['operations/core/gate.ts', '(await mayStillArrive(this.workspace, start))', 'false'],
     'never two copies',
     [step('upgrade', { fault: KILLED_IN_MAIN, mainTakes: 30_000, pause: 0 }), step('run from path')],
   ],

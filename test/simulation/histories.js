@@ -12,7 +12,7 @@ const rarely = (arbitrary, freq = 3) =>
 const evenly = (limit) => fc.noBias(fc.nat(limit));
 
 /** These come more often, since only they can make a second copy. */
-const STARTS = ['restart from path', 'run from path', 'resume', 'upgrade', 'wait', 'recover'];
+const STARTS = ['restart from path', 'run from path', 'resume', 'upgrade', 'wait', 'recover', 'apply a change'];
 
 const fault = fc.oneof(
   fc.record({ kind: fc.constantFrom('kill', 'loss'), at: fc.constantFrom(/after POST .*run/, /after POST .*stop/) }),

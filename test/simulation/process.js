@@ -137,7 +137,12 @@ export class Process {
       fs: this.files.sync,
       'fs/promises': this.files.promises,
       'timers/promises': { setTimeout: sleep, setImmediate: () => sleep(0) },
-      crypto: { createHash: crypto.createHash, randomBytes, randomUUID: () => world.newId(32) },
+      crypto: {
+        createHash: crypto.createHash,
+        scryptSync: (text, salt, length) => crypto.scryptSync(text, salt, length, { N: 2 }),
+        randomBytes,
+        randomUUID: () => world.newId(32),
+      },
       child_process: { spawnSync: () => ({ status: 1 }), spawn: () => this.#tunnel() },
       readline: { createInterface: () => new EventEmitter() },
       os: {

@@ -3,7 +3,7 @@ export const SECRET = 'hunter-two-2';
 
 const verbOf = ({ words }) => words[0];
 const has = ({ words }, ...flags) => flags.some((flag) => words.includes(flag));
-const READS_ONLY = ['list', 'savepoints', 'history'];
+const READS_ONLY = ['list', 'savepoints', 'history', 'diff', 'export'];
 
 /**
  * A `line` is one job over all its runs. A job that is started empty by `run` begins a line, and so does a trial: a
@@ -49,7 +49,7 @@ export class Rules {
     this.world.tell(`${job.cluster.name}: ${proc.name} asks to ${how} job ${job.id.slice(0, 6)}`);
     this.#looksOnly(proc, `ends a job`);
     if (job.tasksRun) proc.hasEnded ??= job;
-    if (job.tasksRun) job.awaitsSuccessor = ['restart', 'upgrade', 'rollback'].includes(verbOf(proc));
+    if (job.tasksRun) job.awaitsSuccessor = ['restart', 'upgrade', 'rollback', 'apply'].includes(verbOf(proc));
   }
 
   patched(spec, proc) {
@@ -58,8 +58,9 @@ export class Rules {
   }
 
   /** A start is asked for. Its main() may take long. */
-  asking({ restores: snapshot, sender: proc }) {
+  asking({ restores: snapshot, sender: proc, name }, cluster) {
     this.#looksOnly(proc, 'starts a job');
+    if (!snapshot && verbOf(proc) === 'apply') this.#startsEmpty(proc, cluster, name);
     if (!snapshot) return;
     if (proc.hasEnded && snapshot.brokenAt < proc.startedAt && !has(proc, 'broken-snapshot'))
       this.break('never for a broken snapshot', `${proc.name} has ended a job for ${snapshot.path}`);
@@ -76,11 +77,25 @@ export class Rules {
     if (newer) this.break('never backwards', `${proc.name} chooses ${snapshot.path}, and knows of ${newer.path}`);
   }
 
+  #startsEmpty(proc, cluster, name) {
+    const { snapshots } = this.world;
+    const isLeft = (each) =>
+      each.job.cluster === cluster && each.job.name === name && each.at < proc.startedAt && snapshots.isWhole(each);
+    const left = snapshots.all.findLast(isLeft);
+    if (left && !has(proc, '--accept', '--no-state'))
+      this.break('never backwards', `${proc.name} starts the job empty, though ${left.path} is whole`);
+  }
+
   started(job, proc) {
     const { restored, cluster } = job;
+    const twin = cluster.jobs.find(
+      (each) => each !== job && each.name === job.name && each.isLive && each.state !== 'CANCELLING',
+    );
+    if (verbOf(proc) === 'apply' && twin?.startedAt < proc.startedAt)
+      this.break('never two copies', `${proc.name} starts a second "${job.name}"`);
     const replaced = ['run', 'resume', 'recover'].includes(verbOf(proc))
       ? undefined
-      : cluster.jobs.findLast((each) => each.awaitsSuccessor);
+      : cluster.jobs.findLast((each) => each.awaitsSuccessor && each.name === job.name);
     const from = (replaced ?? restored?.job)?.line;
     const isTrial = verbOf(proc) === 'run' && !proc.isAdvised && from?.runs.at(-1).cluster !== cluster;
     job.line = from && !isTrial ? from : this.lines[this.lines.push({ runs: [] }) - 1];

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { zipOf } from '../support/zip.js';
 import { Clock, START } from './clock.js';
 import { Cluster } from './model/cluster.js';
 import { Operator } from './model/operator.js';
@@ -10,8 +11,6 @@ import { Snapshots } from './model/snapshots.js';
 import { Process } from './process.js';
 import { Rules, SECRET } from './rules.js';
 
-/** The end record of a zip file with no entries, but for the length of its comment. */
-const EMPTY_ZIP = Buffer.from('504b0506'.padEnd(40, '0'), 'hex');
 const ADDRESSES = { a: 'http://127.0.0.1:8081', b: 'http://127.0.0.1:8082' };
 const LONGEST_COMMAND = 20 * 60_000;
 
@@ -48,15 +47,27 @@ export class World {
 
   newId = (length) => `1${createHash('sha256').update(String(this.#ids++)).digest('hex')}`.slice(0, length);
 
-  jar(build) {
+  jar(build, time = 0) {
     const file = join(this.directory, `shop-${build}.jar`);
-    writeFileSync(file, Buffer.concat([EMPTY_ZIP, Buffer.from([1, 0, build])]));
+    writeFileSync(file, zipOf({ 'Shop.class': `build ${build}` }, time));
     return file;
   }
 
   /** The build as the job's own start takes it: the Kubernetes operator reads no file of this host. */
   program(build) {
     return this.isManaged ? `https://127.0.0.1/shop-${build}.jar` : this.jar(build);
+  }
+
+  /** JSON is YAML too. */
+  jobFile(jobs) {
+    const file = join(this.directory, `jobs-${this.newId(6)}.yaml`);
+    writeFileSync(file, JSON.stringify({ jobs }, null, 2));
+    return file;
+  }
+
+  /** A host that has nothing but its configuration, as in CI. Returns its number. */
+  addRunner() {
+    return this.hosts.push(this.#addHost(`ci${this.hosts.length}`)) - 1;
   }
 
   /** Starts "shop" on the cluster `a`. */

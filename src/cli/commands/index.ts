@@ -27,6 +27,10 @@ import { upgrade } from './upgrade';
 import { wait } from './wait';
 import { yarn } from './yarn';
 
+import { apply } from './apply';
+import { diff } from './diff';
+import { exportCommand } from './export';
+
 export { consoleCommand };
 
 /** In the order of the help. */
@@ -54,6 +58,9 @@ export const COMMANDS: readonly Command[] = [
   resume,
   recover,
   adopt,
+  diff,
+  apply,
+  exportCommand,
   savepoints,
   inspect,
   jars,

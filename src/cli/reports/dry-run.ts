@@ -8,7 +8,7 @@ import { type Risk } from '../../text/risk';
 import { ifKnown, Unknown } from '../../text/unknown';
 import { EXIT } from '../command';
 import type { Invocation } from '../invocation';
-import { planLines } from './operation-report';
+import { planLines, subjectOf } from './operation-report';
 
 interface Fate {
   fate: 'kept' | 'dropped' | 'nowhere to go' | 'starts empty';
@@ -80,26 +80,31 @@ function showDisposal({ output, consent }: Invocation, { input, risks, state = [
 function show(invocation: Invocation, plan: Plan): Shown {
   const { intent, input, patch } = plan;
   if (intent.action === 'dispose') return showDisposal(invocation, plan, intent.path);
+  if (plan.action === 'none') invocation.output.note(`${subjectOf(plan)} is unchanged.`);
   if (input && !plan.graph) invocation.output.note(...planLines(plan));
   if (intent.action === 'start') return showStart(invocation, plan);
   const lines = invocation.consent.linesOf(plan.risks, true);
-  invocation.output.note(...(input ? [] : [`No plan can be made for "${plan.name ?? ''}".`]), ...lines);
+  invocation.output.note(
+    ...((input ?? plan.action === 'none') ? [] : [`No plan can be made for "${plan.name ?? ''}".`]),
+    ...lines,
+  );
   if (patch === undefined) return {};
   // A patch is a result too, for those who change things through git.
   invocation.output.line(patch);
   return { json: { patch: JSON.parse(patch) as unknown } };
 }
 
+export function planJson({ name, intent, action, changes = [], diff = [], steps = [], risks }: Plan): object {
+  return {
+    ...{ name: name ?? null, action: action ?? intent.action, changes: [...changes, ...diff], steps },
+    risks: risks.map(({ code, level, message }) => ({ code, level, message })),
+  };
+}
+
 /** It fails if a script would be refused. */
 export function showDryRun(invocation: Invocation, plans: readonly Plan[]): number {
   const shown = plans.map((plan) => show(invocation, plan));
-  invocation.output.result(
-    plans.map(({ name = null, intent: { action }, changes = [], diff = [], steps = [], risks }, index) => ({
-      ...{ name, action, changes: [...changes, ...diff], steps },
-      risks: risks.map(({ code, level, message }) => ({ code, level, message })),
-      ...shown[index]?.json,
-    })),
-  );
+  invocation.output.result(plans.map((plan, index) => ({ ...planJson(plan), ...shown[index]?.json })));
   const refusal = invocation.consent.refusalOf(plans.flatMap(({ risks }) => risks));
   // A plan may be looked at where it may not be carried out.
   for (const { cluster, input } of refusal ? [] : plans) if (input) requirePermission(cluster, { confirmed: true });

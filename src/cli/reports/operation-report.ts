@@ -1,7 +1,7 @@
 import { commandOf } from '../../jobs/commands';
 import { clusterOf } from '../../jobs/intent';
 import { isPaused, jobOf, kindOf, type Operation, pathOf, startsJob } from '../../journal/operation';
-import { referencesOf } from '../../journal/references';
+import { referencesOf, startsKnownJob } from '../../journal/references';
 import { masked, nameOf } from '../../launch/launch';
 import { type Plan, Runner, verdictOf } from '../../operations/core';
 import { Failure } from '../../text/failure';
@@ -38,7 +38,7 @@ export function operationJson(operation: Operation): object {
       rolledBack: facts.rolledBack ?? false,
       downtimeMs: facts.downtime ?? null,
     }),
-    ...((startsJob(request) || request.kind === 'rescale' || referencesOf(request).resumes !== undefined) && {
+    ...((startsJob(request) || request.kind === 'rescale' || startsKnownJob(request)) && {
       verified: outcome?.status === 'succeeded' && !facts.differences,
       differences: facts.differences ?? [],
       notVerified: facts.unverified ?? [],
@@ -56,6 +56,7 @@ export function refusalJson({ intent, name }: Plan, user: string, { message }: F
 export function subjectOf({ intent, name }: Plan): string {
   if (intent.action === 'dispose') return intent.path;
   if (name !== undefined) return `"${name}"`;
+  if (intent.action === 'apply') return `"${intent.declared.name}"`;
   if (intent.action === 'start') return nameOf(masked(intent.launch).program);
   return intent.action === 'delete-jar' ? intent.jar.id : (clusterOf(intent).applicationId ?? '');
 }
@@ -73,7 +74,7 @@ export function planLines(plan: Plan): string[] {
     ...(patch === undefined ? [] : [`the patch: ${patch}`]),
   ];
   return [
-    `Plan for ${subjectOf(plan)}${'job' in intent ? ` (${intent.job.job.id})` : ''}:`,
+    `Plan for ${subjectOf(plan)}${'job' in intent ? ` (${intent.job.job.id})` : ''}:${plan.action ? ` ${plan.action}` : ''}`,
     ...lines.map((line) => `  ${line}`),
   ];
 }

@@ -61,6 +61,14 @@ export function readScript(given: string, initPaths: readonly string[] = []): Sc
   return script;
 }
 
+/** One that has no file of its own. */
+export function scriptIn(file: SqlFile): Script {
+  requireReadableText(file);
+  const script: Script = { kind: 'sql', ...file };
+  parseScript(script);
+  return script;
+}
+
 /** What its SETs have set when its job starts. */
 export function settingsOfScript(script: Script | undefined): Record<string, string> {
   const settings = new Map<string, string>();

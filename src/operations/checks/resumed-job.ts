@@ -1,8 +1,9 @@
+import { sameName } from '../../clusters/job-key';
 import { readCheckpoints } from '../../flink/checkpoints';
 import type { JobId } from '../../flink/jobs';
 import { DEFAULT_TIMEOUT } from '../../jobs/intent';
 import type { Outcome, RequestOf } from '../../journal/entries';
-import { referencesOf } from '../../journal/references';
+import { startsKnownJob } from '../../journal/references';
 import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import { OperationContext, failed, SUCCEEDED, unknown } from '../core';
@@ -12,13 +13,19 @@ import { compareWithPlan } from './plan-comparison';
 import { withUnverified } from './source-watcher';
 import type { Verdict } from './verification';
 
-/** A job that is resumed or recovered is verified as a restarted one is, and compared with its plan. It has no launch to go back to. */
+/** A job that is resumed, recovered or started from a job file is verified as a restarted one is, and compared with its plan. It has no launch to go back to. */
 export async function verifyResumed(
   context: OperationContext<RequestOf<'submit' | 'deploy'>>,
   id: JobId,
 ): Promise<Outcome> {
-  const { restore, expected, timeout = DEFAULT_TIMEOUT } = context.request;
-  if (referencesOf(context.request).resumes === undefined) return SUCCEEDED;
+  const { restore, applies, expected, timeout = DEFAULT_TIMEOUT } = context.request;
+  if (!startsKnownJob(context.request)) return SUCCEEDED;
+  const { jobName } = context.facts;
+  if (applies !== undefined && !sameName(applies, jobName))
+    return failed({
+      message: `Job ${id} runs, and calls itself "${jobName ?? ''}".`,
+      next: `Give it that name in the job file, in place of "${applies}".`,
+    });
   const deadline = context.operation.startedAt + timeout;
   const watch = await jobWatcher(context, {
     restorePath: restore?.path,

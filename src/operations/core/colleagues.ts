@@ -3,7 +3,7 @@ import type { Cluster } from '../../clusters/cluster';
 import { commandOf } from '../../jobs/commands';
 import type { JournalState } from '../../journal/journal-state';
 import { kindOf, type Operation, sameOwner } from '../../journal/operation';
-import { referencesOf } from '../../journal/references';
+import { startsKnownJob } from '../../journal/references';
 import { Unknown } from '../../text/unknown';
 import { Busy, JobLock } from './job-lock';
 import type { OperationInput } from './input';
@@ -82,7 +82,7 @@ export function lockToBegin(
   workspace: Workspace,
   { cluster, request, accepted }: OperationInput,
 ): Promise<JobLock | undefined> {
-  const [doing] = referencesOf(request).resumes === undefined ? commandOf(request) : [kindOf({ request })];
+  const [doing] = startsKnownJob(request) ? [kindOf({ request })] : commandOf(request);
   return JobLock.take(workspace, cluster, {
     request,
     keys: leaseKeysOf(request, workspace.journal),

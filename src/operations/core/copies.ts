@@ -14,7 +14,7 @@ import { startsSince } from '../../jobs/lineage';
 import { suspensionAt } from '../../jobs/record';
 import { JournalState } from '../../journal/journal-state';
 import { areOtherPrograms, asksForJob, type Fingerprint, jobOf, startedOn, startsJob } from '../../journal/operation';
-import { referencesOf, startPathOf } from '../../journal/references';
+import { referencesOf, startPathOf, startsKnownJob } from '../../journal/references';
 import { jobIdIn, jobPrefixIn, NO_ID } from '../../journal/snapshot-path';
 import { fingerprintOf } from '../../launch/fingerprint';
 import { configuredBy, type Launch, nameOf } from '../../launch/launch';
@@ -27,8 +27,7 @@ import type { Workspace } from './workspace';
 export type Start = Pick<OperationInput, 'cluster' | 'request' | 'launch'>;
 
 /** `run` does what was typed, as bin/flink's does, and so looks no further than its own cluster. */
-export const isPlainRun = ({ request }: Start): boolean =>
-  asksForJob(request) && referencesOf(request).resumes === undefined;
+export const isPlainRun = ({ request }: Start): boolean => asksForJob(request) && !startsKnownJob(request);
 
 /** One that takes the place of a live job adds no copy to those on other clusters. */
 export const looksElsewhere = (start: Start): boolean =>
@@ -58,7 +57,7 @@ export function lookAlikes(
 ): ClusterJob[] {
   const hasState = sharesState(journal, path);
   const names = [
-    referencesOf(request).job?.name,
+    referencesOf(request).job?.name ?? referencesOf(request).applies,
     request.kind === 'replace' ? request.successor.name : undefined,
     // A snapshot that the record lacks has its job's name from Flink, which lists an ended job for a while.
     journal.snapshots.find(path ?? '')?.jobName ?? rows.find(hasState)?.job.name,

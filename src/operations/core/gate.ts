@@ -44,9 +44,10 @@ function isSameDeployment(a: Request, b: Request): boolean {
 }
 
 /** Two jobs may be forked from one savepoint, so a common ancestor counts only with a common name. */
-function areOfOneJob(journal: JournalState, start: Asked, other: Operation): boolean {
+function areOfOneJob(journal: JournalState, start: Start, other: Operation): boolean {
   const [own, theirs] = [originsOf(journal, start), originsOf(journal, other)];
-  const { resumes } = referencesOf(start.request);
+  const { resumes, applies } = referencesOf(start.request);
+  const isHere = isNear(start.cluster, other.cluster);
   const meet = (a: JobKey[], b: JobKey[]): boolean => a.some((run) => b.some((each) => sameJob(run, each)));
   const lineOf = (runs: JobKey[]): JobKey[] =>
     runs.flatMap((run) => [run, ...[...ancestorsOf(journal, run)].flatMap((each) => each.run ?? [])]);
@@ -56,6 +57,7 @@ function areOfOneJob(journal: JournalState, start: Asked, other: Operation): boo
     // A suspended resource has no job id to go by.
     ([start, other].some(({ request }) => request.kind === 'patch') && sameName(own.name, theirs.name)) ||
     isSamePath(snapshotOf(start), snapshotOf(other)) ||
+    (isHere && (sameName(applies, jobOf(other).name) || sameName(own.name, referencesOf(other.request).applies))) ||
     (resumes !== undefined && resumes === referencesOf(other.request).resumes) ||
     meet(own.runs, [...theirs.runs, ...started]) ||
     (sameName(own.name, theirs.name) && meet(lineOf(own.runs), lineOf(theirs.runs)))
@@ -101,7 +103,7 @@ export class Gate {
     for (const rival of this.rivalsAmong(this.journal.unsettled(), ownId)) {
       if (this.holdsJob(rival)) return [this.riskOf(rival)];
       for (const start of [rival, ...this.journal.stepsOf(rival.id)])
-        if (await mayStillArrive(this.workspace, start))
+        if (!this.hasIdOf(start) && (await mayStillArrive(this.workspace, start)))
           return [
             needsConsent(
               'second-copy',
@@ -161,6 +163,16 @@ export class Gate {
         !(start.request.kind === 'patch' && other.request.kind === 'patch') &&
         (isNear(this.cluster, other.cluster) || looksElsewhere(start)) &&
         areOfOneJob(this.journal, start, other),
+    );
+  }
+
+  /** Flink starts one job under an id, however many ask for it. */
+  private hasIdOf({ request, cluster }: Operation): boolean {
+    const own = this.start.request;
+    return (
+      own.kind === 'submit' &&
+      request.kind === 'submit' &&
+      sameJob({ cluster, job: request.job }, { cluster: this.cluster, job: own.job })
     );
   }
 

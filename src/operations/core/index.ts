@@ -14,3 +14,5 @@ export { Pause } from './pause';
 export { authorLines, requireStartable } from './shared-launch';
 export { type Plan, type Planning, type PlanOptions, type PlanParts, STARTS_EMPTY } from './plan';
 export { isPlainRun, lookAlikes, isStartOf, placeOf } from './copies';
+
+export { changesTo, finishChangesTo, haveOthersActed } from './other-changes';

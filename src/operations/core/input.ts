@@ -1,5 +1,6 @@
 // What a front end hands to the runner.
 import type { Cluster } from '../../clusters/cluster';
+import type { JobName } from '../../flink/jobs';
 import type { Request } from '../../journal/entries';
 import type { Operation } from '../../journal/operation';
 import type { Launch } from '../../launch/launch';
@@ -37,6 +38,8 @@ export interface OperationInput extends Overrides {
   spec?: object;
   /** What its plan has found. The runner adds what it finds just before it sends. */
   risks?: readonly Risk[];
+  /** For a plan that holds only while nobody else changes the job of that name: how many operations the record had. */
+  planned?: { name: JobName; count: number };
   /** For a prune's disposal: the savepoints of the same job that stay. */
   keeps?: readonly string[];
   /** Is told of the risks that it goes on with. */

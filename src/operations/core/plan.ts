@@ -1,4 +1,6 @@
+import type { AllJobs } from '../../clusters/all-jobs';
 import type { Cluster } from '../../clusters/cluster';
+import type { ClusterJob } from '../../clusters/cluster-job';
 import type { JobPlan } from '../../flink/jars';
 import type { JobName } from '../../flink/jobs';
 import type { Intent } from '../../jobs/intent';
@@ -21,6 +23,10 @@ export interface PlanParts {
   /** What the runner is handed. Missing where nothing is to be done, or the planning could not go on. */
   input?: OperationInput;
   risks: Risk[];
+  /** For a job of a job file: what that comes to. */
+  action?: 'none' | 'start' | 'upgrade' | 'resume' | 'recover';
+  /** What the new job calls itself, where that is known beforehand. */
+  newName?: JobName;
   /** What will differ, and for a script the lines that do. */
   changes?: string[];
   diff?: string[];
@@ -42,12 +48,18 @@ export interface PlanOptions {
   /** False leaves out what only a reader needs, and what the runner checks before it sends. */
   isShown: boolean;
   onUpload?: (sent: number, size: number) => void;
+  /** For a job file: only what would change is wanted. No jar is uploaded, and no main() is run. */
+  comparesOnly?: boolean;
 }
 
 /** What the plans that are made together share. */
 export interface Planning extends PlanOptions {
-  /** What a cluster tells, once its directories have been listed for the inventory. */
-  survey(cluster: Cluster): Promise<ClusterView>;
+  /** How many operations the record had before anything was read. */
+  count: number;
+  /** What a cluster tells, once its directories and those of a new job's settings have been listed for the inventory. */
+  survey(cluster: Cluster, settings?: Record<string, string>): Promise<ClusterView & { unread?: Unknown }>;
+  /** The jobs that a cluster or a platform has, and those that it has lost. */
+  jobsOn(root: Cluster): Promise<AllJobs & { lost: ClusterJob[] }>;
 }
 
 export const STARTS_EMPTY = note(

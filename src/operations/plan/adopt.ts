@@ -9,7 +9,7 @@ import { Failure } from '../../text/failure';
 import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import type { Workspace } from '../core';
-import { planResumedJob } from './resume';
+import { planResumedJob } from './comeback';
 
 async function compare(workspace: Workspace, running: RunningJob, given: Launch): Promise<Risk[]> {
   const { cluster, effective: before, detail, parallelism } = running;

@@ -3,17 +3,17 @@ import { isNear } from '../../clusters/cluster';
 import { sameName } from '../../clusters/job-key';
 import { fewAtATime } from '../../host/few-at-a-time';
 import { suspensionAt, waitingJobs } from '../../jobs/record';
-import { actionOf, jobOf, type Operation } from '../../journal/operation';
-import { referencesOf, startPathOf } from '../../journal/references';
+import { actionOf, authorOf, jobOf, kindOf, type Operation } from '../../journal/operation';
+import { referencesOf, startPathOf, startsKnownJob } from '../../journal/references';
 import { StorageChecker } from '../../snapshots/checker';
 import { stateOfLost } from '../../snapshots/lost-state';
 import { viewOf } from '../../snapshots/survey';
 import { SPELLING } from '../../text/options';
-import { needsConsent, note, risksAmong } from '../../text/risk';
+import { blocks, needsConsent, note, risksAmong } from '../../text/risk';
 import { warningOf } from '../../text/unknown';
 import { disposalCheck, jarCheck } from '../actions';
 import { checkSnapshot, k8sOperatorWarning, risksOfLatestCheckpoint, riskToOtherJobs } from '../checks';
-import { type Check, isPlainRun, isStartOf } from '../core';
+import { changesTo, type Check, isPlainRun, isStartOf } from '../core';
 import { recoveryCheck } from './recover';
 import { resumeCheck } from './resume-checks';
 
@@ -35,7 +35,7 @@ const ending: Check = async ({ cluster, request }) => {
 const snapshot: Check = async ({ cluster, request }, workspace) => {
   const path = startPathOf(request);
   const endsJob = request.kind === 'replace' && request.end !== 'none';
-  const comesBack = referencesOf(request).resumes !== undefined;
+  const comesBack = startsKnownJob(request);
   const home = (comesBack ? workspace.journal.snapshots.find(path ?? '')?.clusters[0] : undefined) ?? cluster;
   if (path !== undefined) return (await checkSnapshot(workspace, path, home, endsJob)).risks;
   const needsCheckpoint = request.kind === 'replace' && request.end === 'cancel' && !request.noState;
@@ -76,7 +76,18 @@ const otherState: Check = (input, { journal, inventory }) => {
   );
 };
 
+/** Of two pipelines that have planned the same change, the second would act on a job that is no longer there. */
+const stalePlan: Check = ({ cluster, planned }, { journal }) => {
+  const [other] = planned ? changesTo(journal, cluster, [planned.name], journal.operations(planned.count)) : [];
+  return Promise.resolve(
+    other
+      ? [blocks('job-busy', `It has been changed since this plan was made, by ${authorOf(other)}: ${kindOf(other)}.`)]
+      : [],
+  );
+};
+
 export const CHECKS: readonly Check[] = [
+  stalePlan,
   ending,
   snapshot,
   emptyStart,

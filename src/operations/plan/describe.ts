@@ -83,7 +83,7 @@ export function risksOfUpgrade(workspace: Workspace, checked: Checked): Risk[] {
   );
 }
 
-async function diffOf(previous: Launch | undefined, launch: Launch): Promise<string[]> {
+export async function diffOf(previous: Launch | undefined, launch: Launch): Promise<string[]> {
   const [before, after] = [scriptOf(previous?.program), scriptOf(launch.program)];
   return before && after ? (await import('../../launch/sql/diff')).scriptDiff(before, after) : [];
 }

@@ -1,5 +1,6 @@
 // From an intent to a plan. Nothing here changes a job.
 export { risksOfAdopting } from './adopt';
 export { CHECKS } from './checks';
+export { type ExportedJob, exportJobs } from './export';
 export { makePlans } from './make-plan';
 export { parsePrunePolicy, planPrune, pruneLabel } from './prune';

@@ -1,16 +1,11 @@
 // The one way from what the user wants to what would be done.
 import type { Cluster } from '../../clusters/cluster';
 import { readOverview } from '../../flink/cluster';
-import { isLost } from '../../flink/jobs';
+import { isLost, type JobName } from '../../flink/jobs';
 import { fewAtATime } from '../../host/few-at-a-time';
 import { clusterOf, type Intent, type JobIntent, withRestoreOptions } from '../../jobs/intent';
-import { StorageChecker } from '../../snapshots/checker';
-import type { ClusterView } from '../../snapshots/directories';
-import { scanStorage } from '../../snapshots/scan';
-import { viewOf } from '../../snapshots/survey';
 import { ANY_PATH, choosing } from '../../text/options';
 import { plural } from '../../text/quantities';
-import { remembered } from '../../text/remembered';
 import { note, refusal, risksAmong, risksIn } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
@@ -24,6 +19,7 @@ import {
   type Workspace,
 } from '../core';
 import { planPatch, resourceOfJob } from '../modes/k8s-operator';
+import { planningFor } from './planning';
 import { planRecovery } from './recover';
 import { planReplacement } from './replace';
 import { planRescale } from './rescale';
@@ -63,6 +59,10 @@ async function partsOf(workspace: Workspace, intent: Intent, options: Planning):
   switch (intent.action) {
     case 'start':
       return planStart(workspace, intent, options);
+    case 'apply':
+      return (await import('./apply')).planApply(workspace, intent, options, (each) =>
+        planForJob(workspace, each, options),
+      );
     case 'dispose':
       return planDisposal(workspace, intent, options);
     case 'delete-jar':
@@ -74,6 +74,15 @@ async function partsOf(workspace: Workspace, intent: Intent, options: Planning):
   }
 }
 
+function nameIn({ inventory }: Workspace, intent: Intent): JobName | undefined {
+  if (intent.action === 'apply') return intent.declared.name;
+  return 'job' in intent
+    ? intent.job.job.name
+    : intent.action === 'dispose'
+      ? inventory.find(intent.path)?.jobName
+      : undefined;
+}
+
 /** It changes no job. What cannot be done is a risk that blocks, and is not thrown. */
 async function makePlan(runner: Runner, intent: Intent, options: Planning): Promise<Plan> {
   const parts = await partsOf(runner.workspace, intent, options).catch((error: unknown): PlanParts => ({
@@ -82,12 +91,7 @@ async function makePlan(runner: Runner, intent: Intent, options: Planning): Prom
   // The runner finds its own risks again, so it is handed only those of the planner.
   const input = parts.input && { ...parts.input, risks: parts.risks };
   const found = input && options.isShown ? await runner.rehearse(input).catch(risksIn) : [];
-  const name =
-    'job' in intent
-      ? intent.job.job.name
-      : intent.action === 'dispose'
-        ? runner.workspace.inventory.find(intent.path)?.jobName
-        : parts.graph?.name;
+  const name = nameIn(runner.workspace, intent) ?? parts.graph?.name;
   return {
     ...parts,
     input,
@@ -116,13 +120,6 @@ async function withSlotShortage(plans: Plan[]): Promise<Plan[]> {
 
 /** One at a time, since main() may run: a JobManager has few threads for that. */
 export async function makePlans(runner: Runner, intents: readonly Intent[], options: PlanOptions): Promise<Plan[]> {
-  runner.workspace.journal.refresh();
-  const views = new Map<string, Promise<ClusterView>>();
-  const survey = (cluster: Cluster): Promise<ClusterView> =>
-    remembered(views, cluster.url, async () => {
-      const view = await viewOf(cluster);
-      await scanStorage(new StorageChecker(runner.workspace), [view]);
-      return view;
-    });
-  return withSlotShortage(await fewAtATime(intents, (intent) => makePlan(runner, intent, { ...options, survey }), 1));
+  const planning = planningFor(runner.workspace, options);
+  return withSlotShortage(await fewAtATime(intents, (intent) => makePlan(runner, intent, planning), 1));
 }

@@ -5,6 +5,7 @@ import type { JobName } from '../../flink/jobs';
 import type { Expectation, EffectiveSettings } from '../../journal/entries';
 import { configuredBy, isSameProgram, type Launch } from '../../launch/launch';
 import { planSettings, type SettingsPlan } from '../../launch/effective-settings';
+import { parallelismSetting, parallelismsIn, VERTEX_PARALLELISM } from '../../launch/vertex-parallelism';
 import { SPELLING } from '../../text/options';
 import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { parallelismChanges } from '../checks';
@@ -13,7 +14,7 @@ import type { JobMode, PlanRequest } from '../modes';
 
 type Vertices = EffectiveSettings['vertices'];
 
-const VERTEX_PARALLELISM = 'pipeline.jobvertex-parallelism-overrides';
+export const NOT_SHOWN = note('unchecked', 'Flink does not show how the job runs, so its settings cannot be compared.');
 
 export interface NewJobInput extends PlanRequest {
   mode: JobMode;
@@ -73,15 +74,11 @@ function planSettingsOf(input: NewJobInput, launch: Launch): SettingsPlan {
   return Object.keys(wanted.settings).length > 0 ? plan : { ...plan, carried: { ...previous?.carried } };
 }
 
-const overrides = (parallelisms: Iterable<[id: string, count: number]>): Record<string, string> => ({
-  [VERTEX_PARALLELISM]: [...parallelisms].map((pair) => pair.join(':')).join(','),
-});
-
 /** The parallelism that a setting of the user's or the cluster's gives, which a plan does not show. */
 function configuredParallelism({ settings, launch }: NewJobInput, version: string): Map<string, number> | undefined {
   const text = launch.configuration[VERTEX_PARALLELISM] ?? settings?.[VERTEX_PARALLELISM];
   if (text === undefined || isAtLeast(version, '2.0')) return undefined;
-  return new Map([...text.matchAll(/([\da-f]{32})\W+(\d+)/g)].map(({ 1: id = '', 2: count }) => [id, Number(count)]));
+  return parallelismsIn(text);
 }
 
 /** The running job's own launch, with what it needs to run as it does now. Nothing is planned. */
@@ -93,7 +90,10 @@ export function withRunningSettings(input: NewJobInput, launch: Launch): Launch 
   const parallelisms = isUneven && takesVertexParallelism(version) && !configuredParallelism(input, version);
   return {
     ...launch,
-    carried: { ...carried, ...(parallelisms && overrides(vertices.map(({ id, parallelism }) => [id, parallelism]))) },
+    carried: {
+      ...carried,
+      ...(parallelisms && parallelismSetting(vertices.map(({ id, parallelism }) => [id, parallelism]))),
+    },
   };
 }
 
@@ -124,7 +124,10 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
   const configured = configuredParallelism(input, version);
   const parallelisms =
     configured ?? (takesVertexParallelism(version) ? parallelismToCarry(input, planned) : new Map<string, number>());
-  const carried = { ...settings.carried, ...(!configured && parallelisms.size > 0 && overrides(parallelisms)) };
+  const carried = {
+    ...settings.carried,
+    ...(!configured && parallelisms.size > 0 && parallelismSetting(parallelisms)),
+  };
   const isShown = Object.keys(before.settings).length > 0;
   const vertices = planned.map((vertex) => ({
     ...vertex,
@@ -147,10 +150,6 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
     touched,
     changes: [...(plan?.batch ? [] : parallelismChanges(before.vertices, vertices)), ...settings.changes],
     kept: [...settings.kept, ...(VERTEX_PARALLELISM in carried ? ['the parallelism of each vertex'] : [])],
-    risks: risksAmong(
-      atRisk.length > 0 && riskToSettings(atRisk),
-      !isShown && note('unchecked', 'Flink does not show how the job runs, so its settings cannot be compared.'),
-      risks,
-    ),
+    risks: risksAmong(atRisk.length > 0 && riskToSettings(atRisk), !isShown && NOT_SHOWN, risks),
   };
 }

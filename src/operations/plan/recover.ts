@@ -4,7 +4,7 @@ import type { JobIntent } from '../../jobs/intent';
 import type { SeenJob } from '../../journal/last-seen';
 import { referencesOf } from '../../journal/references';
 import { isCheckpointPath } from '../../journal/snapshot-path';
-import { inheritedLaunch } from '../../launch/inheritance';
+import { inheritedLaunch, launchFromChanges } from '../../launch/inheritance';
 import { wasSubmittedHere } from '../../launch/lookup';
 import { isBack } from '../../snapshots/lost-jobs';
 import { SPELLING } from '../../text/options';
@@ -12,7 +12,7 @@ import { age } from '../../text/quantities';
 import { blocks, needsConsent, refusal, risksAmong } from '../../text/risk';
 import { type Check, type Planning, type PlanParts, type Workspace } from '../core';
 import { chooseState, giveUpAdvice } from './recover-state';
-import { planComeback } from './resume';
+import { planComeback } from './comeback';
 import { unknownLaunch } from './replace';
 
 const DOUBTS = {
@@ -24,12 +24,17 @@ export async function planRecovery(workspace: Workspace, intent: JobIntent, plan
   const { cluster: source, job } = intent.job;
   const seen = workspace.journal.lastSeen.find(intent.job);
   if (!seen) throw refusal(`"${job.name}" is not lost.`);
-  const launch = inheritedLaunch(workspace, job.id, source, seen.ran?.parallelism);
+  const launch =
+    inheritedLaunch(workspace, job.id, source, seen.ran?.parallelism) ??
+    launchFromChanges(intent.changes, seen.ran?.parallelism);
   if (!launch) throw unknownLaunch(job);
   if (launch.target) throw refusal('It had a cluster of its own.', `${SPELLING.restore} deploys it again.`);
   const { newest, risks } = await chooseState(workspace, intent, planning, seen);
   const before = seen.ran && { vertices: seen.ran.vertices, settings: seen.ran.settings };
   const plan = await planComeback(workspace, intent, {
+    name: job.name,
+    home: source,
+    source: intent.job,
     launch,
     before,
     path: newest?.path,

@@ -9,7 +9,7 @@ import { wordsOf } from '../../jobs/commands';
 import { DEFAULT_TIMEOUT, type UpgradeIntent } from '../../jobs/intent';
 import { readRunningJob, type RunningJob } from '../../jobs/running-job';
 import type { EffectiveSettings, RequestOf } from '../../journal/entries';
-import { applyChanges, inheritedLaunch, touchedKeys } from '../../launch/inheritance';
+import { applyChanges, inheritedLaunch, launchFromChanges, touchedKeys } from '../../launch/inheritance';
 import { masked, scriptOf } from '../../launch/launch';
 import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { runArguments } from '../../launch/run-arguments';
@@ -68,8 +68,7 @@ function chooseMode(
 async function chooseLaunches(workspace: Workspace, mode: JobMode, running: RunningJob, { changes }: UpgradeIntent) {
   const { cluster, job, parallelism } = running;
   const inherited = inheritedLaunch(workspace, job.id, cluster, parallelism);
-  const known =
-    inherited ?? (changes.program && { program: changes.program, args: [], configuration: {}, parallelism });
+  const known = inherited ?? launchFromChanges(changes, parallelism);
   if (!known) throw unknownLaunch(job);
   const base = await mode.completeLaunch(workspace, running, known, changes.configuration ?? {});
   if (changes.image !== undefined && base.target !== 'kubernetes-application')
@@ -173,6 +172,7 @@ export async function planReplacement(
     .map((row) => ({ cluster: refOf(row.cluster), job: { id: row.job.id } }));
   return {
     input: { cluster, request, launch: newJob.launch, previous: rollback.launch },
+    newName: newJob.name,
     risks: risksAmong(
       ofOwner,
       ofCheckpoint,

@@ -23,7 +23,7 @@ import {
 } from '../checks';
 import type { OperationInput, PlanParts, Workspace } from '../core';
 import { modeOf } from '../modes';
-import { compareResumed, planResumedJob } from './resume';
+import { compareResumed, planResumedJob } from './comeback';
 
 async function resumableLaunch(workspace: Workspace, running: RunningJob): Promise<Launch> {
   const { cluster, job, parallelism } = running;

@@ -21,7 +21,7 @@ import { useCancelLines } from './use-cancel-lines';
 import { useDialogSize } from './dialog';
 import { DIRECTORY, fieldFor, hasFields, remedyInDialog } from './option-fields';
 
-type Action = Exclude<Intent['action'], 'start'>;
+type Action = Exclude<Intent['action'], 'start' | 'apply'>;
 type Option = keyof Options;
 
 const SAVEPOINT: Option[] = ['directory', 'format'];
@@ -120,7 +120,7 @@ export function PlanDialog({ intents, fields = [], onConfirmed }: Props): ReactN
   const plans = directory === typed.trim() ? value : undefined;
   const [first] = intents;
   const cluster = first && clusterOf(first);
-  const action = first?.action === 'start' ? undefined : first?.action;
+  const action = first?.action === 'start' || first?.action === 'apply' ? undefined : first?.action;
   const settings = useReading(
     cluster && action && DIALOGS[action].options === SAVEPOINT ? settingsQuery(cluster) : undefined,
   ).value;

@@ -207,7 +207,12 @@ export class Cluster {
 
   /** main() goes on when its client has gone, and until it ends, Flink knows nothing of the job. */
   #runMain(starts, { json, sender, settle }) {
-    const main = { starts, sender, restores: json.savepointPath && this.snapshots.find(json.savepointPath) };
+    const main = {
+      starts,
+      sender,
+      name: programOf(json).name,
+      restores: json.savepointPath && this.snapshots.find(json.savepointPath),
+    };
     this.mains.add(main);
     if (starts) this.observer.asking?.(main, this);
     const end = () => {

@@ -2,3 +2,5 @@
 export { patch } from './patch';
 export { resourceOfJob, planPatch, MayNotPatch } from './plan';
 export { SET_UPGRADE_MODE } from './state';
+
+export { launchOfResource } from './launch';

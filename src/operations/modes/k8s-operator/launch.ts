@@ -42,15 +42,32 @@ export function earlierLaunch(
   return undefined;
 }
 
-/** For the record: with the references that earlier patches were given, in place of their values. */
-export function asRecorded({ journal, launches }: Workspace, { uid }: Resource, launch: Launch): Launch {
-  const sent = journal
+/** The ids of the launches that patches have given it, oldest first. */
+function sentTo({ journal }: Workspace, { uid }: Resource): string[] {
+  return journal
     .latest(RECENT_OPERATIONS)
     .flatMap(({ request, facts }) =>
       request.kind === 'patch' && request.resource.uid === uid && facts.accepted ? (request.launch ?? []) : [],
     );
+}
+
+/** For the record: with the references that earlier patches were given, in place of their values. */
+export function asRecorded(workspace: Workspace, resource: Resource, launch: Launch): Launch {
   // The one before the last counts too, since a rollback goes back to it.
-  return sent.slice(-2).reduce((rest, id) => withReferencesOf(launches.read(id), rest), launch);
+  const sent = sentTo(workspace, resource)
+    .slice(-2)
+    .map((id) => workspace.launches.read(id));
+  const { fromFile = sent.at(-1)?.fromFile } = launch;
+  return sent.reduce<Launch>((rest, each) => withReferencesOf(each, rest), {
+    ...launch,
+    ...(fromFile && { fromFile }),
+  });
+}
+
+/** What the Kubernetes operator runs. After it has rolled a spec back, that is not the spec. */
+export function launchOfResource(workspace: Workspace, resource: Resource): Launch {
+  const stable = resource.lifecycle === 'ROLLED_BACK' ? stableLaunchOf(resource) : undefined;
+  return asRecorded(workspace, resource, stable ?? launchOfSpec(resource.spec));
 }
 
 export function chooseLaunch(

@@ -4,7 +4,7 @@ import { runJar } from '../../../flink/jars';
 import { findJob } from '../../../flink/jobs';
 import { readLog } from '../../../flink/logs';
 import type { Outcome, RequestOf } from '../../../journal/entries';
-import { referencesOf } from '../../../journal/references';
+import { referencesOf, startsKnownJob } from '../../../journal/references';
 import { jarOf, type Launch, scriptOf } from '../../../launch/launch';
 import { within } from '../../../storage/timeout';
 import { Failure } from '../../../text/failure';
@@ -51,7 +51,7 @@ function startedAnyway(context: SubmitContext, message: string): Outcome {
   if (WAITS_FOR_RESULT.test(message)) {
     const cut = 'main() cannot wait for its result over REST, so the rest of main() never ran.';
     // A resume or an upgrade asks for this one job alone.
-    if (context.operation.parent || referencesOf(context.request).resumes !== undefined)
+    if (context.operation.parent || startsKnownJob(context.request))
       return { status: 'succeeded', warning: `The job runs, but ${cut}` };
     context.recordFacts({ differences: [cut] });
     return unknown(`${started} ${cut}`, `Cancel that job before submitting again. ${VIA_FLINK}`);

@@ -1,0 +1,280 @@
+// A job of a job file: which of the other plans it takes to make it run as the file says.
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ClusterJob } from '../../clusters/cluster-job';
+import { sameJob, sameName } from '../../clusters/job-key';
+import { clusterAt, isWithin } from '../../clusters/platform';
+import { tryClusterSettings } from '../../flink/cluster';
+import { allTasksRun, hasEnded } from '../../flink/jobs';
+import { type ApplyIntent, type Asked, type JobIntent, withRestoreOptions } from '../../jobs/intent';
+import { JobRecord, lastJobOf, lostJob, suspendedJobs } from '../../jobs/record';
+import { readRunningJob } from '../../jobs/running-job';
+import { authorOf } from '../../journal/operation';
+import { changesFor, withSecretsHash } from '../../launch/declared';
+import { applyChanges, type Changes, launchFromChanges } from '../../launch/inheritance';
+import { configuredBy, type Launch, masked, scriptOf } from '../../launch/launch';
+import { launchOf } from '../../launch/lookup';
+import { runArguments } from '../../launch/run-arguments';
+import { needsSession } from '../../launch/sql/script';
+import { age } from '../../text/quantities';
+import { impossible, needsConsent, note, refusal, Refusal, risksAmong, risksIn } from '../../text/risk';
+import { ifKnown, orUnknown } from '../../text/unknown';
+import { changesTo, type Planning, type PlanParts, titleOf, verdictOf, type Workspace } from '../core';
+import { modeOf } from '../modes';
+import { type ChosenState, newestState, risksOfNamelessState } from './apply-state';
+import { planComeback } from './comeback';
+import { diffOf } from './describe';
+import { driftOf, lastLaunchOf } from './drift';
+import { savepointOfStop } from './state-origin';
+
+type Found =
+  | { action: 'upgrade' | 'resume' | 'recover'; job: JobRecord }
+  /** With its last run, if it has had one. */
+  | { action: 'start'; job?: JobRecord };
+
+const newestFirst = (a: ClusterJob, b: ClusterJob): number => b.job.startedAt - a.job.startedAt;
+
+function requireOne<Row extends ClusterJob>(rows: readonly Row[], what: string): Row | undefined {
+  if (rows.length < 2) return rows[0];
+  const ids = rows.map(({ job }) => job.id).join(', ');
+  throw refusal(
+    `${rows.length} jobs of that name are ${what}: ${ids}.`,
+    'A job file needs a name that only one job has.',
+  );
+}
+
+async function findJob(
+  workspace: Workspace,
+  { cluster: root, declared: { name } }: ApplyIntent,
+  planning: Planning,
+): Promise<Found> {
+  const { journal } = workspace;
+  const { jobs, lost, silent } = await planning.jobsOn(root);
+  const isNamed = (row: ClusterJob): boolean => sameName((lastJobOf(row, journal) ?? row.job).name, name);
+  const record = (row: ClusterJob): JobRecord => new JobRecord(workspace, row);
+  const named = jobs.filter(isNamed).sort(newestFirst);
+  const managed = named.find(({ resource }) => resource);
+  const live =
+    requireOne(
+      named.filter(({ job }) => !hasEnded(job)),
+      'live',
+    ) ?? managed;
+  if (live) return { action: record(live).status === 'suspended' ? 'resume' : 'upgrade', job: record(live) };
+  if (silent[0])
+    throw refusal(
+      `Whether it runs on ${silent[0].cluster.name} is not known. ${silent[0].error.message}`,
+      silent[0].error.next,
+    );
+  const misnamed = jobs.find(
+    ({ job, cluster }) => !hasEnded(job) && sameName(launchOf(workspace, job.id, cluster)?.fromFile?.name, name),
+  );
+  if (misnamed) throw otherName(misnamed.job.name);
+
+  const [known] = journal.jobs.all().filter(({ job, cluster }) => sameName(job.name, name) && isWithin(root, cluster));
+  const forgotten =
+    known && !named.some((row) => sameJob(row, known))
+      ? [{ cluster: clusterAt(root, known.cluster), job: lostJob(known) }]
+      : [];
+  const [last] = [...named, ...forgotten].sort(newestFirst);
+  const isLast = (row: ClusterJob): boolean => !last || sameJob(row, last);
+  const missing = requireOne(lost.filter(isNamed), 'lost');
+  if (missing && isLast(missing)) return { action: 'recover', job: record(missing) };
+  const suspended = suspendedJobs(workspace, [root]).filter(isNamed).find(isLast);
+  return suspended ? { action: 'resume', job: suspended } : { action: 'start', job: last && record(last) };
+}
+
+const otherName = (name: string): Refusal =>
+  refusal(
+    `The program calls itself "${name}".`,
+    "A job's key in the file is its name in Flink: change the key, or the name.",
+  );
+
+/** So that Kubernetes refuses a second cluster for it, even while the first has no job to show. */
+function clusterIdFor(name: string): string {
+  const plain = name
+    .toLowerCase()
+    .replace(/[^a-z\d]+/g, '-')
+    .slice(0, 36)
+    .replace(/^[^a-z]+|-+$/g, '');
+  return plain === name ? name : `${plain || 'job'}-${createHash('sha256').update(name).digest('hex').slice(0, 8)}`;
+}
+
+/** On a platform as a whole, a new job gets a cluster of its own. */
+function firstLaunch({ cluster, declared }: ApplyIntent, changes: Changes): Launch {
+  const launch = launchFromChanges(changes);
+  if (!launch)
+    throw refusal(
+      'It does not run, and the file names no jar to start it with.',
+      'Add its jar, such as local:///opt/flink/usrlib/app.jar.',
+    );
+  if (cluster.kind !== 'platform') return launch;
+  if (scriptOf(launch.program)) throw needsSession();
+  const { kind } = cluster.platform;
+  const configuration = kind === 'kubernetes' ? { 'kubernetes.cluster-id': clusterIdFor(declared.name) } : undefined;
+  return { ...launch, target: `${kind}-application`, configuration: configuration ?? {} };
+}
+
+async function planStart(
+  workspace: Workspace,
+  intent: ApplyIntent,
+  asked: Asked,
+  planning: Planning,
+  last: JobRecord | undefined,
+  base: Launch | undefined,
+): Promise<PlanParts> {
+  const { name } = intent.declared;
+  const launch = base ?? firstLaunch(intent, asked.changes);
+  const wanted = applyChanges(launch, asked.changes);
+  if (asked.changes.image !== undefined && launch.target !== 'kubernetes-application')
+    throw refusal('Only an application on Kubernetes has an image of its own.', 'Give no image.');
+  const defaults =
+    launch.target && !planning.comparesOnly ? await modeOf({ launch }).defaultSettings(workspace, intent.cluster) : {};
+  const view = await planning.survey(intent.cluster, { ...defaults, ...configuredBy(wanted) });
+  const { from } = asked;
+  const { snapshot, risks }: ChosenState =
+    typeof from === 'object'
+      ? { snapshot: from, risks: [] }
+      : from === 'nothing'
+        ? { risks: [] }
+        : await newestState(workspace, view, name, last);
+  const { path, takenAt } = snapshot ?? {};
+  const state = takenAt === undefined ? [] : [`its newest snapshot is ${age(Date.now() - takenAt)} old`];
+  const program = base ? [] : [`program: ${runArguments(masked(wanted)).join(' ')}`];
+  if (planning.comparesOnly)
+    return { risks, state, changes: program, steps: [`start it ${path === undefined ? 'empty' : `from ${path}`}`] };
+
+  const shown =
+    last?.job.kind === 'listed'
+      ? ifKnown(await orUnknown(readRunningJob(last.cluster, last.job.id)))?.effective
+      : undefined;
+  const before = shown?.vertices.length ? shown : undefined;
+  const home = base && last && !base.target ? last.cluster : intent.cluster;
+  const plan = await planComeback(workspace, asked, { name, home, source: base && last, launch, before, path });
+  const nameless = path === undefined && !from && (await risksOfNamelessState(workspace, view, wanted));
+  return {
+    ...plan,
+    risks: risksAmong(risks, nameless, plan.risks),
+    changes: [...program, ...(plan.changes ?? [])],
+    state: [...state, ...(plan.state ?? [])],
+  };
+}
+
+/** A batch job that has done its work is not run again. */
+async function hasRunToItsEnd({ cluster, job }: ClusterJob): Promise<boolean> {
+  if (job.kind !== 'listed' || job.state !== 'FINISHED') return false;
+  const running = await readRunningJob(cluster, job.id);
+  if (running.detail.batch || savepointOfStop(running) !== undefined) return running.detail.batch;
+  // Flink's cache may not have the savepoint of a stop yet.
+  await sleep(Math.max(0, job.changedAt + (await cluster.rest.cacheAge()) - running.detail.now));
+  return savepointOfStop(await readRunningJob(cluster, job.id)) === undefined;
+}
+
+function unchanged({ job }: ClusterJob, { from }: Asked): PlanParts {
+  const state = job.state === 'RUNNING' ? 'has tasks that do not run' : `is ${job.state}`;
+  return {
+    action: 'none',
+    risks: risksAmong(
+      !allTasksRun(job) && note('unchecked', `"${job.name}" is unchanged, and ${state}.`),
+      from &&
+        note('setting', `"${job.name}" is unchanged, so it keeps its state. "flinkdeck restart" gives it another.`),
+    ),
+  };
+}
+
+const STEPS = {
+  upgrade: ['stop it with a savepoint', 'start the new job from that state, and verify it'],
+  resume: ['start it from the state of its suspend, and verify it'],
+  recover: ['start it from its newest intact snapshot, and verify it'],
+};
+
+type PlanForJob = (intent: JobIntent) => Promise<PlanParts>;
+
+async function planChange(
+  workspace: Workspace,
+  intent: ApplyIntent,
+  planning: Planning,
+  planForJob: PlanForJob,
+): Promise<PlanParts> {
+  const { cluster: root, declared, gateway, ...options } = intent;
+  const found = await findJob(workspace, intent, planning);
+  const { job } = found;
+  const base = job && lastLaunchOf(workspace, job);
+  // A cluster of its own has settings that no file has named.
+  const hasOtherSettings = Boolean(
+    job?.resource ??
+    base?.target ??
+    (found.action === 'upgrade' &&
+      job?.cluster.platform &&
+      ifKnown(await tryClusterSettings(job.cluster.rest))?.isApplication),
+  );
+  const changes = { ...(await changesFor(declared, base, hasOtherSettings, workspace)), gateway };
+  const given: Asked = withRestoreOptions({ ...options, changes });
+  const drift = job && base ? await driftOf(workspace, job, base, given.changes) : undefined;
+  const isAsWanted =
+    found.action === 'upgrade'
+      ? job?.status !== 'down' || !hasEnded(job.job)
+      : found.action === 'start' && job && (await hasRunToItsEnd(job));
+  if (job && drift?.length === 0 && isAsWanted) return unchanged(job, given);
+
+  const wanted = base ?? launchFromChanges(changes);
+  const asked =
+    wanted && !planning.comparesOnly
+      ? { ...given, changes: withSecretsHash(given.changes, applyChanges(wanted, given.changes)) }
+      : given;
+  const action = found.action === 'resume' && asked.from && !job?.resource ? 'start' : found.action;
+  const plan = await (
+    action === 'start' || !job
+      ? planStart(workspace, intent, asked, planning, job, base)
+      : planning.comparesOnly
+        ? Promise.resolve<PlanParts>({ risks: [], steps: STEPS[action] })
+        : planForJob({ ...asked, action, job })
+  ).catch((error: unknown): PlanParts => ({ risks: risksIn(error) }));
+  const unknown =
+    !base &&
+    action !== 'start' &&
+    `its launch is not known, since it was not started with flinkdeck${(await workspace.teams.of(root)) ? '' : ' on this host'}`;
+  // The plan of an upgrade has no line for a secret that it cannot compare.
+  const own = planning.comparesOnly || !plan.changes?.length ? (drift ?? []) : [];
+  return {
+    ...plan,
+    action,
+    changes: [...(unknown ? [unknown] : []), ...own, ...(plan.changes ?? [])],
+    diff: plan.diff ?? (base && drift?.length ? await diffOf(base, applyChanges(base, asked.changes)) : []),
+  };
+}
+
+/** `planForJob` plans an upgrade, a resume or a recovery. */
+export async function planApply(
+  workspace: Workspace,
+  intent: ApplyIntent,
+  planning: Planning,
+  planForJob: PlanForJob,
+): Promise<PlanParts> {
+  const {
+    cluster,
+    declared: { name, configuration },
+  } = intent;
+  const plan = await planChange(workspace, intent, planning, planForJob);
+  const { newName = plan.input && configuration['pipeline.name'] } = plan;
+  const { trouble } = (await workspace.teams.of(cluster)) ?? {};
+  const { journal } = workspace;
+  const [open] = changesTo(journal, cluster, [name], journal.unsettled());
+  return {
+    ...plan,
+    input: plan.input && { ...plan.input, planned: { name, count: planning.count } },
+    risks: risksAmong(
+      newName !== undefined && !sameName(newName, name) && otherName(newName).risks,
+      trouble &&
+        needsConsent(
+          'unchecked-team',
+          `What the team's record says of it is not known. ${trouble.message}`,
+          trouble.next,
+        ),
+      open &&
+        (open.facts.paused?.choice && plan.input
+          ? impossible(verdictOf(open).message, '"flinkdeck wait" offers to continue it.')
+          : note('unchecked', `${titleOf(open)}, by ${authorOf(open)}, is not finished.`)),
+      plan.risks,
+    ),
+  };
+}
