@@ -5,7 +5,7 @@ import { mayBeCutOff, sinkFailing, sourceUnreachable } from './connector-rules';
 import { duplicateJob } from './copies';
 import { jobFailed, recentFailure, restartLoop } from './failure-rules';
 import type { Finding, Rule } from './finding';
-import { backpressure, isHeldBack, looksSkewed, mayBeOverloaded, overloaded, skew } from './flow-rules';
+import { backpressure, isHeldBack, looksSkewed, mayBeOverloaded, overloaded, overloadOf, skew } from './flow-rules';
 import {
   notRunning,
   operatorTrouble,
@@ -70,6 +70,7 @@ function needsSecondSample(vertex: VertexObservation, facts: HealthInput): boole
     mayBeBehind(load) ||
     mayBeStalled(load, facts.now);
   const pair = lastTwoOfRun(vertex, facts);
+  if (overloadOf(vertex, facts) === 'unsure') return true;
   // One that has only just lost its server is neither well nor shown to be sick.
   if (vertex.finished === 0 && vertex.samples.slice(-1).some(mayBeCutOff) && !pair?.every(mayBeCutOff)) return true;
   return !lastTwo(vertex.samples, facts.now) && vertex.samples.some(isDoubtful);

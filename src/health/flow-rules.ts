@@ -2,7 +2,14 @@
 import type { Load } from '../flink/metrics/load';
 import { amount, percent } from '../text/quantities';
 import type { Finding, Rule } from './finding';
-import { lastTwo, lastTwoOfRun, runningVertices, type Sample, type VertexObservation } from './observation';
+import {
+  type HealthInput,
+  lastTwo,
+  lastTwoOfRun,
+  runningVertices,
+  type Sample,
+  type VertexObservation,
+} from './observation';
 
 const HELD_BACK = 0.5;
 const SKEW_FACTOR = 3;
@@ -42,60 +49,72 @@ export const backpressure: Rule = (facts) => {
 const FULLY_BUSY = 0.9;
 /** The meters of two tasks are not read at one moment. */
 const SURPLUS = 1.15;
-const METERS_FILL = 80_000;
+const [METERS_SPAN, METERS_FILL] = [60_000, 80_000];
 
 /** A source that reads as fast as it can is fully busy, and well. */
 export const mayBeOverloaded = ({ inputs }: VertexObservation, { busy }: Load): boolean =>
   inputs.length > 0 && (busy?.max ?? 0) >= FULLY_BUSY;
 
-/** Records a second that are sent to a vertex, in each of two samples. Flink counts what a vertex sends over all its outputs. */
-function inflowOf(vertex: VertexObservation, vertices: VertexObservation[], now: number): [number, number] | undefined {
-  const rates: [number, number] = [0, 0];
+/** A sender that waits this much of its time has filled the buffers, and so sends no more than is taken. */
+const WAITS = 0.1;
+
+/** What is sent to a vertex, in each of two samples. Flink counts what a vertex sends over all its outputs. */
+function inflowOf(vertex: VertexObservation, vertices: VertexObservation[], now: number) {
+  const inflow = { rates: [0, 0] as [number, number], waits: 0 };
   for (const { id, strategy } of vertex.inputs) {
     const sender = vertices.find((each) => each.id === id);
     const outputs = vertices.flatMap(({ inputs }) => inputs.filter((input) => input.id === id));
     const [earlier, latest] = lastTwo(sender?.samples ?? [], now) ?? [];
-    // Once the buffers are full, that is backpressure. A backlog that shrinks is a catch-up.
-    if (!earlier || !latest || isHeldBack(latest) || (latest.backlog ?? 0) < (earlier.backlog ?? 0)) return undefined;
+    if (!earlier || !latest) return undefined;
+    // The first is backpressure. A backlog that shrinks is a catch-up.
+    if ((isHeldBack(earlier) && isHeldBack(latest)) || (latest.backlog ?? 0) < (earlier.backlog ?? 0)) return undefined;
     if (outputs.length > 1 || strategy === 'BROADCAST') continue;
-    rates[0] += earlier.rateOut ?? 0;
-    rates[1] += latest.rateOut ?? 0;
+    inflow.rates[0] += earlier.rateOut ?? 0;
+    inflow.rates[1] += latest.rateOut ?? 0;
+    inflow.waits = Math.max(inflow.waits, earlier.backpressured ?? 0, latest.backpressured ?? 0);
   }
-  return rates;
+  return inflow;
 }
 
-/** It gets more than it can take. Network buffers hide that for minutes, before any backpressure shows. */
-export const overloaded: Rule = (facts) => {
+/** The evidence that a vertex gets more than it can take. `unsure` is for meters that still hold how it started. */
+export function overloadOf(vertex: VertexObservation, facts: HealthInput): string[] | 'unsure' | undefined {
   // A batch job has no checkpoint settings.
-  const vertices = facts.seen?.checkpointSettings ? runningVertices(facts) : [];
-  return vertices.flatMap((vertex): Finding[] => {
-    const [pair, inflow] = [lastTwoOfRun(vertex, facts), inflowOf(vertex, vertices, facts.now)];
-    const isBehind = (load: Load, index: number): boolean =>
-      mayBeOverloaded(vertex, load) &&
-      !looksSkewed(vertex, load) &&
-      (inflow?.[index] ?? 0) > SURPLUS * (load.rateIn?.sum ?? Infinity);
-    if (!pair?.every(isBehind) || !inflow) return [];
-    const [earlier, { busy, rateIn, at, recordsIn = 0 }] = pair;
-    // One that takes nothing is stuck, which more subtasks would not cure.
-    if (recordsIn <= (earlier.recordsIn ?? 0)) return [];
-    // In a run's first minute its meters only add up, and hold what piled up while the vertex started.
-    const taken = (rateIn?.sum ?? 0) - (earlier.rateIn?.sum ?? 0);
-    if (at - facts.job.changedAt < METERS_FILL && inflow[1] - inflow[0] <= SURPLUS * taken) return [];
+  if (!facts.seen?.checkpointSettings) return undefined;
+  const [pair, inflow] = [lastTwoOfRun(vertex, facts), inflowOf(vertex, runningVertices(facts), facts.now)];
+  if (!inflow || !pair?.every((load) => mayBeOverloaded(vertex, load) && !looksSkewed(vertex, load))) return undefined;
+  const [[earlier, { busy, rateIn, at, recordsIn = 0 }], { rates, waits }] = [pair, inflow];
+  // One that takes nothing is stuck, which more subtasks would not cure.
+  if (recordsIn <= (earlier.recordsIn ?? 0)) return undefined;
+  const [isBusy, running] = [`it is busy ${percent(busy?.max)} of the time`, at - facts.job.changedAt];
+  if (running >= METERS_FILL && waits >= WAITS)
+    return [`${isBusy}, and its input waits for it ${percent(waits)} of the time`];
+  if (!pair.every((load, index) => (rates[index] ?? 0) > SURPLUS * (load.rateIn?.sum ?? Infinity))) return undefined;
+  // In a run's first minute its meters only add up, and hold what piled up while the vertex started.
+  const taken = (rateIn?.sum ?? 0) - (earlier.rateIn?.sum ?? 0);
+  if (running < METERS_FILL && rates[1] - rates[0] <= SURPLUS * taken)
+    return running > METERS_SPAN ? 'unsure' : undefined;
+  return [
+    `${isBusy}, and takes ${percent((rateIn?.sum ?? 0) / rates[1])} of the records that it is sent`,
+    'the rest waits in network buffers, which makes checkpoints slow',
+  ];
+}
+
+/** Network buffers hide that for minutes, before any backpressure shows. */
+export const overloaded: Rule = (facts) =>
+  runningVertices(facts).flatMap((vertex): Finding[] => {
+    const evidence = overloadOf(vertex, facts);
+    if (typeof evidence !== 'object') return [];
     return [
       {
         rule: 'overloaded',
         severity: 'warning',
         summary: `"${vertex.name}" is overloaded`,
-        evidence: [
-          `it is busy ${percent(busy?.max)} of the time, and takes ${percent((rateIn?.sum ?? 0) / inflow[1])} of the records that it is sent`,
-          'the rest waits in network buffers, which makes checkpoints slow',
-        ],
+        evidence,
         next: 'Its flame graph or a thread dump shows where the time goes. Speed that up, or raise the parallelism.',
         lead: { to: 'vertex', vertexId: vertex.id },
       },
     ];
   });
-};
 
 export function looksSkewed({ parallelism, finished, inputs }: VertexObservation, { rateIn, busy }: Load): boolean {
   // Only a keyed input can be skewed by its keys; a source's subtasks differ by their splits.

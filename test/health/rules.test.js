@@ -77,6 +77,12 @@ test.for([
   ['as recorded', 'ok', () => {}],
   ['busy, and holding nothing up', 'ok', (t) => t.load(t.count, { busy: { min: 1, max: 1 } })],
   ['sent 30 records a second, and able to take 20', 'warning overloaded', (t) => sending(t, 30, 20)],
+  [
+    'whose buffers have filled, and hold its source back a third of the time',
+    'warning overloaded',
+    (t) => [sending(t, 20, 20), t.load(t.source, { backpressured: 0.3 })],
+  ],
+  ['behind while its meters still hold its start', 'unknown', (t) => [sending(t, 30, 20), t.changedAgo(70 * SECOND)]],
   ['working off what piled up as it started', 'ok', (t) => [sending(t, 30, 20), t.changedAgo(30 * SECOND)]],
   ['stuck, and not overloaded', 'ok', (t) => [sending(t, 30, 20), t.load(t.count, { recordsIn: 100 })]],
   ['half busy, with meters that disagree', 'ok', (t) => sending(t, 30, 20, 0.5)],
