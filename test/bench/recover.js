@@ -1,13 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { startFlink, until } from '../support/flink.js';
 import { runShop } from '../support/shop.js';
 import { report } from './measure.js';
 
 const JOBS = 20;
+const HEARTBEAT_TIMEOUT = 10_000;
 const seconds = (since) => `${((performance.now() - since) / 1000).toFixed(1)} s`;
 
 /** Both sides start the same jobs from the same checkpoints, on a JobManager and a TaskManager that have just started. */
 export async function recover(user) {
-  const flink = await startFlink('1.20', {}, JOBS);
+  const flink = await startFlink('1.20', { 'heartbeat.interval': 2000, 'heartbeat.timeout': HEARTBEAT_TIMEOUT }, JOBS);
   const names = Array.from({ length: JOBS }, (_, index) => `job-${index}`);
   const lose = async () => {
     await Promise.all([flink.kill('jobmanager'), flink.kill('taskmanager')]);
@@ -24,6 +26,8 @@ export async function recover(user) {
     await lose();
     const snapshots = await user.json('savepoints');
 
+    // That has seen the loss, and no job starts before the old TaskManagers would have given it up.
+    await sleep(HEARTBEAT_TIMEOUT + 2000);
     let began = performance.now();
     const recovering = user.json('recover', '--yes');
     await allRun();

@@ -52,6 +52,11 @@ const GUARDS = {
     'never two copies',
     [step('savepoint'), step('run from path')],
   ],
+  'the tasks of a lost job': [
+    ['operations/core/runner.ts', 'if (!parent) await waitForOldTasks(context, input);', ''],
+    'never two copies',
+    [step('list', { accident: { kind: 'JobManager', after: 0 } }), step('recover')],
+  ],
   'a start beside a patch': [
     ['operations/core/gate.ts', '(startsJob(other.request) ||', "(other.request.kind === 'replace' ||"],
     'never two copies',

@@ -105,6 +105,17 @@ export class Rules {
     const copy = job.line.runs.find(({ isLive, state }) => isLive && state !== 'CANCELLING');
     if (copy && !has(proc, 'second-copy'))
       this.break('never two copies', `job ${copy.id.slice(0, 6)} is ${copy.state} on ${copy.cluster.name}`);
+    // TaskManagers run the tasks of a lost job until its JobManager's heartbeat times out.
+    const zombie = job.line.runs.find(
+      ({ state, wasSeen, changedAt }) => state === 'LOST' && wasSeen && job.startedAt - changedAt < 50_000,
+    );
+    if (
+      zombie &&
+      !has(proc, 'second-copy') &&
+      ['recover', 'apply'].includes(verbOf(proc)) &&
+      zombie.changedAt < proc.startedAt
+    )
+      this.break('never two copies', `the tasks of the lost job ${zombie.id.slice(0, 6)} still run`);
     const waiting = this.lines.find(({ suspendedAt }) => suspendedAt?.job.cluster === cluster);
     // A run that was asked for while the job was live starts one jar twice, however long its main() takes.
     if (!restored && waiting?.suspendedAt.at < proc.startedAt && !has(proc, '--accept'))

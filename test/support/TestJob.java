@@ -231,7 +231,8 @@ public class TestJob {
         }
 
         @Override
-        public void close() {
+        public void close() throws Exception {
+      if (options.is("report-close", "true")) options.report("closed");
             for (boolean held = true; held; ) {
                 try {
                     options.hold("hold-close");

@@ -31,6 +31,9 @@ export interface ClusterDescription {
   gateway?: string;
 }
 
+/** For a JobManager that a test kills: its jobs are not started again before its heartbeat has timed out. */
+export const QUICK_TO_MISS = { 'heartbeat.interval': 2000, 'heartbeat.timeout': 20_000 };
+
 const ENDED = ['FINISHED', 'CANCELED', 'FAILED'];
 
 // The daemons are detached, so an interrupted test run would leave them behind.

@@ -16,3 +16,5 @@ export { type Plan, type Planning, type PlanOptions, type PlanParts, STARTS_EMPT
 export { isPlainRun, lookAlikes, isStartOf, placeOf } from './copies';
 
 export { changesTo, finishChangesTo, haveOthersActed } from './other-changes';
+
+export { oldTasksCheck } from './old-tasks';

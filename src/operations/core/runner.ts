@@ -10,6 +10,7 @@ import { recordBeginning } from './begin';
 import { JobLock } from './job-lock';
 import { lockToBegin, lockToResume, isDrivenElsewhere, refreshTeams, topOperationOf } from './colleagues';
 import type { Start } from './copies';
+import { waitForOldTasks } from './old-tasks';
 import { OperationContext, type RecoveryPolicy } from './operation-context';
 import { requirePermission } from './guards';
 import type { OperationHandler } from './handler';
@@ -208,6 +209,7 @@ export class Runner {
     return this.drive(id, cluster, undefined, lock, async (handler, context) => {
       try {
         if (!parent) this.admit(gate, id, input);
+        if (!parent) await waitForOldTasks(context, input);
         await lock?.beforeSending(parent !== undefined);
         context.call = call;
         context.spec = input.spec;

@@ -13,7 +13,7 @@ import { blocks, needsConsent, note, risksAmong } from '../../text/risk';
 import { warningOf } from '../../text/unknown';
 import { disposalCheck, jarCheck } from '../actions';
 import { checkSnapshot, k8sOperatorWarning, risksOfLatestCheckpoint, riskToOtherJobs } from '../checks';
-import { changesTo, type Check, isPlainRun, isStartOf } from '../core';
+import { changesTo, type Check, isPlainRun, isStartOf, oldTasksCheck } from '../core';
 import { recoveryCheck } from './recover';
 import { resumeCheck } from './resume-checks';
 
@@ -94,6 +94,7 @@ export const CHECKS: readonly Check[] = [
   otherState,
   resumeCheck,
   recoveryCheck,
+  oldTasksCheck,
   disposalCheck,
   jarCheck,
 ];

@@ -90,7 +90,8 @@ async function makePlan(runner: Runner, intent: Intent, options: Planning): Prom
   }));
   // The runner finds its own risks again, so it is handed only those of the planner.
   const input = parts.input && { ...parts.input, risks: parts.risks };
-  const found = input && options.isShown ? await runner.rehearse(input).catch(risksIn) : [];
+  const found =
+    input && options.isShown ? await runner.rehearse({ ...input, accepted: intent.accepted }).catch(risksIn) : [];
   const name = nameIn(runner.workspace, intent) ?? parts.graph?.name;
   return {
     ...parts,

@@ -1,13 +1,13 @@
 // A JobManager without high availability is killed. What each job restores is the judge.
 import { test } from '../../support/fixtures.js';
-import { startFlink } from '../../support/flink.js';
+import { QUICK_TO_MISS, startFlink } from '../../support/flink.js';
 import { runShop } from '../../support/shop.js';
 import { versionsFor } from '../../support/sample.js';
 
 test.for(versionsFor(1))(
   'the jobs that Flink %s has lost are shown, and come back',
   async (version, { user, own, expect }) => {
-    const flink = await own(startFlink(version, {}, 8));
+    const flink = await own(startFlink(version, QUICK_TO_MISS, 8));
     user.useCluster(flink.url);
     const ours = await runShop(user, flink);
     const flinkConfiguration = { 'execution.checkpointing.interval': '700ms', 'pipeline.max-parallelism': '360' };
@@ -27,7 +27,9 @@ test.for(versionsFor(1))(
     expect((await user.run('recover', '--yes')).stderr).toContain('none is called lost');
     await flink.start('jobmanager', 'taskmanager');
 
-    await deck.see(/inherited +LOST[^]*shop +LOST/);
+    await deck.see(/inherited +LOST[^]*shop +LOST[^]*B recover/);
+    await deck.press('enter', /1 Overview +2 Timeline[^]*nobody has seen it end/);
+    await deck.press('esc', '1 Jobs');
     const doctor = await user.json('doctor');
     expect([
       doctor.status,
@@ -58,5 +60,21 @@ test.for(versionsFor(1))(
     await deck.seeGone('LOST');
     expect((await user.run('recover', '--yes')).stdout).toContain('No job is known to be lost');
     expect(await flink.liveJobs()).toHaveLength(2);
+  },
+);
+
+test.for(versionsFor(0))(
+  'on Flink %s, a recovery does not run beside the tasks that have outlived their JobManager',
+  async (version, { user, own, expect }) => {
+    const flink = await own(startFlink(version, { 'heartbeat.interval': 2000, 'heartbeat.timeout': 25_000 }, 2));
+    user.useCluster(flink.url);
+    await flink.checkpointed(await runShop(user, flink, { 'report-close': true }));
+    await flink.kill('jobmanager');
+    await flink.start('jobmanager', 'taskmanager');
+    expect(await user.run('recover', '--yes')).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('The start waits'),
+    });
+    expect(user.read('report').match(/^(closed|restored)/gm)).toEqual(['closed', 'restored']);
   },
 );

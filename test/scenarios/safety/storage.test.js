@@ -2,7 +2,7 @@
 import { cpSync, renameSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { onRealFlink } from '../../support/fixtures.js';
-import { aStateFileOf, isOnDisk, jobArguments, onDisk, startFlink } from '../../support/flink.js';
+import { QUICK_TO_MISS, aStateFileOf, isOnDisk, jobArguments, onDisk, startFlink } from '../../support/flink.js';
 
 const RETAIN = 'execution.checkpointing.externalized-checkpoint-retention=RETAIN_ON_CANCELLATION';
 const remove = (path) => rmSync(onDisk(path), { recursive: true });
@@ -231,7 +231,7 @@ function restores(test, version) {
     own,
     expect,
   }) => {
-    const flink = await own(startFlink(version, { 'execution.checkpointing.num-retained': 3 }, 4));
+    const flink = await own(startFlink(version, { 'execution.checkpointing.num-retained': 3, ...QUICK_TO_MISS }, 4));
     user.useCluster(flink.url);
     // Only main() knows this directory, and the journal learns it from one look.
     const set = `execution.checkpointing.dir=file://${user.path('state')}`;
