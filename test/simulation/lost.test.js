@@ -96,6 +96,15 @@ test('a broken checkpoint is not passed over without consent', async ({ world, r
   expect(live()[0].restored.kind).toBe('savepoint');
 });
 
+test('a checkpoint that has gone unseen is not passed over either', async ({ world, run, live }) => {
+  await run('savepoint');
+  await world.clock.pass(20_000);
+  const [{ lastCheckpoint }] = live();
+  await lose(world);
+  world.snapshots.remove(lastCheckpoint);
+  expect(await run('recover')).toMatchObject(refusedFor('older-state'));
+});
+
 test('a JobManager that does not answer has lost nothing, and a move needs consent', async ({ world, run, live }) => {
   world.loseJobManager('a', 3_600_000);
   expect(await run('recover')).toMatchObject({ status: 1, stderr: expect.stringContaining('none is called lost') });

@@ -56,7 +56,8 @@ async function risksOfState(
   const hadOne = checker.sources.journal.jobs.find(seen)?.checkpointDirectory !== undefined;
   const isEmpty = ifKnown(await checkpointsOfJob(checker, view, seen.job.id))?.length === 0;
   const isInMemory = seen.ran && settingOf(seen.ran, 'checkpoint storage') === 'jobmanager';
-  const hasNone = isEmpty || intervalOf(seen) === 'off' || isInMemory === true;
+  const takesNone = intervalOf(seen) === 'off' || isInMemory === true;
+  const hasNone = isEmpty || takesNone;
   if (!newest && !hasNone)
     throw refusal(
       `No snapshot of it is found. ${checkpoint.reason}`,
@@ -73,7 +74,8 @@ async function risksOfState(
         giveUpAdvice(seen),
       ),
     !newest && needsConsent('empty-state', `${lacks} No savepoint of it is known, so it would start empty.`),
-    newest && (hadOne || !hasNone) && needsConsent('older-state', `${lacks} So it would go back to ${newest.path}`),
+    // One that takes checkpoints and has none may have had some, though nobody has seen them.
+    newest && (hadOne || !takesNone) && needsConsent('older-state', `${lacks} So it would go back to ${newest.path}`),
   );
 }
 
@@ -107,8 +109,8 @@ export async function chooseState(
     newer &&
     needsConsent(
       'older-state',
-      `It may have run since, and a newer snapshot is known: ${newer.path}`,
-      choosing({ from: { path: newer.path } }, 'starts it from that one'),
+      `A job of its name has run since, with its state or without, and has left ${newer.path}`,
+      choosing({ from: { path: newer.path } }, 'goes on from that run instead'),
     );
   return { newest, risks: risksAmong(risks, rewinds) };
 }
