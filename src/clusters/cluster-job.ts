@@ -20,5 +20,9 @@ export function isListed<Row extends ClusterJob>(row: Row): row is ListedRow<Row
 
 /** A session cluster may well run while one of its jobs is absent. */
 export function lacksJobManager({ job, application, resource }: ClusterJob): boolean {
-  return job.kind === 'absent' && (application?.phase !== 'running' || resource?.kind !== 'FlinkSessionJob');
+  return (
+    job.kind === 'absent' &&
+    application?.kubernetes !== undefined &&
+    (application.phase !== 'running' || resource?.kind !== 'FlinkSessionJob')
+  );
 }

@@ -63,7 +63,7 @@ export const advice: Rule = (facts) => {
       facts.lacksLaunch === true && settings?.isApplication === false,
       'it could not be started again if it were lost',
       'this host lacks its jar or its arguments, and Flink keeps neither for good',
-      'Give them once, with "flinkdeck adopt".',
+      'Record its jar and arguments with "flinkdeck adopt".',
     ],
     [
       'no-savepoint-dir',

@@ -134,9 +134,9 @@ export const leftDown: Rule = ({ job, leftDown: upgrade }) =>
 export const lost: Rule = ({ job, lost: record }) => {
   if (!record) return [];
   const way = record.hasLaunch
-    ? shell`"flinkdeck recover ${job.id}" brings it back from its newest snapshot`
+    ? shell`"flinkdeck recover ${job.id}" brings it back, from its newest snapshot if it has left one`
     : shell`Give its program with "flinkdeck adopt ${job.id} JAR [ARGUMENTS…]"; "flinkdeck recover" then brings it back`;
-  const next = `${way}. "flinkdeck recover --forget" gives it up.`;
+  const next = `${way}. ${shell`"flinkdeck recover --forget ${job.id}"`} gives it up.`;
   const common = { rule: 'lost', since: { at: job.changedAt, exact: false }, lead: { to: 'checkpoints' } } as const;
   const evidence = ['it ran at the last look, and nobody has seen it end'];
   if (job.state === LOST)

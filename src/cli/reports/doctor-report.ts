@@ -20,7 +20,11 @@ function headline({ health, findings, unread }: Diagnosis): string {
 function findingLines({ severity, rule, summary, evidence, next }: Finding): string[] {
   return severity === 'advice'
     ? [`  advice ${rule}: ${summary}. ${next}`]
-    : [`  ${severity} ${rule}: ${summary}`, ...evidence.map((line) => `    ${line}`), `    Next: ${next}`];
+    : [
+        `  ${severity} ${rule}: ${summary.startsWith(`${rule}: `) ? summary.slice(rule.length + 2) : summary}`,
+        ...evidence.map((line) => `    ${line}`),
+        `    Next: ${next}`,
+      ];
 }
 
 /** Prints diagnoses as they come. Of a job that comes a second time, only what is new. */

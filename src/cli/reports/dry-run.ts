@@ -109,6 +109,14 @@ export function showDryRun(invocation: Invocation, plans: readonly Plan[]): numb
   // A plan may be looked at where it may not be carried out.
   for (const { cluster, input } of refusal ? [] : plans) if (input) requirePermission(cluster, { confirmed: true });
   if (!refusal) return Math.max(EXIT.done, ...shown.map(({ status = EXIT.done }) => status));
-  invocation.output.failure({ message: 'A script would be refused.', next: refusal.next, trace: refusal.trace });
+  invocation.output.failure({
+    message: 'A script would be refused.',
+    next: plans.length > 1 ? undefined : refusal.next,
+    trace: refusal.trace,
+  });
+  for (const plan of plans.length > 1 ? plans : []) {
+    const { next } = invocation.consent.refusalOf(plan.risks) ?? {};
+    invocation.output.note(next && `${subjectOf(plan)}: ${next}`);
+  }
   return EXIT.failed;
 }

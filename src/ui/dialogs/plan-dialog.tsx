@@ -73,20 +73,24 @@ function linesOfOne(plan: Plan, width: number, spell: (remedy: Remedy) => string
   ];
 }
 
-/** What differs between them has its job's name, and each step is said once. */
+/** What differs between them has its job's name, and a step that they share is said once. */
 function linesOfMany(plans: readonly Plan[], width: number, spell: (remedy: Remedy) => string): Spans[] {
-  const steps = new Set(plans.flatMap(({ steps = [], risks }) => (isBlocked(risks) ? [] : steps)));
+  const ready = plans.filter(({ risks }) => !isBlocked(risks));
+  const shared = (ready[0]?.steps ?? []).filter(
+    (step) => ready.length > 1 && ready.every(({ steps }) => steps?.includes(step)),
+  );
   return [
     ...plans.flatMap(({ remarks = [] }) => remarks).flatMap((line) => wrap(line, width)),
-    ...plans.flatMap(({ name, risks, changes = [], state = [] }) => {
+    ...plans.flatMap(({ name, risks, changes = [], state = [], steps = [] }) => {
+      const own = isBlocked(risks) ? [] : steps.filter((step) => !shared.includes(step));
       const lead = name === undefined ? '' : `${name}${isBlocked(risks) ? ' is left out' : ''}: `;
       return [
         ...riskLines(risks, width, lead, spell),
         ...changes.flatMap((change) => warningLines(lead + change, width)),
-        ...state.flatMap((line) => wrap(['muted', lead + line], width, BULLET)),
+        ...[...state, ...own].flatMap((line) => wrap(['muted', lead + line], width, BULLET)),
       ];
     }),
-    ...[...steps].flatMap((step) => wrap(step, width)),
+    ...shared.flatMap((step) => wrap(step, width)),
   ];
 }
 

@@ -25,7 +25,9 @@ export function launchText({ row, launch, now }: JobView, journal: JournalState)
       : whole.outcome?.status === 'succeeded'
         ? pastTenseOf(kindOf(whole))
         : 'started');
-  const when = whole && `${how ?? 'started'} ${age(now - job.startedAt)} ago by ${authorOf(whole)}`;
+  const when =
+    whole &&
+    `${how ?? 'started'} ${age(now - (job.kind === 'absent' ? whole.startedAt : job.startedAt))} ago by ${authorOf(whole)}`;
   return launch && [nameOf(launch.program), when].filter(Boolean).join(', ');
 }
 

@@ -32,9 +32,28 @@ function useSteadyRows(): readonly JobRow[] {
   return steady;
 }
 
-/** Flink has nothing to show of a job that it does not list. */
+/** Flink has nothing to show of a job that it does not list, but Kubernetes may. */
 export function JobPage({ opened }: { opened: JobRow }): ReactNode {
-  return opened.job.kind === 'absent' ? <PodsPage cluster={opened.cluster} /> : <ListedJobPage opened={opened} />;
+  if (opened.job.kind === 'listed') return <ListedJobPage opened={opened} />;
+  return opened.application?.kubernetes ? <PodsPage cluster={opened.cluster} /> : <AbsentJobPage opened={opened} />;
+}
+
+function AbsentJobPage({ opened }: { opened: JobRow }): ReactNode {
+  const { row, listed, title } = useJob(opened);
+  return (
+    <TabbedPage
+      title={title}
+      subject={{ cluster: row.cluster, jobs: listed ? [row] : [] }}
+      tabs={[
+        {
+          name: 'Overview',
+          hints: ['recover', 'logs', 'copy'],
+          render: (size, goTo) => <OverviewTab row={row} goTo={goTo} {...size} />,
+        },
+        { name: 'Timeline', hints: PAGER_HINTS, render: (size) => <TimelineTab row={row} {...size} /> },
+      ]}
+    />
+  );
 }
 
 function ListedJobPage({ opened }: { opened: JobRow }): ReactNode {

@@ -84,7 +84,11 @@ export function OverviewTab({
     else goTo(TABS[lead.to]);
   };
   useKeys({
-    commands: { ...list.commands, open: selected && (() => follow(selected.lead)), copy: () => app.copy(row.job.id) },
+    commands: {
+      ...list.commands,
+      open: selected && row.job.kind === 'listed' ? () => follow(selected.lead) : undefined,
+      copy: () => app.copy(row.job.id),
+    },
   });
 
   const launch = launchText(view, app.journal) ?? 'not started with flinkdeck';

@@ -1,6 +1,8 @@
 import { Box } from 'ink';
 import { type ReactNode, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
+import { hasEnded, isLost } from '../../flink/jobs';
+import type { JobRow } from '../../store/queries';
 import type { Subject } from '../commands/command';
 import type { Handlers } from '../commands/router';
 import { useApp, useKeys, useLayer, useMonitor } from '../hooks';
@@ -39,6 +41,14 @@ const HINTS: Record<Pane, Hint[]> = {
   checkpoints: ['checkpoint', 'savepoint', 'open', 'copy', 'zoom', 'nextPane'],
   savepoints: ['restore', 'dispose', 'allSnapshots', 'open', 'copy', 'filter', 'zoom', 'mark'],
 };
+/** What can be done to a job that does not run. */
+function hintsOfJob(row: JobRow | undefined): Hint[] {
+  const others = HINTS.jobs.slice(HINTS.jobs.indexOf('filter'));
+  if (!row) return ['submit', 'cluster', 'history'];
+  if (isLost(row.job)) return ['open', 'recover', 'logs', ...others];
+  return hasEnded(row.job) ? ['open', 'restore', 'restart', 'upgrade', 'submit', ...others] : HINTS.jobs;
+}
+
 const FILTER_HINTS: Hint[] = [
   { key: 'Enter', word: 'keep the filter' },
   { key: '!word', word: 'leave out' },
@@ -153,7 +163,7 @@ export function MainScreen({ cluster }: { cluster: Cluster }): ReactNode {
       ) : (
         <Footer
           hints={[
-            ...HINTS[focus].toSpliced(
+            ...(focus === 'jobs' ? hintsOfJob(row) : HINTS[focus]).toSpliced(
               5,
               0,
               ...(row?.application ? (['pods'] as const) : []),
