@@ -1,7 +1,7 @@
 // The runs that came before and after a job or a snapshot.
 import type { Cluster } from '../clusters/cluster';
 import { type ClusterUrls, type JobKey, jobKey, sameJob } from '../clusters/job-key';
-import type { JobId, JobName } from '../flink/jobs';
+import type { JobId, JobName, JobRef } from '../flink/jobs';
 import type { EffectiveSettings } from '../journal/entries';
 import type { JournalState } from '../journal/journal-state';
 import { jobOf, type Operation, startedOn } from '../journal/operation';
@@ -11,6 +11,7 @@ import { applyChanges, differences, forNextStart } from '../launch/inheritance';
 import { type Launch, withoutSecrets } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
 import type { Records } from '../launch/records';
+import { shell } from '../text/shell-words';
 
 export interface Predecessor {
   /** Undefined when the job was restored from a snapshot whose own job is not known. */
@@ -101,4 +102,14 @@ export function previousProgram(records: Records, jobId: string, cluster: Cluste
       };
   }
   return undefined;
+}
+
+/** For a job that does not come up from this snapshot, where its launch may be the cause. */
+export function wayToEarlierLaunch(
+  records: Records,
+  { cluster, job }: { cluster: Cluster; job: JobRef },
+  path: string | undefined,
+): string | undefined {
+  if (path === undefined || !previousProgram(records, job.id, cluster)) return undefined;
+  return shell`"flinkdeck rollback --from ${path} ${job.name}" starts the launch before this one from there.`;
 }

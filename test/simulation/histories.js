@@ -96,6 +96,7 @@ async function playStep(world, { first, second, mainTakes = 200, accident, pause
 function adviceIn(output, newest, [last, ...rest]) {
   if (output.includes('add --accept exposed-secret')) return [last, '--accept', 'exposed-secret', ...rest];
   const [, path] = /--from (file:[^\s"]+)/.exec(output) ?? [];
+  if (output.includes('"flinkdeck rollback --from')) return ['rollback', '--from', path, 'shop'];
   if (last !== 'rollback' && /"flinkdeck rollback( shop)?" takes it/.test(output)) return ['rollback', 'shop'];
   // The Kubernetes operator has tried to resume it.
   if (output.includes('No job is suspended')) return ['restart', 'shop'];

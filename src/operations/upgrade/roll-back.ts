@@ -3,6 +3,7 @@ import { problemIn } from '../../flink/causes';
 import { readJobDetail } from '../../flink/job-detail';
 import { allTasksRun, hasEnded, type JobId } from '../../flink/jobs';
 import { commandToRun, commandToStart } from '../../jobs/commands';
+import { wayToEarlierLaunch } from '../../jobs/lineage';
 import type { Outcome } from '../../journal/entries';
 import { launchOf } from '../../launch/lookup';
 import { flagsOf, SPELLING } from '../../text/options';
@@ -21,8 +22,13 @@ async function whereTheStateIs(context: UpgradeContext): Promise<string> {
   const { stored } = await checkSnapshot(workspace, facts.path, context.firstCluster);
   const loss = lossOf(context, facts.path);
   if (loss) return `Its state was in a snapshot, but ${loss}; "flinkdeck savepoints" lists the older ones.`;
+  const back = wayToEarlierLaunch(
+    workspace,
+    { cluster: context.firstCluster, job: request.job },
+    request.purpose === 'rollback' ? undefined : facts.path,
+  );
   if (facts.path === request.from)
-    return `It was to start from ${facts.path}; "flinkdeck savepoints" lists the snapshots that ${SPELLING.restore} can start it from.`;
+    return `It was to start from ${facts.path}; ${back ?? `"flinkdeck savepoints" lists the snapshots that ${SPELLING.restore} can start it from.`}`;
   const launch =
     workspace.launches.read(request.previous ?? '') ?? launchOf(workspace, request.job.id, context.firstCluster);
   const verdict =
