@@ -108,3 +108,15 @@ export function withSecretsHash(changes: Changes, launch: Launch): Changes {
   const { fromFile } = changes;
   return fromFile ? { ...changes, fromFile: { ...fromFile, secrets: hashOf(takeApart(launch).secrets) } } : changes;
 }
+
+/** The placeholders of a colleague's launch with their values, where the file still has the very secrets that it had. */
+export function unsharedSecretsIn(before: Launch, after: Launch): [whole: string, value: string][] {
+  const hash = before.fromFile?.secrets;
+  const { secrets } = takeApart(after);
+  if (hash === undefined || hashOf(secrets, hash.split(' ')[0]) !== hash) return [];
+  const values = secrets.filter(({ kind }) => kind === 'written');
+  const placeholders = takeApart(before).secrets.filter(({ kind }) => kind === 'unshared');
+  return placeholders.length === values.length
+    ? placeholders.map(({ text }, index) => [text, values[index]?.text ?? ''])
+    : [];
+}

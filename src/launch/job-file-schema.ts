@@ -38,10 +38,15 @@ const settingKey = v.pipe(
   ),
 );
 
-const settingValue = v.string(({ input }) =>
-  input === null
-    ? 'has no value. Give it one, or remove the line'
-    : 'must be one value. Write the whole key on one line, as in a.b.c: value, and put {{…}} in quotes',
+const NO_VALUE = 'has no value. Give it one, or remove the line';
+
+const settingValue = v.pipe(
+  v.string(({ input }) =>
+    input === null
+      ? NO_VALUE
+      : 'must be one value. Write the whole key on one line, as in a.b.c: value, and put {{…}} in quotes',
+  ),
+  v.nonEmpty(NO_VALUE),
 );
 
 const job = v.pipe(
@@ -59,7 +64,10 @@ const job = v.pipe(
     image: text,
     class: text,
     args: v.optional(
-      v.pipe(v.array(value, 'must be a list, such as [--topic, orders]'), v.metadata({ type: 'array' })),
+      v.pipe(
+        v.array(value, 'must be a list, such as [--topic, orders]'),
+        v.metadata({ type: 'array', items: { type: ['string', 'number', 'boolean', 'null'] } }),
+      ),
     ),
     parallelism: v.optional(parsedBy((given) => parseCount(given, 'It'))),
     config: v.optional(

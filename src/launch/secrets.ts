@@ -57,6 +57,9 @@ export function rememberSecretsOf(launch: Launch, env: Environment): void {
   }
 }
 
+const keyOf = (cluster: Cluster, shared: string | undefined, whole: string): string =>
+  [cluster.context ?? cluster.name, shared, whole].join();
+
 /** Finds secrets, and keeps them in this process alone. */
 export class Secrets {
   questions: Questions = { secret: () => Promise.resolve(undefined), allows: () => Promise.resolve(false) };
@@ -75,7 +78,7 @@ export class Secrets {
     const values = new Map<string, string>();
     for (const { whole, kind, name } of referencesIn(launch)) {
       const shared = this.own.has(whole) ? undefined : launch.shared;
-      const key = [cluster.context ?? cluster.name, shared, whole].join();
+      const key = keyOf(cluster, shared, whole);
       const finding = remembered(this.found, key, () => this.find(kind, name, { ...launch, shared }, cluster));
       values.set(
         whole,
@@ -97,6 +100,12 @@ export class Secrets {
   async requireOwn(whole: string, jobName: string, cluster: Cluster): Promise<void> {
     this.own.add(whole);
     await this.fillerFor({ program: { kind: 'jar', name: jobName }, args: [whole], configuration: {} }, cluster);
+  }
+
+  /** For a placeholder of that launch. */
+  learn(whole: string, value: string, { shared }: Launch, cluster: Cluster): void {
+    rememberSecret(value);
+    this.found.set(keyOf(cluster, shared, whole), Promise.resolve(value));
   }
 
   /** A yes holds for as long as the process runs. */

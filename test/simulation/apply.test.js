@@ -68,6 +68,15 @@ for (const [where, options] of [
       expect(await say(world, 'diff', other)).toMatchObject({ status: 0 });
     });
 
+    story('a rollback gets that secret from the file', async ({ world, live }) => {
+      await say(world, 'apply', { shop: declared(world, 2) });
+      const who = world.addRunner();
+      delete world.hosts[who].env.FLINKDECK_SECRET_PASSWORD;
+      const words = ['apply', '--context', 'a', '-f', world.jobFile({ shop: declared(world, 3, '--throw-at', '1') })];
+      expect(await world.run(words, { who: world.team ? who : 0 })).toMatchObject({ status: 3 });
+      expect(live().map(({ program }) => program.args)).toEqual([JOB]);
+    });
+
     story('one bad job refuses all, and each is named', async ({ world }) => {
       const jobs = {
         shop: declared(world, 2),

@@ -10,7 +10,7 @@ import { type ApplyIntent, type Asked, type JobIntent, withRestoreOptions } from
 import { JobRecord, lastJobOf, lostJob, suspendedJobs } from '../../jobs/record';
 import { readRunningJob } from '../../jobs/running-job';
 import { authorOf } from '../../journal/operation';
-import { changesFor, withSecretsHash } from '../../launch/declared';
+import { changesFor, unsharedSecretsIn, withSecretsHash } from '../../launch/declared';
 import { applyChanges, type Changes, launchFromChanges } from '../../launch/inheritance';
 import { configuredBy, type Launch, masked, scriptOf } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
@@ -221,6 +221,11 @@ async function planChange(
     wanted && !planning.comparesOnly
       ? { ...given, changes: withSecretsHash(given.changes, applyChanges(wanted, given.changes)) }
       : given;
+  // A rollback needs them.
+  for (const [whole, value] of base?.shared === undefined || planning.comparesOnly
+    ? []
+    : unsharedSecretsIn(base, applyChanges(base, changes)))
+    if (base) workspace.secrets.learn(whole, value, base, root);
   const action = found.action === 'resume' && asked.from && !job?.resource ? 'start' : found.action;
   const plan = await (
     action === 'start' || !job
