@@ -3,6 +3,7 @@ import { format } from 'prettier';
 import { expect, test } from 'vitest';
 import { GLOBAL_FLAGS } from '../src/cli/arguments/global-flags';
 import { COMMANDS } from '../src/cli/commands';
+import { jobFileSchema } from '../src/launch/job-file-schema';
 import { configSchema } from '../src/clusters/config/config-schema';
 import { keysLabel } from '../src/ui/commands/keymap';
 import { ACCEPTABLE } from '../src/text/risk';
@@ -75,7 +76,7 @@ function jsonSchemaOf(schema) {
   if (schema.wrapped) return jsonSchemaOf(schema.wrapped);
   const steps = (each) => (each.pipe ? each.pipe.flatMap(steps) : [each]);
   const find = (type) => steps(schema).find((step) => step.type === type);
-  const [section, named] = [find('strict_object'), find('record')];
+  const [section, named] = [find('strict_object'), find('record') ?? find('map')];
   if (section)
     return {
       type: ['object', 'null'],
@@ -83,17 +84,17 @@ function jsonSchemaOf(schema) {
       properties: Object.fromEntries(Object.entries(section.entries).map(([key, entry]) => [key, jsonSchemaOf(entry)])),
     };
   if (named) return { type: ['object', 'null'], additionalProperties: jsonSchemaOf(named.value) };
-  if (find('array') ?? find('union')) return { type: ['string', 'array'], items: { type: 'string' } };
-  return find('metadata')?.metadata ?? { type: ['string', 'number'] };
+  const own = find('metadata')?.metadata;
+  if (find('array') ?? find('union')) return { type: ['string', 'array'], items: { type: 'string' }, ...own };
+  return own ?? { type: ['string', 'number'] };
 }
 
-test('config.schema.json is current', async () => {
-  const schema = {
-    $schema: 'http://json-schema.org/draft-07/schema#',
-    title: "flinkdeck's config.yaml",
-    ...jsonSchemaOf(configSchema),
-  };
+test.for([
+  ['config.schema.json', "flinkdeck's config.yaml", configSchema],
+  ['job-file.schema.json', 'A job file for flinkdeck', jobFileSchema],
+])('%s is current', async ([file, title, source]) => {
+  const schema = { $schema: 'http://json-schema.org/draft-07/schema#', title, ...jsonSchemaOf(source) };
   await expect(await format(JSON.stringify(schema), { parser: 'json', printWidth: 120 })).toMatchFileSnapshot(
-    '../config.schema.json',
+    `../${file}`,
   );
 });

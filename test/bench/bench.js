@@ -4,6 +4,7 @@ import { charts, health, idle, keys, largeJob, longRun, slowLink } from './conso
 import { manyResources } from './kubernetes.js';
 import { limits, masking } from './limits.js';
 import { longJournal } from './long-journal.js';
+import { diff } from './diff.js';
 import { recover } from './recover.js';
 import { crowdedDirectory, inspect } from './snapshots.js';
 import { team } from './team.js';
@@ -20,6 +21,7 @@ const PARTS = {
   journal: longJournal,
   team,
   recover,
+  diff,
   inspect,
   directory: crowdedDirectory,
   kubernetes: manyResources,

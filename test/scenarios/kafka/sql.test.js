@@ -4,6 +4,7 @@ import { inject } from 'vitest';
 import { movedOperators } from '../../../src/flink/sql/sql-changes';
 import { startFaultProxy } from '../../support/fault-proxy.js';
 import { onRealFlink } from '../../support/fixtures.js';
+import { QUICK_TO_MISS } from '../../support/flink.js';
 import { startBroker } from '../../support/kafka/broker.js';
 import { startFlinkWithKafka, startGateway } from '../../support/kafka/flinks.js';
 
@@ -27,15 +28,32 @@ async function runScript(user, flink, text, ...flags) {
 }
 
 onRealFlink((test, version) => {
-  test('a script comes back after its JobManager is lost', async ({ user, own, expect }) => {
-    const flink = await own(startFlinkWithKafka(version));
+  test('a script of a job file comes back after its JobManager is lost, and after a stop', async ({
+    user,
+    own,
+    expect,
+  }) => {
+    const flink = await own(startFlinkWithKafka(version, QUICK_TO_MISS));
     useGateway(user, flink, await startGateway(flink));
-    const lost = await runScript(user, flink, TABLES + COUNT);
+    const apply = (insert) => {
+      user.write('job.sql', insert);
+      return user.json('apply', '-f', user.write('jobs.yaml', 'jobs:\n  counts: { sql: job.sql, init: tables.sql }'));
+    };
+    user.write('tables.sql', TABLES);
+    const lost = await flink.checkpointed((await apply(COUNT))[0].jobId);
+    await user.run('export', '-f', 'exported.yaml');
+    expect(await user.run('diff', '-f', 'exported.yaml')).toMatchObject({ status: 0 });
+    expect([...(await apply(`-- Why.\n${COUNT}`))]).toMatchObject([{ outcome: 'unchanged' }]);
     await Promise.all([flink.kill('jobmanager'), flink.kill('taskmanager')]);
     await flink.start('jobmanager', 'taskmanager');
     const recovered = await user.json('recover', '--yes');
     expect([...recovered], recovered.stderr).toMatchObject(VERIFIED);
     expect(await flink.restoredPath(recovered[0].jobId)).toContain(`${lost}/chk-`);
+
+    const [{ path }] = await user.json('stop', 'counts');
+    expect((await apply(DIRECT)).stderr).toContain('--accept state-mismatch');
+    const back = await apply(COUNT);
+    expect(await flink.restoredPath(back[0].jobId), back.stderr).toBe(path);
   });
 
   test('a script is restarted, upgraded, rolled back, suspended and resumed, without its file', async ({

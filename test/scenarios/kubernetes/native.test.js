@@ -17,7 +17,9 @@ describe('native clusters', { concurrent: true, timeout: 900_000 }, () => {
     expect,
   }) => {
     const user = as('flinkdeck-look', 'flinkdeck-act', 'flinkdeck-deploy');
-    expect(await deploy(user, kube, 'orders')).toMatchObject(SUCCESS);
+    user.write('jobs.yaml', JSON.stringify({ jobs: { orders: { jar: JAR, args: kube.argumentsOf('orders') } } }));
+    // The snapshots of other tests lie in the same directory.
+    expect(await user.run('apply', '-f', 'jobs.yaml', '--no-state', '--yes')).toMatchObject(SUCCESS);
     await expect
       .poll(async () => (await user.run('upgrade', '--dry-run', '--image', NO_IMAGE, 'orders')).stderr)
       .toMatch(/not rolled back. Its checkpoints are not retained/);
@@ -55,6 +57,7 @@ describe('native clusters', { concurrent: true, timeout: 900_000 }, () => {
     expect(await user.run('suspend', '--yes', 'orders')).toMatchObject(SUCCESS);
     await expect.poll(() => kube.names('deployments')).toEqual([]);
     expect(await user.run('resume', '--yes')).toMatchObject(SUCCESS);
+    expect(await user.run('diff', '-f', 'jobs.yaml')).toMatchObject(SUCCESS);
     expect(kube.restores('orders').map(({ restored, saved }) => restored - saved)).toEqual([0, 0, 0, 0]);
   });
 

@@ -66,15 +66,9 @@ describe('a FlinkSessionJob', () => {
 
     const widths = async () => (await resource.flink.describe(resource.jobId)).widths;
     expect(await colleague.run('resume', '--yes', 'orders')).toMatchObject(SUCCESS);
-    expect(
-      await user.run(
-        'upgrade',
-        '--yes',
-        'orders',
-        'https://jars.invalid/2.jar',
-        ...kube.argumentsOf('orders', { stages: 1 }),
-      ),
-    ).toMatchObject(SUCCESS);
+    const orders = { jar: 'https://jars.invalid/2.jar', args: kube.argumentsOf('orders', { stages: 1 }) };
+    user.write('jobs.yaml', JSON.stringify({ jobs: { orders } }));
+    for (const verb of ['apply', 'diff']) expect(await user.run(verb, '-f', 'jobs.yaml')).toMatchObject(SUCCESS);
     expect(await widths()).toHaveLength(3);
     expect(await user.run('rollback', '--yes', 'orders')).toMatchObject(SUCCESS);
     expect(await widths()).toHaveLength(2);
@@ -111,6 +105,13 @@ describe('a FlinkSessionJob', () => {
     const dry = await user.run('restart', '--dry-run', '--upgrade-mode', 'savepoint', 'clicks');
     expect(JSON.parse(dry.stdout)).toEqual({ spec: { job: { upgradeMode: 'savepoint' }, restartNonce: 1 } });
     expect(dry.stderr).toContain('Argo CD manages it');
+    user.write(
+      'jobs.yaml',
+      `${(await user.run('export', 'clicks')).stdout}    config: { pipeline.object-reuse: true }`,
+    );
+    expect((await user.run('apply', '-f', 'jobs.yaml', '--dry-run', '--upgrade-mode', 'savepoint')).stderr).toContain(
+      'Argo CD manages it',
+    );
     expect((await resource.read()).metadata.generation).toBe(1);
 
     const deck = user.open();

@@ -48,14 +48,9 @@ test(
   async ({ user, equip }) => {
     const jar = equip('1.20');
     const options = { name: 'orders', report: user.path('report'), checkpoint: 3_600_000 };
-    const [deployed] = await user.json(
-      'run-application',
-      '-t',
-      'yarn-application',
-      ...quickly('1.20'),
-      jar,
-      ...jobArguments(options),
-    );
+    const config = Object.fromEntries(quickly('1.20').map((word) => /^-D(.*?)=(.*)/.exec(word).slice(1)));
+    user.write('jobs.yaml', JSON.stringify({ jobs: { orders: { jar, args: jobArguments(options), config } } }));
+    const [deployed] = await user.json('apply', '-f', 'jobs.yaml');
     expect(deployed).toMatchObject({
       outcome: 'succeeded',
       jobId: await jobManagerOf((await live())[0]).running('orders'),
@@ -72,6 +67,10 @@ test(
     expect(others).toEqual([]);
     expect(user.counts('restored')).toEqual([user.counts('saved')[0]]);
 
+    await user.run('export', '-f', 'exported.yaml');
+    for (const file of ['jobs.yaml', 'exported.yaml'])
+      expect(await user.run('diff', '-f', file)).toMatchObject({ status: 0 });
+
     const deck = user.open();
     await deck.see(/CLUSTER[^]*hadoop\/\d+ +orders +RUNNING[^]*upgrade/);
     const [stopped] = await user.json('stop', 'orders');
@@ -79,6 +78,7 @@ test(
     expect(hadoop.hdfs('-ls', stopped.path)).toContain('_metadata');
     await until('the application to end', async () => (await live()).length === 0);
     await deck.press('m', /FINISHED SUCCEEDED[^]*FAILED/);
+    expect((await user.run('diff', '-f', 'jobs.yaml')).stdout).toContain(`start it from ${stopped.path}`);
   },
 );
 
