@@ -8,6 +8,8 @@ import { ownRules } from './scripts/lint-rules.js';
 const layers = [
   'cli',
   'ui',
+  'watch',
+  'monitor',
   'store',
   'operations',
   'team',

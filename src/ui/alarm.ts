@@ -1,4 +1,4 @@
-import type { Monitor } from '../store/monitor';
+import type { Monitor } from '../monitor/monitor';
 
 /** Calls back when a job turns critical. One that is critical when it is first read is no news, unless it has just changed. */
 export function watchForCritical(

@@ -7,7 +7,7 @@ import { JobRecord, suspendedJobs } from '../jobs/record';
 import type { Journal } from '../journal/journal';
 import { isPaused, type Operation } from '../journal/operation';
 import { type OperationContext, type OperationInput, type Runner, titleOf, verdictOf } from '../operations/core';
-import type { Monitor } from '../store/monitor';
+import type { Monitor } from '../monitor/monitor';
 import type { JobRow } from '../store/queries';
 import type { AnyQuery } from '../store/query';
 import { asFailure } from '../text/failure';

@@ -4,7 +4,7 @@ import type { Config } from '../clusters/config/config';
 import type { Environment } from '../host/directories';
 import { INTERRUPTIONS, onSignals } from '../host/signals';
 import type { Runner } from '../operations/core';
-import type { Monitor } from '../store/monitor';
+import type { Monitor } from '../monitor/monitor';
 import { rowOf } from '../store/queries';
 import { App } from './app';
 import { buildKeymap } from './commands/keymap';

@@ -6,8 +6,8 @@ import { Rest } from '../../src/flink/http/rest';
 import { loadMetricsAmong } from '../../src/flink/metrics/load';
 import { assess } from '../../src/health/assess';
 import { logFailures, NO_FAILURES } from '../../src/health/failure-log';
-import { observe } from '../../src/store/observe';
-import { observeCluster } from '../../src/store/observe-cluster';
+import { observe } from '../../src/monitor/observe';
+import { observeCluster } from '../../src/monitor/observe-cluster';
 import { startFakeFlink } from '../support/fake-flink.js';
 
 const [SECOND, MINUTE] = [1000, 60_000];

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { healthCounter } from '../../src/store/health-counts';
-import { RunKeeper } from '../../src/store/run-keeper';
+import { healthCounter } from '../../src/monitor/health-counts';
+import { RunKeeper } from '../../src/monitor/run-keeper';
 import { foldRuns, needsWatching } from '../../src/jobs/runs';
 import { began } from '../support/entries.js';
 import { test } from '../support/fixtures.js';

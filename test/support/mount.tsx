@@ -4,7 +4,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { expect } from 'vitest';
 import { selectCluster } from '../../src/clusters/selection';
 import { createRunner } from '../../src/operations/handlers';
-import { Monitor } from '../../src/store/monitor';
+import { Monitor } from '../../src/monitor/monitor';
 import { App } from '../../src/ui/app';
 import { buildKeymap } from '../../src/ui/commands/keymap';
 import { COMMANDS } from '../../src/ui/commands/table';

@@ -17,7 +17,7 @@ export function requireTerminal(alternative: string): void {
 
 export async function openConsole(invocation: Invocation, roots: Cluster[], job?: ClusterJob): Promise<number> {
   const { output, config, env } = invocation;
-  const [{ Monitor }, runner] = await Promise.all([import('../../store/monitor'), invocation.runner(false)]);
+  const [{ Monitor }, runner] = await Promise.all([import('../../monitor/monitor'), invocation.runner(false)]);
   // The first requests travel while the console's code loads.
   const monitor = new Monitor(runner, roots);
   monitor.start();

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { isWithin } from '../../clusters/platform';
 import { expandPath } from '../../host/directories';
-import type { Diagnosis } from '../../store/examination';
+import type { Diagnosis } from '../../monitor/examination';
 import { Failure, fileProblem } from '../../text/failure';
 import { plural } from '../../text/quantities';
 import { defineCommand, EXIT } from '../command';
@@ -26,7 +26,7 @@ export const doctor = defineCommand({
       { findLost, lookAtAll, MOST_READ },
       { DiagnosisPrinter, markdownReport, worstFirst },
     ] = await Promise.all([
-      import('../../store/examination'),
+      import('../../monitor/examination'),
       import('../../jobs/runs'),
       import('../../jobs/record'),
       import('../../jobs/look'),

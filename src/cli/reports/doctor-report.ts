@@ -1,6 +1,6 @@
 import { sameJob } from '../../clusters/job-key';
 import { type Finding, keyOfFinding } from '../../health/finding';
-import type { Diagnosis } from '../../store/examination';
+import type { Diagnosis } from '../../monitor/examination';
 import { printable, printableLines } from '../../text/printable';
 import { timestamp } from '../../text/quantities';
 import { Output } from '../output';

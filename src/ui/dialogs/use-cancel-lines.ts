@@ -4,7 +4,7 @@ import { retainedByCancel } from '../../flink/checkpoints';
 import type { Observation } from '../../health/observation';
 import { JobRecord } from '../../jobs/record';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
-import type { CheckpointCheck } from '../../store/checkpoint-watch';
+import type { CheckpointCheck } from '../../monitor/checkpoint-watch';
 import { rowOf } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { age } from '../../text/quantities';

@@ -1,4 +1,4 @@
-import type { JobEvent } from '../../store/run-history';
+import type { JobEvent } from '../../monitor/run-history';
 import { timeOfDay, timestamp } from '../../text/quantities';
 import type { Span, Spans } from '../spans';
 

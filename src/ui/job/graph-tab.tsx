@@ -2,7 +2,7 @@ import { type ReactNode, useMemo } from 'react';
 import type { Load } from '../../flink/metrics/load';
 import { METRICS_PERIOD } from '../../health/observation';
 import { loadQuery } from '../../store/evidence';
-import { verticesOf } from '../../store/observe-vertices';
+import { verticesOf } from '../../monitor/observe-vertices';
 import { detailQuery, type JobRow } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import { DASH } from '../../text/quantities';

@@ -5,7 +5,7 @@ import type { JournalState } from '../../journal/journal-state';
 import { authorOf, kindOf } from '../../journal/operation';
 import { backendIn } from '../../launch/job-settings';
 import { nameOf } from '../../launch/launch';
-import { pastTenseOf } from '../../store/timeline';
+import { pastTenseOf } from '../../monitor/timeline';
 import { age, bytes, plural } from '../../text/quantities';
 import type { LoadedVertex } from './bottleneck';
 import type { JobView } from './use-job-view';

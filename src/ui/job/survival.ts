@@ -5,7 +5,7 @@ import { isCheckpointPath } from '../../journal/snapshot-path';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
 import { age } from '../../text/quantities';
 import type { Span } from '../spans';
-import type { CheckpointCheck } from '../../store/checkpoint-watch';
+import type { CheckpointCheck } from '../../monitor/checkpoint-watch';
 import type { JobView } from './use-job-view';
 
 /** What is left of a job's state if it ends now, or was left when it ended. `snapshots` are its own, newest first. */

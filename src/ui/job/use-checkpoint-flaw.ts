@@ -1,7 +1,7 @@
 import { type Checkpoints } from '../../flink/checkpoints';
 import { StorageChecker } from '../../snapshots/checker';
 import type { SnapshotSources } from '../../snapshots/sources';
-import { checkLatest, type CheckpointCheck } from '../../store/checkpoint-watch';
+import { checkLatest, type CheckpointCheck } from '../../monitor/checkpoint-watch';
 import type { JobRow } from '../../store/queries';
 import { defineQuery, type Query } from '../../store/query';
 

@@ -8,9 +8,9 @@ import { JobRecord } from '../../jobs/record';
 import type { Launch } from '../../launch/launch';
 import { checkpointsQuery, clockQuery, type JobRow } from '../../store/queries';
 import type { Reading } from '../../store/query';
-import type { JobEvent, RunHistory } from '../../store/run-history';
+import type { JobEvent, RunHistory } from '../../monitor/run-history';
 import { readingOf } from '../../store/store';
-import { recordedEvents } from '../../store/timeline';
+import { recordedEvents } from '../../monitor/timeline';
 import { useApp, useJournal, useMonitor, useReading } from '../hooks';
 
 /** The cursor passes many rows on its way, and nothing is read for those. */

@@ -3,7 +3,7 @@ import { useShallow } from 'zustand/react/shallow';
 import { type Cluster, guardLabel } from '../../clusters/cluster';
 import type { Overview } from '../../flink/cluster';
 import { Unreachable } from '../../flink/http/errors';
-import { healthCounter } from '../../store/health-counts';
+import { healthCounter } from '../../monitor/health-counts';
 import { applicationsQuery, jobsQuery, overviewQuery } from '../../store/queries';
 import type { Query, Reading } from '../../store/query';
 import { readingOf } from '../../store/store';

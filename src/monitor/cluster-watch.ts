@@ -3,8 +3,8 @@ import type { ListedRow } from '../clusters/cluster-job';
 import { hasEnded, type Job } from '../flink/jobs';
 import type { Journal } from '../journal/journal';
 import type { Assessor } from './assessor';
-import type { Poller } from './poller';
-import { clockOf, type JobRow, jobsQuery, lookQuery, overviewQuery, settingsQuery, surveyQuery } from './queries';
+import type { Poller } from '../store/poller';
+import { clockOf, type JobRow, jobsQuery, lookQuery, overviewQuery, settingsQuery, surveyQuery } from '../store/queries';
 
 /** So many of a cluster's jobs, the most recently changed, have their health watched while out of sight. */
 const MOST_READ_BRIEFLY = 100;

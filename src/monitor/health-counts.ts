@@ -1,7 +1,7 @@
 import type { Health } from '../health/assess';
 import { groupBy } from '../text/group-by';
 import { type Assessor, healthUnread } from './assessor';
-import type { JobRow } from './queries';
+import type { JobRow } from '../store/queries';
 import { needsWatching } from '../jobs/runs';
 
 export type HealthCounts = Record<Health, number>;

@@ -16,10 +16,10 @@ import { localFacts } from './health-input';
 import { JobRecord, leftDownBy } from '../jobs/record';
 import { observe } from './observe';
 import { observeCluster } from './observe-cluster';
-import { clockQuery, type JobRow, jobsQuery, settingsQuery } from './queries';
-import { defineQuery, oncePer, type Query, type Reading } from './query';
+import { clockQuery, type JobRow, jobsQuery, settingsQuery } from '../store/queries';
+import { defineQuery, oncePer, type Query, type Reading } from '../store/query';
 import { RunHistory } from './run-history';
-import { readingOf, type Store } from './store';
+import { readingOf, type Store } from '../store/store';
 
 const TROUBLED_EVERY = 5000;
 const OUT_OF_SIGHT_EVERY = 40_000;

@@ -3,7 +3,7 @@ import { StorageChecker } from '../snapshots/checker';
 import type { SnapshotSources } from '../snapshots/sources';
 import { flawInLatestCheckpoint } from '../snapshots/stored-checkpoints';
 import { Unknown } from '../text/unknown';
-import type { JobRow } from './queries';
+import type { JobRow } from '../store/queries';
 
 /** What storage shows of a live job's latest checkpoint: why it is broken, why that is not known, or `intact`. */
 export type CheckpointCheck = 'intact' | { flaw: string } | Unknown;

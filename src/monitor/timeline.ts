@@ -10,7 +10,7 @@ import { nameOf } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
 import type { Records } from '../launch/records';
 import { duration } from '../text/quantities';
-import type { JobRow } from './queries';
+import type { JobRow } from '../store/queries';
 import type { JobEvent } from './run-history';
 
 const SEARCHED_OPERATIONS = 2000;

@@ -1,6 +1,6 @@
 import type { Cluster } from '../clusters/cluster';
 import type { JournalState } from '../journal/journal-state';
-import type { JobRow } from './queries';
+import type { JobRow } from '../store/queries';
 import { foldRuns, mayBeReplaced, type Runs, successorsOf } from '../jobs/runs';
 
 const sameRows = (a: readonly JobRow[], b: readonly JobRow[] | undefined): boolean =>

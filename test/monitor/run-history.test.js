@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { logFailures, NO_FAILURES } from '../../src/health/failure-log';
-import { RunHistory } from '../../src/store/run-history';
+import { RunHistory } from '../../src/monitor/run-history';
 
 const running = { state: 'RUNNING', changedAt: 0, tasks: { running: 2 } };
 const OK = { findings: [], unread: [] };

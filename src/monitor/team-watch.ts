@@ -1,5 +1,5 @@
 import { refreshTeams, type Workspace } from '../operations/core';
-import type { Store } from './store';
+import type { Store } from '../store/store';
 
 const EVERY = 1500;
 

@@ -4,8 +4,8 @@ import type { StorageChecker } from '../snapshots/checker';
 import type { ClusterView } from '../snapshots/directories';
 import type { SnapshotSources } from '../snapshots/sources';
 import type { Failure } from '../text/failure';
-import { jobsQuery, settingsQuery } from './queries';
-import { readingOf, type State, type Store } from './store';
+import { jobsQuery, settingsQuery } from '../store/queries';
+import { readingOf, type State, type Store } from '../store/store';
 
 const EVERY = 20_000;
 const SOONEST = 3000;

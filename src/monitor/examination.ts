@@ -21,7 +21,7 @@ import { Copies, noteOthers } from './copies';
 import { localFacts } from './health-input';
 import { observe } from './observe';
 import { observeCluster } from './observe-cluster';
-import { readClockOffset } from './queries';
+import { readClockOffset } from '../store/queries';
 
 export interface Diagnosis extends Assessment {
   job: Job;

@@ -2,9 +2,9 @@ import type { Application } from '../clusters/application';
 import type { Cluster } from '../clusters/cluster';
 import { rowsOn } from '../clusters/kubernetes/rows';
 import type { Job } from '../flink/jobs';
-import { jobsToShow } from './applications';
-import { type JobRow, rowOf } from './queries';
-import type { Reading } from './query';
+import { jobsToShow } from '../store/applications';
+import { type JobRow, rowOf } from '../store/queries';
+import type { Reading } from '../store/query';
 
 /** A cluster's rows, and what they were made from. */
 export interface ClusterRows {
