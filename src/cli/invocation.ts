@@ -146,14 +146,20 @@ export class Invocation {
   /** As `row`, with what the journal knows of it. One that its cluster has lost or forgotten is the journal's latest run of that name. */
   async job(word: string | undefined, purpose: string, mayBeLost = false): Promise<JobRecord> {
     const row = await this.row(word, purpose).catch(async (error: unknown) => {
-      const [root, other] = await this.roots();
-      if (!(mayBeLost && error instanceof NoSuchJob) || word === undefined || !root || other) throw error;
-      const known = (await this.runner()).workspace.journal.jobs.all().filter(({ cluster }) => isWithin(root, cluster));
-      const [latest] = matchRecords(known, word, ({ job }) => job);
-      if (!latest) throw error;
-      return { cluster: clusterAt(root, latest.cluster), job: lostJob(latest) };
+      const known = mayBeLost && error instanceof NoSuchJob ? await this.knownJob(word) : undefined;
+      if (!known) throw error;
+      return known;
     });
     return new JobRecord((await this.runner()).workspace, row);
+  }
+
+  /** The journal's latest run of a job, for when no cluster can tell of it. */
+  async knownJob(word: string | undefined): Promise<ClusterJob | undefined> {
+    const [root, other] = await this.roots();
+    if (word === undefined || !root || other) return undefined;
+    const known = (await this.runner()).workspace.journal.jobs.all().filter(({ cluster }) => isWithin(root, cluster));
+    const [latest] = matchRecords(known, word, ({ job }) => job);
+    return latest && { cluster: clusterAt(root, latest.cluster), job: lostJob(latest) };
   }
 
   /** Finds the job, in whichever cluster has it. That cluster is then the one to act on. */

@@ -46,6 +46,11 @@ export class Output {
     if (this.json) this.write(this.stdout, [printableJson(items)]);
   }
 
+  /** For a command that never ends: one object a line. */
+  item(item: object): void {
+    if (this.json) this.write(this.stdout, [printableJson(item, 0)]);
+  }
+
   note(...lines: (string | undefined)[]): void {
     this.write(this.stderr, lines.filter((line) => line !== undefined).map(printable));
   }

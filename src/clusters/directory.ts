@@ -32,11 +32,19 @@ export interface SandboxAccess {
   tlsFor(urls: readonly string[]): Promise<TlsSettings | undefined>;
 }
 
+export interface Prometheus {
+  rest: Rest;
+  host: string;
+  /** They tell this cluster's series from those of others. */
+  labels: Record<string, string>;
+}
+
 /** Finds clusters by address, context or journal entry, and keeps one connection to each. */
 export class ClusterDirectory {
   private readonly known = new Map<string, Cluster>();
   private readonly stores = new Map<string | undefined, StorageFinder>();
   private readonly gateways = new Map<string, Gateway>();
+  private readonly prometheuses = new Map<object, Prometheus>();
   readonly platforms: Platforms;
 
   constructor(
@@ -167,6 +175,21 @@ export class ClusterDirectory {
     });
   }
 
+  /** It has credentials of its own, and never gets the cluster's. */
+  prometheusOf(cluster: ClusterRef): Prometheus | undefined {
+    const { prometheus } = this.contextOf(cluster) ?? {};
+    if (!prometheus) return undefined;
+    return remembered(this.prometheuses, prometheus, () => {
+      const { url, labels = {} } = prometheus;
+      const endpoint = { urls: [url.url], service: 'Prometheus', ...this.credentialsOf({ ...prometheus, url: [url] }) };
+      return {
+        rest: new Rest({ ...endpoint, proxyFor: (to) => proxyFor(to, this.env) }),
+        host: new URL(url.url).host,
+        labels,
+      };
+    });
+  }
+
   contextOf(ref: Pick<ClusterRef, 'name' | 'context'> | undefined): ContextSettings | undefined {
     const name = this.nameOfContext(ref);
     return name === undefined ? undefined : this.settingsOf(name);
@@ -177,7 +200,8 @@ export class ClusterDirectory {
   }
 
   close(): void {
-    for (const { rest } of [...this.known.values(), ...this.gateways.values()]) rest.close();
+    for (const { rest } of [...this.known.values(), ...this.gateways.values(), ...this.prometheuses.values()])
+      rest.close();
   }
 
   /** An address that belongs to a context gets its name, credentials and guards, however it was given. */
@@ -238,7 +262,9 @@ export class ClusterDirectory {
     return cluster;
   }
 
-  private credentialsOf(context: ContextSettings): Pick<Endpoint, 'tls' | 'headers'> {
+  private credentialsOf(
+    context: Pick<ContextSettings, 'url' | 'urls' | 'tls' | 'auth'>,
+  ): Pick<Endpoint, 'tls' | 'headers'> {
     const sources = { directory: dirname(this.config.file), env: this.env };
     const login = (context.url ?? context.urls)?.[0]?.login;
     const inUrl = login === undefined ? undefined : () => Promise.resolve(basicHeader(login));

@@ -9,6 +9,8 @@ export interface TrendPoint {
   rate?: number;
   lag?: number;
   backlog?: number;
+  /** How long its latest checkpoint took. */
+  checkpoint?: number;
 }
 
 /** Two points further apart than this have a gap between them, and the newest is no longer current. */
@@ -94,6 +96,8 @@ export function directionOf(points: readonly TrendPoint[], measure: 'lag' | 'bac
   return lately === 'steady' ? since(55_000) : lately;
 }
 
+const MEAN_FROM = 30_000;
+
 /** One value for each of `count` steps that end at `end`. A point stands for the time since the point before it. */
 export function resample<P extends { at: number }>(
   points: readonly P[],
@@ -104,9 +108,19 @@ export function resample<P extends { at: number }>(
   return Array.from({ length: count }, (_, back) => {
     const moment = end - back * step;
     while ((points[index - 1]?.at ?? -Infinity) >= moment) index--;
+    // A long step has many points, and their mean stands for it.
+    const within: number[] = [];
+    for (let each = index; step > MEAN_FROM && (points[each]?.at ?? -Infinity) > moment - step; each--) {
+      const point = points[each];
+      const value = point && point.at <= moment ? valueOf(point) : undefined;
+      if (value !== undefined) within.push(value);
+    }
+    if (within.length > 0) return within.reduce((sum, value) => sum + value) / within.length;
     const point = points[index];
     if (!point || point.at < moment) return undefined;
     const since = points[index - 1]?.at ?? -Infinity;
-    return point.at - since <= LONGEST_STEP || point.at - moment < Math.max(step, 10_000) ? valueOf(point) : undefined;
+    return point.at - since <= LONGEST_STEP || (step <= MEAN_FROM && point.at - moment < Math.max(step, 10_000))
+      ? valueOf(point)
+      : undefined;
   }).reverse();
 }

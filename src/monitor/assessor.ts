@@ -5,19 +5,21 @@ import { hasEnded, type Job, jobWithId } from '../flink/jobs';
 import type { Rest } from '../flink/http/rest';
 import { assess, type Assessment, type Health, SECOND_SAMPLE } from '../health/assess';
 import { looksTroubled } from '../health/flow-rules';
-import type { ClusterObservation, Observation } from '../health/observation';
+import { type ClusterObservation, METRICS_PERIOD, type Observation } from '../health/observation';
 import { hasSuspect } from '../health/task-manager-rules';
 import { secretsOf } from '../launch/launch';
 import type { Workspace } from '../operations/core';
 import { recordSnapshots } from '../snapshots/survey';
-import { CheckpointWatch } from './checkpoint-watch';
+import { CheckpointWatch, flawIn } from './checkpoint-watch';
 import { Copies } from './copies';
 import { localFacts } from './health-input';
 import { JobRecord, leftDownBy } from '../jobs/record';
+import { openRunHistory } from './job-past';
 import { observe } from './observe';
 import { observeCluster } from './observe-cluster';
 import { clockQuery, type JobRow, jobsQuery, settingsQuery } from '../store/queries';
 import { defineQuery, oncePer, type Query, type Reading } from '../store/query';
+import { Past } from './past';
 import { RunHistory } from './run-history';
 import { readingOf, type Store } from '../store/store';
 
@@ -28,10 +30,21 @@ const CALM_AFTER = 60_000;
 /** The rules depend on the time, but not on every second of it. */
 const ASSESSMENT_LASTS = 15_000;
 
-/** How closely a job is followed. A `listed` one has its snapshots and failures read, and no metrics. */
-type Attention = 'selected' | 'in view' | 'out of sight' | 'listed';
+/** With more jobs than the budget reaches, a job is judged as of its last look, and no later than this after it. */
+const LOOK_LASTS = 90_000;
+/** Flink fetches metrics at most this often. */
+export const FETCH_EVERY = 10_700;
 
-interface Look extends Observation {
+/**
+ * How closely a job is followed. A `listed` one has its snapshots and failures read, and no metrics. `unattended` is for
+ * `watch`, and `examined` for `doctor`.
+ */
+type Attention = 'selected' | 'in view' | 'out of sight' | 'unattended' | 'examined' | 'listed';
+
+export interface Look extends Observation {
+  /** How many looks there have been that are a metrics period apart, and when the last of those was. */
+  rounds: number;
+  roundAt: number;
   /** When its metrics were last asked for. */
   examinedAt?: number;
   calm?: boolean;
@@ -60,12 +73,14 @@ export function healthUnread({ job }: JobRow): Health {
   return job.state === 'FAILED' ? 'critical' : hasEnded(job) ? 'ok' : 'unknown';
 }
 
-/** The console's health: what to read of each job and how often, and what the rules make of it. */
+/** Health: what to read of each job and how often, and what the rules make of it. */
 export class Assessor {
   private readonly assessments = new WeakMap<Job, { inputs: unknown[]; assessment: Assessment }>();
 
-  private readonly copies: Copies;
-  private readonly checkpoints: CheckpointWatch;
+  readonly copies: Copies;
+  readonly checkpoints: CheckpointWatch;
+  /** By key: when each of the jobs that are read only in turns was found to be well. Nothing else is kept of those. */
+  readonly passed = new Map<string, number>();
 
   /** The more there are, the less often each is sampled. */
   jobsInView = 0;
@@ -73,6 +88,7 @@ export class Assessor {
   constructor(
     private readonly store: Store,
     private readonly workspace: Workspace,
+    private readonly past: Past,
   ) {
     this.copies = new Copies(workspace);
     this.checkpoints = new CheckpointWatch(workspace);
@@ -83,6 +99,8 @@ export class Assessor {
   readonly selectedQuery = oncePer((row: ListedRow<JobRow>) => this.query(row, 'selected'));
   readonly outOfSightQuery = oncePer((row: ListedRow<JobRow>) => this.query(row, 'out of sight'));
 
+  readonly unattendedQuery = oncePer((row: ListedRow<JobRow>) => this.query(row, 'unattended'));
+  readonly examinedQuery = oncePer((row: ListedRow<JobRow>) => this.query(row, 'examined'));
   readonly briefQuery = oncePer((row: ListedRow<JobRow>) => this.query(row, 'listed'));
 
   readonly taskManagersQuery = oncePer((cluster: Cluster) =>
@@ -91,14 +109,38 @@ export class Assessor {
     ),
   );
 
+  /** By its key, so that no query is made for each of thousands of rows. */
+  lookAt({ key }: JobRow): Reading<Look> {
+    return (this.store.getState().readings.get(key) ?? {}) as Reading<Look>;
+  }
+
   historyOf(row: JobRow): RunHistory | undefined {
-    return isListed(row) ? this.read(this.observationQuery(row)).value?.history : undefined;
+    return this.lookAt(row).value?.history;
+  }
+
+  /** How long ago a live job's metrics were read for its verdict. */
+  ageOf(row: JobRow): number | undefined {
+    const at = hasEnded(row.job) ? undefined : (this.lookAt(row).value?.examinedAt ?? this.passed.get(row.key));
+    return at === undefined ? undefined : this.now(row.cluster) - at;
+  }
+
+  /** One look at a job that is not followed. Says whether it is well. */
+  async passBy(rest: Rest, row: ListedRow<JobRow>): Promise<boolean> {
+    const seen = await this.look(rest, row, undefined, 'unattended');
+    const isWell = !seen.doubtful && this.judge(row, seen).health === 'ok';
+    if (isWell) this.passed.set(row.key, seen.at);
+    else this.passed.delete(row.key);
+    return isWell;
   }
 
   /** Quick enough to ask of thousands of jobs, since the rules run only for those that have been read. */
   healthOf(row: JobRow): Health {
     if (this.isObserved(row) || row.job.kind === 'absent' || this.isLeftDown(row)) return this.assess(row).health;
-    return healthUnread(row);
+    return this.hasPassed(row) ? 'ok' : healthUnread(row);
+  }
+
+  private hasPassed({ key, job }: JobRow): boolean {
+    return (this.passed.get(key) ?? 0) > job.changedAt;
   }
 
   isLeftDown(row: JobRow): boolean {
@@ -111,8 +153,7 @@ export class Assessor {
   }
 
   isObserved(row: JobRow): boolean {
-    // By its key, so that no query is made for each of thousands of rows.
-    return this.store.getState().readings.get(row.key)?.value !== undefined;
+    return this.lookAt(row).value !== undefined;
   }
 
   assess(row: JobRow): Assessment {
@@ -120,11 +161,12 @@ export class Assessor {
     if (!isListed(row)) return this.judge(row, undefined);
     if (this.read(jobsQuery(cluster)).error && !hasEnded(job))
       return { health: 'unknown', findings: [], unread: ['anything, while the cluster does not answer'] };
-    const seen = this.read(this.observationQuery(row));
+    const seen = this.lookAt(row);
+    if (!seen.value && this.hasPassed(row)) return { health: 'ok', findings: [], unread: [] };
     const inputs = [
       seen,
       row.application,
-      this.checkpoints.flawOf(row),
+      this.checkpoints.checkOf(row),
       leftDownBy(row, this.workspace.journal),
       this.read(this.taskManagersQuery(cluster)),
       this.read(settingsQuery(cluster)),
@@ -139,15 +181,17 @@ export class Assessor {
     return assessment;
   }
 
-  private judge(row: JobRow, seen: Observation | undefined): Assessment {
+  /** Afresh, where `assess` may give what it has found a moment ago. */
+  judge(row: JobRow, seen: (Observation & Pick<Look, 'examinedAt'>) | undefined): Assessment {
+    const lookedAt = seen?.examinedAt ?? seen?.at ?? Infinity;
     const taskManagers = this.read(this.taskManagersQuery(row.cluster));
     return assess({
       ...localFacts(row, this.workspace),
-      now: this.now(row.cluster),
+      now: Math.min(this.now(row.cluster), Math.max(lookedAt, row.job.changedAt) + LOOK_LASTS),
       seen,
       cluster: taskManagers.error ? undefined : taskManagers.value,
       settings: this.read(settingsQuery(row.cluster)).value,
-      checkpointFlaw: this.checkpoints.flawOf(row),
+      checkpointFlaw: flawIn(this.checkpoints.checkOf(row)),
       copies: this.copies.of(row, (other) => this.isLive(other)),
     });
   }
@@ -161,15 +205,16 @@ export class Assessor {
   /** How long a calm job's metrics are left unread. */
   private paceOf(attention: Attention): number {
     const inView = Math.min(30_000, Math.max(10_000, 1000 * this.jobsInView));
-    return { selected: 10_000, 'in view': inView, 'out of sight': 2 * OUT_OF_SIGHT_EVERY - 5000, listed: Infinity }[
-      attention
-    ];
+    const paces = { selected: 10_000, 'in view': inView, unattended: 30_000, examined: 0, listed: Infinity };
+    return attention === 'out of sight' ? 2 * OUT_OF_SIGHT_EVERY - 5000 : paces[attention];
   }
 
   private query(row: ListedRow<JobRow>, attention: Attention): Query<Look> {
     const every = (seen: Look): number => {
       if (hasEnded(row.job)) return seen.final ? Infinity : 3500;
       if (attention === 'selected' || attention === 'in view') return pauseInView(seen, this.paceOf(attention));
+      if (attention === 'examined') return Math.max(0, seen.roundAt + FETCH_EVERY - seen.at);
+      if (attention === 'unattended') return seen.flowMissed ? 1500 : this.paceOf(attention);
       return attention === 'out of sight' && (seen.doubtful || seen.examinedAt === undefined)
         ? 10_000
         : OUT_OF_SIGHT_EVERY;
@@ -210,9 +255,15 @@ export class Assessor {
 
     if (!hasEnded(job)) this.copies.note(row, seen);
     if (deep || hasEnded(job))
-      this.checkpoints.note(row, hasEnded(job) ? undefined : seen.checkpoints?.completed?.path);
-    const assessment = this.judge(row, seen);
-    const history = previous?.history ?? new RunHistory();
+      this.checkpoints.note(
+        row,
+        hasEnded(job) ? undefined : seen.checkpoints?.completed?.path,
+        attention === 'selected',
+      );
+    const examinedAt = deep ? seen.at : previous?.examinedAt;
+    const assessment = this.judge(row, { ...seen, examinedAt });
+    const history = previous?.history ?? (await openRunHistory(this.past, row));
+    const isRound = seen.at - (previous?.roundAt ?? -Infinity) >= METRICS_PERIOD;
     history.note(job, seen, assessment);
     const troubled = seen.vertices?.some(looksTroubled) ?? false;
     return {
@@ -220,7 +271,9 @@ export class Assessor {
       history,
       calm: unchanged && assessment.health === 'ok' && !troubled,
       doubtful: assessment.health === 'ok' ? troubled : assessment.unread.includes(SECOND_SAMPLE),
-      examinedAt: deep ? seen.at : previous?.examinedAt,
+      examinedAt,
+      rounds: (previous?.rounds ?? 0) + Number(isRound),
+      roundAt: isRound ? seen.at : (previous?.roundAt ?? 0),
     };
   }
 
@@ -228,7 +281,7 @@ export class Assessor {
     return readingOf(this.store.getState(), query);
   }
 
-  private now(cluster: Cluster): number {
+  now(cluster: Cluster): number {
     return Date.now() + (this.read(clockQuery(cluster)).value ?? 0);
   }
 }

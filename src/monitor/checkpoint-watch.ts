@@ -2,8 +2,8 @@ import type { ClusterJob } from '../clusters/cluster-job';
 import { StorageChecker } from '../snapshots/checker';
 import type { SnapshotSources } from '../snapshots/sources';
 import { flawInLatestCheckpoint } from '../snapshots/stored-checkpoints';
-import { Unknown } from '../text/unknown';
 import type { JobRow } from '../store/queries';
+import { Unknown } from '../text/unknown';
 
 /** What storage shows of a live job's latest checkpoint: why it is broken, why that is not known, or `intact`. */
 export type CheckpointCheck = 'intact' | { flaw: string } | Unknown;
@@ -20,28 +20,40 @@ export async function checkLatest(
 export const flawIn = (check: CheckpointCheck | undefined): string | undefined =>
   typeof check === 'object' && 'flaw' in check ? check.flaw : undefined;
 
-const [EVERY, WHILE_BROKEN] = [120_000, 15_000];
+const [EVERY, WHILE_SELECTED, WHILE_BROKEN] = [120_000, 30_000, 15_000];
+const MOST_KEPT = 1000;
 
-/** Checks the checkpoints of the console's jobs, one at a time and beside the polling, which never waits for storage. */
+/** Checks the jobs' checkpoints one at a time, beside the polling, which never waits for storage. */
 export class CheckpointWatch {
-  private readonly checks = new Map<string, { at: number; flaw?: string }>();
+  private readonly checks = new Map<string, { at: number; check?: CheckpointCheck }>();
   private queue = Promise.resolve();
+  private waiting = 0;
+  private checker?: StorageChecker;
 
   constructor(private readonly sources: SnapshotSources) {}
 
-  flawOf({ key }: JobRow): string | undefined {
-    return this.checks.get(key)?.flaw;
+  checkOf({ key }: JobRow): CheckpointCheck | undefined {
+    return this.checks.get(key)?.check;
+  }
+
+  isChecking({ key }: JobRow): boolean {
+    return this.checks.get(key)?.at === Infinity;
   }
 
   /** `path` is the job's latest checkpoint, or undefined if it has none or has ended. */
-  note(row: JobRow, path: string | undefined): void {
-    const { at = -Infinity, flaw } = this.checks.get(row.key) ?? {};
+  note(row: JobRow, path: string | undefined, isSelected: boolean): void {
+    const { at = -Infinity, check } = this.checks.get(row.key) ?? {};
     if (path === undefined) return void this.checks.delete(row.key);
-    if (Date.now() - at < (flaw === undefined ? EVERY : WHILE_BROKEN)) return;
-    this.checks.set(row.key, { at: Infinity, flaw });
+    if (Date.now() - at < (flawIn(check) !== undefined ? WHILE_BROKEN : isSelected ? WHILE_SELECTED : EVERY)) return;
+    this.checks.delete(row.key);
+    this.checks.set(row.key, { at: Infinity, check });
+    if (this.checks.size > MOST_KEPT) this.checks.delete(this.checks.keys().next().value ?? '');
+    this.waiting++;
     this.queue = this.queue.then(async () => {
-      const found = flawIn(await checkLatest(new StorageChecker(this.sources), row, path));
-      if (this.checks.has(row.key)) this.checks.set(row.key, { at: Date.now(), flaw: found });
+      // Those that wait together share one, so that a silent store is waited for once.
+      const found = await checkLatest((this.checker ??= new StorageChecker(this.sources)), row, path);
+      if (--this.waiting === 0) this.checker = undefined;
+      if (this.checks.has(row.key)) this.checks.set(row.key, { at: Date.now(), check: found });
     });
   }
 }

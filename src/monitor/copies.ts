@@ -77,18 +77,23 @@ export class Copies {
 
 const MOST_OTHERS = 20;
 
-/** Looks at the live jobs that could be copies of `rows`: those of the same name, and then the newest. */
-export async function noteOthers(
-  copies: Copies,
-  rows: readonly ClusterJob[],
-  others: readonly ClusterJob[],
-): Promise<void> {
+/** The live jobs that could be copies of `rows`: those of the same name, and then the newest. */
+export function possibleCopies(rows: readonly ClusterJob[], others: readonly ClusterJob[]): ClusterJob[] {
   const live = rows.filter(({ job }) => !hasEnded(job));
   const isNamedAlike = ({ job }: ClusterJob): number => Number(live.some((row) => sameName(row.job.name, job.name)));
-  const candidates = others
+  return others
     .filter(({ job }) => live.length > 0 && !hasEnded(job) && job.kind === 'listed')
-    .sort((a, b) => isNamedAlike(b) - isNamedAlike(a) || b.job.startedAt - a.job.startedAt);
-  await fewAtATime(candidates.slice(0, MOST_OTHERS), async (other) => {
+    .sort((a, b) => isNamedAlike(b) - isNamedAlike(a) || b.job.startedAt - a.job.startedAt)
+    .slice(0, MOST_OTHERS);
+}
+
+/** Reads as much of `others` as tells whether they are copies of `live`, which have been looked at. */
+export async function noteOthers(
+  copies: Copies,
+  live: readonly ClusterJob[],
+  others: readonly ClusterJob[],
+): Promise<void> {
+  await fewAtATime(others, async (other) => {
     const { cluster, job } = other;
     const look = async (): Promise<Observation> => {
       const deep = copies.sharesVertex((await readJobDetail(cluster.rest, job.id)).vertices, live);

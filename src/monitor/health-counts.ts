@@ -26,7 +26,7 @@ export function healthCounter(rows: readonly JobRow[], assessor: Assessor): (rea
     for (const row of absent) counts[assessor.healthOf(row)]++;
     for (const id of assessor.leftDown)
       counts.critical += over.get(id)?.filter((row) => assessor.isLeftDown(row)).length ?? 0;
-    for (const key of read) {
+    for (const key of assessor.passed.size > 0 ? new Set([...read, ...assessor.passed.keys()]) : read) {
       const row = listed.get(key);
       if (!row) continue;
       counts[healthUnread(row)]--;

@@ -10,10 +10,11 @@ import type { Runner } from '../operations/core';
 import { applicationsIn, isSettled, platformQueries } from '../store/applications';
 import { Assessor } from './assessor';
 import { type ClusterRows, renewedRows } from './cluster-rows';
-import { ClusterWatch, lastChangedFirst } from './cluster-watch';
+import { ClusterWatch, lastChangedFirst, type Purpose } from './cluster-watch';
 import { JobRecord, lostRows, rowsLeftDown } from '../jobs/record';
 import { Poller } from '../store/poller';
 import { type JobRow, jobsQuery, platformSavepointsQuery, rowOf } from '../store/queries';
+import { Past } from './past';
 import { RunKeeper } from './run-keeper';
 import type { Runs } from '../jobs/runs';
 import { StorageWatch } from './storage-watch';
@@ -22,12 +23,16 @@ import { TeamWatch } from './team-watch';
 
 const REVISIT_EVERY = 30_000;
 
-/** Keeps the store alive whatever is on screen: the job lists, the clock, the journal, and orphaned operations. */
+/**
+ * The one monitor, of the console, `watch` and `doctor`. It keeps the store alive whatever is on screen: the job lists,
+ * each job's health and past, the clock, the journal, and orphaned operations.
+ */
 export class Monitor {
   readonly store: Store;
   readonly poller: Poller;
   readonly assessor: Assessor;
   readonly storage: StorageWatch;
+  readonly past: Past;
   private readonly teams: TeamWatch;
   readonly startedAt = Date.now();
   private readonly watched = new Map<Cluster, ClusterWatch>();
@@ -43,10 +48,14 @@ export class Monitor {
   constructor(
     private readonly runner: Runner,
     roots: readonly Cluster[],
+    private readonly purpose: Purpose = 'console',
+    /** Of the clusters that the roots stand for, only these are read. */
+    private readonly isWanted: (cluster: Cluster) => boolean = () => true,
   ) {
     this.store = createState(roots);
     this.poller = new Poller(this.store);
-    this.assessor = new Assessor(this.store, runner.workspace);
+    this.past = new Past(runner.workspace.directories.state);
+    this.assessor = new Assessor(this.store, runner.workspace, this.past);
     this.storage = new StorageWatch(this.store, runner.workspace);
     this.teams = new TeamWatch(this.store, runner.workspace);
     this.keeper = new RunKeeper(() => ({
@@ -70,7 +79,14 @@ export class Monitor {
     return this.keeper.latestRunOf(run);
   }
 
-  /** A job's rate and lag since the console opened, over this run and those that it replaced. */
+  /** Whether a job that has no row is known not to be on this root. */
+  hasRead(root: Cluster): boolean {
+    const state = this.store.getState();
+    const { value, error } = readingOf(state, jobsQuery(root));
+    return root.kind === 'platform' ? isSettled(state, root) : value !== undefined && !error;
+  }
+
+  /** A job's rate and lag since the monitor started, over this run and those that it replaced. */
   pointsOf(row: JobRow): readonly TrendPoint[] {
     const pointsOf = (run: JobRow): TrendPoint[] => this.assessor.historyOf(run)?.points ?? [];
     const earlier = this.runs.earlier.get(row);
@@ -111,7 +127,7 @@ export class Monitor {
         if (type === 'ended') this.poller.refresh(jobsQuery(context.cluster));
       }),
     );
-    this.teams.tick();
+    if (this.purpose !== 'doctor') this.teams.tick();
     // Orphans wait for the first tick, by when the console is there to tell how they ended.
     this.follow(store.getState());
   }
@@ -127,7 +143,9 @@ export class Monitor {
     // What has been read meanwhile is drawn with the clock, in one frame.
     this.poller.flush();
     this.store.setState({ now });
-    this.storage.tick();
+    if (this.purpose === 'doctor') return;
+    for (const watch of this.watched.values()) watch.tick();
+    if (this.purpose === 'console') this.storage.tick();
     this.teams.tick();
     for (const orphan of this.runner.orphans()) {
       if (isPaused(orphan) || now - (this.revisited.get(orphan.id) ?? 0) < REVISIT_EVERY) continue;
@@ -145,7 +163,7 @@ export class Monitor {
       this.discovery?.stop();
       const { journal } = this.runner.workspace;
       const savepoints = state.roots.flatMap(({ platform }) =>
-        platform?.namespace ? platformSavepointsQuery(platform, journal) : [],
+        platform?.namespace && this.purpose === 'console' ? platformSavepointsQuery(platform, journal) : [],
       );
       const stops = [this.poller.watch('pulse', platformQueries(state.roots)), this.poller.watch('vitals', savepoints)];
       this.discovery = { roots: state.roots, stop: () => stops.forEach((stop) => stop()) };
@@ -158,13 +176,13 @@ export class Monitor {
       ];
     });
 
-    const clusters = distinct(found);
+    const clusters = distinct(found).filter(this.isWanted);
     if (
       clusters.length === state.clusters.length &&
       clusters.every((cluster, index) => cluster === state.clusters[index])
     )
       return false;
-    this.poller.slowdown = Math.max(1, clusters.length / 10);
+    if (this.purpose !== 'doctor') this.poller.slowdown = Math.max(1, clusters.length / 10);
     this.store.setState({ clusters });
     return true;
   }
@@ -181,7 +199,8 @@ export class Monitor {
       watched.delete(cluster);
     }
     for (const cluster of state.clusters)
-      if (!watched.has(cluster)) watched.set(cluster, new ClusterWatch(cluster, this.poller, this.assessor));
+      if (!watched.has(cluster))
+        watched.set(cluster, new ClusterWatch(cluster, this.poller, this.assessor, this.purpose));
 
     const onKubernetes = state.roots
       .flatMap((root) => applicationsIn(state, root))
@@ -193,6 +212,10 @@ export class Monitor {
     if (gone.length + renewed.length > 0)
       this.listedRows = withoutArchivedCopies([...shown.values()].flatMap(({ rows }) => rows));
     this.addLeftDown(state, gone.length + renewed.length > 0);
+    const { passed } = this.assessor;
+    if (passed.size <= this.allRows.length) return;
+    const listed = new Set(this.allRows.map(({ key }) => key));
+    for (const key of passed.keys()) if (!listed.has(key)) passed.delete(key);
   }
 
   private addLeftDown(state: State, isNew: boolean): void {

@@ -1,4 +1,4 @@
-// What the console has seen of one run of a job. Flink keeps no past values, and only its last few failures.
+// What has been seen of one run of a job. Flink keeps no past values, and only its last few failures.
 import { hasEnded, type Job } from '../flink/jobs';
 import type { Assessment } from '../health/assess';
 import { ownFailures } from '../health/checkpoint-rules';
@@ -13,7 +13,9 @@ export interface JobEvent {
   text: string;
   /** Events of one kind that follow each other closely are kept as one. */
   kind?: string;
-  family?: 'failure' | 'checkpoint';
+  family?: 'failure' | 'checkpoint' | 'end';
+  /** The key of the finding that has begun or cleared. */
+  finding?: string;
   repeats?: { count: number; until: number };
   /** The checkpoint that the job went back to after this failure, or after the last of them. */
   restored?: number;
@@ -30,15 +32,50 @@ const SHORTEST_STEP = 4000;
 /** Its failure is an event already. */
 const isOneRestart = ({ rule, severity }: Finding): boolean => rule === 'restart-loop' && severity === 'warning';
 
+/** Is told of what is to outlive the process. An event is told again when it has changed. */
+export interface Keeper {
+  event(event: JobEvent): void;
+  sample(point: TrendPoint): void;
+}
+
+const KEPT_STEP = 15_000;
+/** A loop that has failed so often is kept no more than once a minute. */
+const MANY_REPEATS = 100;
+
+const untilOf = ({ at, repeats }: JobEvent): number => repeats?.until ?? at;
+const versionOf = ({ repeats, restored }: JobEvent): string => `${repeats?.count ?? 1} ${restored ?? ''}`;
+
 export class RunHistory {
   /** Both go from old to new. */
   readonly points: TrendPoint[] = [];
   readonly events: JobEvent[] = [];
-  private readonly held = new Map<string, { finding: Finding; since: Since }>();
+  private readonly held = new Map<string, { severity: string; summary: string; since: Since; isSilent?: boolean }>();
+  private readonly kept = new WeakMap<JobEvent, { version: string; at: number }>();
+  private keptPoint?: TrendPoint;
   private flow?: Flow;
   private judgedAt = -Infinity;
   private newestFailure = 0;
   private newestFailedCheckpoint = 0;
+
+  /** `earlier` are the run's kept events, oldest first. With `isUnbroken`, someone has watched it until just now. */
+  constructor(
+    private readonly keeper?: Keeper,
+    earlier: readonly JobEvent[] = [],
+    isUnbroken = false,
+  ) {
+    for (const event of earlier) {
+      const { at, tone, text, family, finding } = event;
+      this.events.push(event);
+      this.kept.set(event, { version: versionOf(event), at: 0 });
+      if (family === 'failure') this.newestFailure = Math.max(this.newestFailure, untilOf(event));
+      if (family === 'checkpoint') this.newestFailedCheckpoint = Math.max(this.newestFailedCheckpoint, untilOf(event));
+      if (finding === undefined || !isUnbroken) continue;
+      const [, how, summary = ''] = /^(.*?): (.*)$/s.exec(text) ?? [];
+      const since = this.held.get(finding)?.since ?? { at, exact: how === 'began' };
+      if (tone === 'ok') this.held.delete(finding);
+      else this.held.set(finding, { severity: tone, summary, since });
+    }
+  }
 
   /** What Flink's records say of a finding's start, or else when it was first seen here. */
   sinceOf(finding: Finding): Since | undefined {
@@ -46,14 +83,34 @@ export class RunHistory {
   }
 
   note(job: Job, seen: Observation, assessment: Assessment): void {
+    const known = this.points.length;
     this.notePoint(job, seen);
     this.noteFailures(seen);
     this.noteFindings(job, seen.at, assessment);
+    this.keep(this.points.slice(known), seen.at);
     this.points.splice(0, this.points.length - MOST_POINTS);
     this.events.splice(FIRST_EVENTS, this.events.length - MOST_EVENTS);
   }
 
-  private notePoint(job: Job, { at, flow }: Observation): void {
+  private keep(points: readonly TrendPoint[], now: number): void {
+    for (const point of points) {
+      const { at = -Infinity, rate } = this.keptPoint ?? {};
+      // Where it stops or starts reading, the moment matters.
+      if (point.at - at >= KEPT_STEP || !rate !== !point.rate) this.keeper?.sample((this.keptPoint = point));
+    }
+    for (const event of this.events) {
+      const [known, version] = [this.kept.get(event), versionOf(event)];
+      if (
+        known &&
+        (known.version === version || ((event.repeats?.count ?? 0) > MANY_REPEATS && now - known.at < 60_000))
+      )
+        continue;
+      this.kept.set(event, { version, at: now });
+      this.keeper?.event(event);
+    }
+  }
+
+  private notePoint(job: Job, { at, flow, checkpoints }: Observation): void {
     const last = this.points.at(-1);
     const isDue = (moment: number): boolean => moment - (last?.at ?? -Infinity) >= SHORTEST_STEP;
     /** A point stands for the time since the one before it, which must not reach back over a change of state. */
@@ -67,7 +124,13 @@ export class RunHistory {
       if (isDue(at)) push({ at, rate: 0, lag: isKnown ? (last.lag ?? 0) + at - last.at : undefined }, job.changedAt);
     } else if (flow && flow.at > (last?.at ?? 0) && (flow.countedSince !== this.flow?.countedSince || isDue(flow.at))) {
       push(
-        { at: flow.at, rate: rateBetween(this.flow, flow), lag: flow.lag, backlog: flow.backlog },
+        {
+          at: flow.at,
+          rate: rateBetween(this.flow, flow),
+          lag: flow.lag,
+          backlog: flow.backlog,
+          checkpoint: checkpoints?.completed?.duration,
+        },
         flow.countedSince,
       );
       this.flow = flow;
@@ -93,8 +156,8 @@ export class RunHistory {
     for (const { id, triggeredAt, failure: cause = 'no reason given' } of checkpoints
       ? ownFailures(checkpoints).reverse()
       : []) {
-      if (id <= this.newestFailedCheckpoint) continue;
-      this.newestFailedCheckpoint = id;
+      if (triggeredAt <= this.newestFailedCheckpoint) continue;
+      this.newestFailedCheckpoint = triggeredAt;
       this.add({
         at: triggeredAt,
         tone: 'warning',
@@ -106,8 +169,7 @@ export class RunHistory {
   }
 
   private noteFindings(job: Job, at: number, { findings, unread }: Assessment): void {
-    // The run's end is an event of its own.
-    if (hasEnded(job)) return this.held.clear();
+    if (hasEnded(job)) return this.noteEnd(job);
     const current = new Map(
       findings.filter(({ severity }) => severity !== 'advice').map((each) => [keyOfFinding(each), each]),
     );
@@ -117,18 +179,27 @@ export class RunHistory {
       const since = [known?.since, finding.since]
         .filter((each) => each !== undefined)
         .sort((a, b) => a.at - b.at)[0] ?? { at, exact: watched };
-      this.held.set(key, { finding, since });
-      if (known?.finding.severity === finding.severity || isOneRestart(finding)) continue;
+      const { severity, summary } = finding;
+      this.held.set(key, { severity, summary, since, isSilent: isOneRestart(finding) && (known?.isSilent ?? !known) });
+      if (known?.severity === severity || isOneRestart(finding)) continue;
       const tone = finding.severity === 'critical' ? 'critical' : 'warning';
-      this.add({ at, tone, text: `${watched ? 'began' : 'first seen'}: ${finding.summary}` });
+      this.add({ at, tone, finding: key, text: `${watched ? 'began' : 'first seen'}: ${finding.summary}` });
     }
     // While something is unread, a finding that does not show may still hold.
     if (unread.length > 0) return;
     this.judgedAt = at;
-    for (const [key, { finding }] of this.held) {
-      if (!current.has(key) && this.held.delete(key) && !isOneRestart(finding))
-        this.add({ at, tone: 'ok', text: `cleared: ${finding.summary}` });
+    for (const [key, { summary, isSilent }] of this.held) {
+      if (!current.has(key) && this.held.delete(key) && !isSilent)
+        this.add({ at, tone: 'ok', finding: key, text: `cleared: ${summary}` });
     }
+  }
+
+  /** Flink lists thousands of batch jobs that have finished, of which nothing else is known. */
+  private noteEnd({ state, changedAt: at }: Job): void {
+    this.held.clear();
+    const isKnown = state === 'FAILED' || this.points.length + this.events.length > 0;
+    if (isKnown && !this.events.some(({ family }) => family === 'end'))
+      this.add({ at, tone: state === 'FAILED' ? 'critical' : 'plain', family: 'end', text: `ended as ${state}` });
   }
 
   private add(event: JobEvent): void {

@@ -1,16 +1,18 @@
-// What has happened to a job, from the journal and from what the console has seen.
+// What has happened to a job, from the journal and from what the monitor has seen.
+import { type ClusterJob, isListed } from '../clusters/cluster-job';
 import { type JobKey, jobKey, sameJob } from '../clusters/job-key';
 import { hasEnded } from '../flink/jobs';
 import type { JournalState } from '../journal/journal-state';
 import { authorOf, isPaused, jobOf, kindOf, type Operation } from '../journal/operation';
-import { ancestorsOf } from '../jobs/lineage';
 import { referencesOf, restoreOf } from '../journal/references';
 import { differences } from '../launch/inheritance';
 import { nameOf } from '../launch/launch';
 import { launchOf } from '../launch/lookup';
 import type { Records } from '../launch/records';
+import type { Workspace } from '../operations/core';
 import { duration } from '../text/quantities';
-import type { JobRow } from '../store/queries';
+import { keptEvents, lineOf } from './job-past';
+import { type Kept, Past, runOf } from './past';
 import type { JobEvent } from './run-history';
 
 const SEARCHED_OPERATIONS = 2000;
@@ -25,6 +27,8 @@ const DONE: Record<string, string> = {
   cancel: 'cancelled',
   suspend: 'suspended',
   resume: 'resumed',
+  recover: 'recovered',
+  start: 'started',
   upgrade: 'upgraded',
   rollback: 'rolled back',
   restart: 'restarted',
@@ -89,16 +93,22 @@ function operationsOn(runs: readonly JobKey[], journal: JournalState): Operation
           runs.some((run) => sameJob(run, jobKey(cluster, id))),
         ),
     );
-  return journal.latest(SEARCHED_OPERATIONS).filter((operation) => !operation.parent && isOn(operation));
+  // A job's start may be older than the search goes, or have gone through another address of its cluster.
+  const starts = runs.flatMap(({ job, cluster }) => {
+    const launcher = journal.launcherOf(job.id, cluster);
+    return (launcher?.parent && journal.operation(launcher.parent.id)) ?? launcher ?? [];
+  });
+  const recent = journal.latest(SEARCHED_OPERATIONS).filter((operation) => !operation.parent && isOn(operation));
+  return [...new Map([...starts, ...recent].map((operation) => [operation.id, operation])).values()];
 }
 
 /** What Flink shows of a run that none of these operations explains. */
-function unexplained(run: JobRow, operations: readonly Operation[], journal: JournalState): JobEvent[] {
+function unexplained(run: ClusterJob, operations: readonly Operation[], journal: JournalState): JobEvent[] {
   const { job, cluster } = run;
   const endedHere = operations.some(
     (each) =>
       each.outcome?.status !== 'failed' &&
-      !['savepoint', 'checkpoint', 'submit', 'deploy', 'resume', 'recover'].includes(kindOf(each)) &&
+      !['savepoint', 'checkpoint', 'submit', 'deploy', 'resume', 'recover', 'start'].includes(kindOf(each)) &&
       each.request.kind !== 'rescale' &&
       sameJob(run, jobKey(each.cluster, referencesOf(each.request).job?.id)),
   );
@@ -122,14 +132,46 @@ function unexplained(run: JobRow, operations: readonly Operation[], journal: Jou
   ];
 }
 
-/** The events that need no console to have been open. `clockOffset` turns the journal's time into the cluster's. */
-export function recordedEvents(runs: readonly JobRow[], records: Records, clockOffset: number): JobEvent[] {
+/** The events that need nobody to have watched. `runs` have a row, and `clockOffset` turns the journal's time into the cluster's. */
+export function recordedEvents(
+  runs: readonly ClusterJob[],
+  earlier: readonly JobKey[],
+  records: Records,
+  clockOffset: number,
+): JobEvent[] {
   const { journal } = records;
-  const keys: JobKey[] = [...runs];
-  for (const { run } of runs[0] ? ancestorsOf(journal, runs[0]) : []) if (run && keys.push(run) > 50) break;
-  const operations = operationsOn(keys, journal);
+  const operations = operationsOn([...runs, ...earlier], journal);
   return [
     ...operations.map((each) => ({ ...eventOf(each, records), at: each.startedAt + clockOffset })),
-    ...runs.flatMap((run) => unexplained(run, operations, journal)),
+    ...runs.flatMap((run) => (run.job.kind === 'listed' ? unexplained(run, operations, journal) : [])),
   ];
+}
+
+/** Newest first. How a run that Flink lists has ended is among the recorded ones. */
+export function timelineOf(
+  runs: readonly ClusterJob[],
+  recorded: readonly JobEvent[],
+  seen: readonly Kept<JobEvent>[],
+): JobEvent[] {
+  const listed = runs.filter(isListed).map(({ job }) => runOf(job.id));
+  const others = seen.filter(({ family, run }) => family !== 'end' || !listed.includes(run));
+  return [...recorded, ...others].reverse().sort((a, b) => b.at - a.at);
+}
+
+/** All of it, for a command. `others` are the rows that its cluster has. */
+export async function readTimeline(
+  workspace: Workspace,
+  row: ClusterJob,
+  others: readonly ClusterJob[],
+): Promise<JobEvent[]> {
+  const line = lineOf(workspace.journal, row, others);
+  const runs = [row, ...others.filter((other) => !sameJob(other, row) && line.runs.some((run) => sameJob(run, other)))];
+  const kept = await keptEvents(new Past(workspace.directories.state), line);
+  return timelineOf(runs, recordedEvents(runs, line.runs, workspace, 0), kept);
+}
+
+/** With how often it came, and what followed. */
+export function eventText({ text, repeats, restored }: JobEvent, timeOf: (at: number) => string): string {
+  const again = repeats ? ` (${repeats.count} times, until ${timeOf(repeats.until)})` : '';
+  return `${text}${again}${restored === undefined ? '' : `; restored from checkpoint ${restored}`}`;
 }

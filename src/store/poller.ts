@@ -18,8 +18,14 @@ const LANES = {
   rows: 16,
   page: 9,
   machines: 2,
-  sweep: 4,
-  survey: 1,
+  urgent: 8,
+  sweep: 6,
+  survey: 3,
+  // For `doctor`, which has nothing else to read.
+  first: undefined,
+  second: undefined,
+  third: undefined,
+  fourth: undefined,
 };
 export type Lane = keyof typeof LANES;
 
@@ -30,6 +36,7 @@ const FOREGROUND: readonly Lane[] = ['focus', 'selected', 'rows', 'page'];
 const CROWDED: Partial<Record<Lane, number>> = {
   pulse: 1,
   rows: 1.5,
+  urgent: 1,
   vitals: 0.4,
   machines: 0.2,
   sweep: 0.2,
@@ -146,7 +153,7 @@ export class Poller {
   private givesWay(lane: Lane, cluster: Cluster): boolean {
     const isUnread = (query: AnyQuery): boolean => query.cluster === cluster && !this.attempts.has(query.key);
     return (
-      (lane === 'sweep' || lane === 'survey') &&
+      (lane === 'urgent' || lane === 'sweep' || lane === 'survey') &&
       [...this.watches].some((watch) => watch.lane === 'rows' && watch.queries.some(isUnread))
     );
   }

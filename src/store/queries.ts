@@ -11,7 +11,7 @@ import { hasEnded, isUnchanged, type Job, listJobs } from '../flink/jobs';
 import { CACHE_AGE, type Rest } from '../flink/http/rest';
 import { look } from '../jobs/look';
 import type { Journal } from '../journal/journal';
-import { recordSnapshots, surveyJob, surveyPlatform } from '../snapshots/survey';
+import { recordSnapshots, surveyPlatform } from '../snapshots/survey';
 import { defineQuery, oncePer, type Query } from './query';
 
 /** A job together with where it runs: ids repeat across clusters. */
@@ -84,15 +84,6 @@ export function checkpointsQuery(row: ListedRow<JobRow>, journal: Journal): Quer
     const checkpoints = await readCheckpoints(rest, row.job.id);
     recordSnapshots(journal, row.cluster, row.job, checkpoints);
     return checkpoints;
-  });
-}
-
-/** Goes round these jobs for their snapshots, one for each read, and keeps nothing but its place. */
-export function surveyQuery(cluster: Cluster, jobs: readonly Job[], journal: Journal): Query<number> {
-  return defineQuery<number>(cluster, 'survey', 0, async (rest, place = 0) => {
-    const job = jobs[place % jobs.length];
-    if (job) await surveyJob(journal, { ...cluster, rest }, job);
-    return place + 1;
   });
 }
 

@@ -15,8 +15,8 @@ export function printableLines(text: string): string[] {
 }
 
 /** JSON leaves DEL, the C1 controls and the overrides raw; escaping them keeps the value and disarms it. */
-export function printableJson(value: unknown): string {
-  return JSON.stringify(value, null, 2).replace(UNSAFE, (found) =>
+export function printableJson(value: unknown, indent = 2): string {
+  return JSON.stringify(value, null, indent).replace(UNSAFE, (found) =>
     found === '\n' ? found : `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }

@@ -26,13 +26,20 @@ export function bar(share: number, columns: number, glyph = '█'): string {
   return glyph.repeat(Math.round(Math.min(1, Math.max(0, share)) * columns)) || '▏';
 }
 
-/** Rows of bars, top first, one column a value. A missing value leaves a gap. */
-function areaChart(values: readonly (number | undefined)[], floor: number, ceiling: number, height: number): string[] {
-  const eighths = values.map((value) =>
-    value === undefined ? 0 : 1 + Math.round(((value - floor) / (ceiling - floor || 1)) * (height * 8 - 1)),
-  );
+/** The rows of a line, top first, one column a value. A missing value leaves a gap. */
+function lineChart(values: readonly (number | undefined)[], floor: number, ceiling: number, height: number): string[] {
+  const rowOf = (value: number | undefined): number | undefined =>
+    value === undefined
+      ? undefined
+      : Math.round((1 - Math.min(1, (value - floor) / (ceiling - floor || 1))) * (height - 1));
+  const rows = values.map(rowOf);
+  const glyphAt = (row: number, to: number | undefined, from = to): string => {
+    if (to === undefined || from === undefined || row < Math.min(from, to) || row > Math.max(from, to)) return ' ';
+    if (from === to) return '─';
+    return row === to ? (to < from ? '╭' : '╰') : row === from ? (to < from ? '╯' : '╮') : '│';
+  };
   return Array.from({ length: height }, (_, row) =>
-    eighths.map((level) => ` ${BARS}`.charAt(Math.max(0, Math.min(8, level - (height - 1 - row) * 8)))).join(''),
+    rows.map((to, column) => glyphAt(row, to, rows[column - 1])).join(''),
   );
 }
 
@@ -60,7 +67,7 @@ export interface Chart {
 
 const NARROWEST_SCALE = 6;
 
-/** A title, bars on a scale, and an axis. */
+/** A title, a line on a scale, and the time that it spans. */
 export function chartLines(
   { title, current, plot, label, isTime, floor = 0, role = 'chart', absent }: Chart,
   { width, height }: Size,
@@ -76,31 +83,39 @@ export function chartLines(
   const { values, from, to } = plot(columns);
   const scale = (text: string): Span => ['muted', `${text} `.padStart(margin)];
   const rule = '─'.repeat(Math.max(0, columns - from.length - to.length - 3));
+  const rows = lineChart(values, floor, top, Math.max(2, height - 2));
+  const middle = rows.length >= 5 && rows.length % 2 === 1 ? label((top + floor) / 2).replace(/\.0(?=\D|$)/, '') : '';
+  const labels = new Map([
+    [(rows.length - 1) / 2, middle.length < margin ? middle : ''],
+    [0, high],
+    [rows.length - 1, low],
+  ]);
   return [
     heading,
-    ...areaChart(values, floor, top, Math.max(1, height - 2)).map((row, index): Spans => [
-      scale(index === 0 ? high : ''),
-      ['border', index === 0 ? '┤' : '│'],
+    ...rows.map((row, index): Spans => [
+      scale(labels.get(index) ?? ''),
+      ['border', labels.get(index) ? '┤' : '│'],
       [role, row],
     ]),
-    [scale(low), ['border', '└'], ['muted', ` ${from} `], ['border', rule], ['muted', ` ${to}`]],
+    [scale(''), ['border', '└'], ['muted', ` ${from} `], ['border', rule], ['muted', ` ${to}`]],
   ];
 }
 
 const STEPS = [2, 5, 10, 20, 30, 60, 120, 300].map((seconds) => seconds * 1000);
 
-/** Points over time for `Chart.plot`, as close together as it takes to show them all. */
+/** Points over time for `Chart.plot`: of the last `given` milliseconds, or as close together as it takes to show them all. */
 export function overTime<P extends { at: number }>(
   points: readonly P[],
   valueOf: (point: P) => number | undefined,
   now: number,
+  given?: number,
 ): Chart['plot'] {
   return (count) => {
     // While the newest point is current the chart ends at it, and so moves only when there is a new one.
     const newest = points.at(-1)?.at ?? now;
     const end = now - newest <= 3 * METRICS_PERIOD ? newest : now - (now % 10_000);
-    const step = STEPS.find((each) => each * (count - 1) >= end - (points[0]?.at ?? end)) ?? Math.max(...STEPS);
-    const span = step * count;
+    const fitting = STEPS.find((each) => each * (count - 1) >= end - (points[0]?.at ?? end)) ?? Math.max(...STEPS);
+    const [step, span] = given === undefined ? [fitting, fitting * count] : [given / count, given];
     return {
       values: resample(points, valueOf, { end, step, count }),
       from: `${span < 600_000 ? duration(span) : age(span)} ago`,

@@ -2,24 +2,26 @@ import type { ReactNode } from 'react';
 import { type Cluster, isNear } from '../clusters/cluster';
 import type { ClusterJob } from '../clusters/cluster-job';
 import type { Config } from '../clusters/config/config';
+import { hasEnded, type JobRef, jobWithId } from '../flink/jobs';
 import { fewAtATime } from '../host/few-at-a-time';
 import { JobRecord, suspendedJobs } from '../jobs/record';
 import type { Journal } from '../journal/journal';
 import { isPaused, type Operation } from '../journal/operation';
+import { followHealth, nothingTold } from '../monitor/health-events';
+import type { HealthEvent } from '../monitor/incidents';
 import { type OperationContext, type OperationInput, type Runner, titleOf, verdictOf } from '../operations/core';
 import type { Monitor } from '../monitor/monitor';
 import type { JobRow } from '../store/queries';
 import type { AnyQuery } from '../store/query';
-import { asFailure } from '../text/failure';
+import { asFailure, Failure } from '../text/failure';
 import { plural } from '../text/quantities';
 import { Refusal } from '../text/risk';
-import { watchForCritical } from './alarm';
 import type { CommandOf, Subject } from './commands/command';
 import type { Keymap } from './commands/keymap';
 import { KeyRouter } from './commands/router';
 import type { Keyboard } from './terminal/keyboard';
 import type { TerminalControls } from './terminal/terminal';
-import type { Layer, Notice, UiStore } from './ui-state';
+import type { Layer, Notice, UiState, UiStore } from './ui-state';
 
 export type ConsoleCommand = CommandOf<ConsoleApp>;
 export type CommandContext = Subject & { app: ConsoleApp };
@@ -43,17 +45,20 @@ export class ConsoleApp {
   /** What each layer is showing of the store. */
   readonly watches = new Set<{ layer: number; queries: { current: readonly AnyQuery[] } }>();
   private layerCount = 0;
+  private readonly warned = new Set<unknown>();
 
   constructor(readonly parts: AppParts) {
     parts.ui.setState({ bell: parts.config.bell ?? false });
-    watchForCritical(
-      parts.monitor,
-      () => parts.ui.getState().bell,
-      (name, summary) => {
-        parts.terminal.bell();
-        this.notify({ tone: 'warning', message: `"${name}" has turned critical: ${summary}` }, 30_000);
-      },
-    );
+    const [told, known] = [nothingTold(), new Set<string>()];
+    let stop: (() => void) | undefined;
+    const follow = ({ bell }: UiState): void => {
+      if (bell) stop ??= followHealth(parts.monitor, this.journal, told, (events) => this.ring(events, known));
+      else stop = void stop?.();
+    };
+    follow(parts.ui.getState());
+    parts.ui.subscribe(follow);
+    const { past } = parts.monitor;
+    parts.monitor.store.subscribe(() => past.trouble && this.warnOnce(past, past.trouble));
     parts.monitor.storage.onTrouble = ({ message, next }) =>
       this.notify({ tone: 'warning', message: `Snapshots are not checked. ${message}`, next }, 30_000);
     parts.runner.subscribe(({ type, context }) => {
@@ -113,6 +118,12 @@ export class ConsoleApp {
     }));
   }
 
+  /** Of something that the console does without. */
+  warnOnce(subject: unknown, { message, next }: Failure): void {
+    if (!this.warned.has(subject)) this.notify({ tone: 'warning', message, next }, 30_000);
+    this.warned.add(subject);
+  }
+
   /** Whether there was an error to dismiss. */
   dismissErrors(): boolean {
     const { ui } = this.parts;
@@ -165,6 +176,24 @@ export class ConsoleApp {
     // A refusal names flags, and here its dialog has the switches.
     const again = 'Nothing was changed. Open it again to see what can be done now.';
     this.notify({ tone: 'critical', message, next: error instanceof Refusal ? again : next, trace });
+  }
+
+  /** A job that is critical when it is first read is no news, unless it has just changed. `well` are those that were not. */
+  private ring(events: readonly HealthEvent[], well: Set<string>): void {
+    const { monitor, terminal } = this.parts;
+    const isNews = ({ id }: JobRef): boolean =>
+      well.has(id) ||
+      (jobWithId(
+        monitor.rows.map(({ job }) => job),
+        id,
+      )?.changedAt ?? 0) > monitor.startedAt;
+    for (const { event, severity, job, summary, rule } of events) {
+      if (event !== 'began' || severity !== 'critical' || rule === 'change-failed' || !job || !isNews(job)) continue;
+      terminal.bell();
+      this.notify({ tone: 'warning', message: `"${job.name}" has turned critical: ${summary}` }, 30_000);
+    }
+    for (const row of monitor.rows)
+      if (['ok', 'warning'].includes(monitor.assessor.healthOf(row)) && !hasEnded(row.job)) well.add(row.job.id);
   }
 
   private announce({ operation, trace }: OperationContext): void {

@@ -76,5 +76,6 @@ export async function runConsole({ runner, monitor, config, env, job }: ConsoleO
   } finally {
     await terminal.close();
     monitor.stop();
+    await Promise.race([monitor.past.flush(), new Promise((resolve) => setTimeout(resolve, 1000))]);
   }
 }

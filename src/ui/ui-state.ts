@@ -27,6 +27,8 @@ export interface UiState {
   /** Ring when a job turns critical or an operation ends. */
   bell: boolean;
   size: { columns: number; rows: number };
+  /** How far back a job's charts reach. Without it, as far as there are points in the last hour. */
+  span?: number;
   /** What was typed into the wizard, until a submit succeeds. */
   draft?: Draft;
   /** The rows of the job list, as it is sorted and filtered. */

@@ -89,7 +89,7 @@ test('counting only the jobs that were read gives the health of all', () => {
     run('c', 'c', 'FAILED', 1, 2),
     run('d', 'd', 'FINISHED', 1, 2),
   ].map((row) => ({ ...row, key: row.job.id }));
-  const assessor = { healthOf: () => 'warning', leftDown: [], isLeftDown: () => true };
+  const assessor = { healthOf: () => 'warning', passed: new Map(), leftDown: [], isLeftDown: () => true };
   const count = healthCounter(rows, assessor);
 
   expect(count([])).toEqual({ critical: 1, warning: 0, ok: 0, unknown: 2 });

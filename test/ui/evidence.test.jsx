@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { selectCluster } from '../../src/clusters/selection';
-import { markdownReport } from '../../src/cli/reports/doctor-report';
+import { writeReport } from '../../src/cli/reports/incident-report';
 import { Rest } from '../../src/flink/http/rest';
 import { adoptJob } from '../../src/launch/inheritance';
 import { viewLog } from '../../src/store/log-view';
@@ -110,9 +110,9 @@ test('the bell rings when a job turns critical', async ({ user, fake, own }) => 
   expect(app.copied).toEqual(['bell']);
 });
 
-test("a job's name is no markup in the report", () => {
+test("a job's name is no markup in the report", async ({ user }) => {
   const job = { id: 'a', name: 'x | <img src=y> [z](w)\n# h', state: 'RUNNING', startedAt: 0 };
-  expect(markdownReport([{ job, health: 'ok', findings: [], unread: [] }], 'here', 0)).toContain(
-    '| x \\| \\<img src=y\\> \\[z\\](w) \\# h | RUNNING | ok |',
-  );
+  const diagnosis = { job, health: 'ok', findings: [], unread: [] };
+  await writeReport(user.path('report.md'), undefined, [diagnosis, diagnosis], [], 'here');
+  expect(user.read('report.md')).toContain('| x \\| \\<img src=y\\> \\[z\\](w) \\# h | RUNNING | ok |');
 });

@@ -38,11 +38,13 @@ test('the line through a long job keeps its bottleneck', () => {
 test('a chart has its scale and its span, and a gap where nothing was read', () => {
   const points = [10, 20, 200, 210].map((seconds) => ({ at: seconds * 1000, rate: seconds }));
   const chart = { title: 'Rate', current: '210', plot: overTime(points, ({ rate }) => rate, 210_000), label: String };
-  expect(chartLines(chart, { width: 31, height: 4 }).map((line) => text(line).trimEnd())).toEqual([
+  expect(chartLines(chart, { width: 31, height: 6 }).map((line) => text(line).trimEnd())).toEqual([
     'Rate  210',
-    '  300 ┤                      ▃▄',
-    '      │   ▂▂                 ██',
-    '    0 └ 4m ago ──────────── now',
+    '  300 ┤',
+    '      │                      ──',
+    '      │',
+    '    0 ┤   ──',
+    '      └ 4m ago ──────────── now',
   ]);
 });
 

@@ -1,12 +1,46 @@
-import { writeFileSync } from 'node:fs';
+import { type AllJobs, listAllJobs } from '../../clusters/all-jobs';
+import type { Cluster } from '../../clusters/cluster';
+import type { ClusterJob } from '../../clusters/cluster-job';
 import { isWithin } from '../../clusters/platform';
-import { expandPath } from '../../host/directories';
-import type { Diagnosis } from '../../monitor/examination';
-import { Failure, fileProblem } from '../../text/failure';
-import { plural } from '../../text/quantities';
+import type { Diagnosis } from '../../monitor/examine';
+import type { Workspace } from '../../operations/core';
+import { plural, timestamp } from '../../text/quantities';
+import { matchLastRun, NoSuchJob } from '../arguments/job-operand';
 import { defineCommand, EXIT } from '../command';
-import { matchLastRun } from '../arguments/job-operand';
+import { Invocation } from '../invocation';
 import { progressBar } from '../output';
+
+/** The state of a job that only the record and the kept past know. */
+const FORGOTTEN = 'FORGOTTEN';
+
+/** The jobs to examine, and all that the clusters have or have lost. */
+async function chooseJobs(
+  invocation: Invocation,
+  workspace: Workspace,
+  read: Cluster[],
+  allJobs: AllJobs,
+  word: string | undefined,
+) {
+  const [{ foldRuns, needsWatching }, { leftDownBy, rowsLeftDown }, { findLost }] = await Promise.all([
+    import('../../jobs/runs'),
+    import('../../jobs/record'),
+    import('../../jobs/look'),
+  ]);
+  const [{ journal }, roots] = [workspace, await invocation.roots()];
+  const lost = await findLost(journal, read, allJobs);
+  const rows = [...allJobs.jobs, ...rowsLeftDown(journal, read, allJobs.jobs), ...lost];
+  if (word === undefined)
+    return {
+      rows,
+      jobs: foldRuns(rows, journal, roots).latest.filter((row) => needsWatching(row) || leftDownBy(row, journal)),
+    };
+  const row = await matchLastRun(rows, word, roots, () => Promise.resolve(journal)).catch(async (error: unknown) => {
+    const known = error instanceof NoSuchJob ? await invocation.knownJob(word) : undefined;
+    if (!known) throw allJobs.silent[0]?.error ?? error;
+    return { ...known, job: { ...known.job, state: read.length > 0 ? FORGOTTEN : 'UNKNOWN' } };
+  });
+  return { rows, jobs: [row] };
+}
 
 export const doctor = defineCommand({
   name: 'doctor',
@@ -16,89 +50,73 @@ export const doctor = defineCommand({
   flags: {
     report: { names: ['--report'], value: 'FILE', help: 'also write a Markdown summary, for the incident ticket' },
   },
-
   async run(invocation, args) {
     const { output } = invocation;
-    const [
-      { examine },
-      { foldRuns, needsWatching },
-      { leftDownBy, rowsLeftDown },
-      { findLost, lookAtAll, MOST_READ },
-      { DiagnosisPrinter, markdownReport, worstFirst },
-    ] = await Promise.all([
-      import('../../monitor/examination'),
-      import('../../jobs/runs'),
-      import('../../jobs/record'),
+    const [{ examine }, { readTimeline, eventText }, { lookAtAll, MOST_READ }, reports] = await Promise.all([
+      import('../../monitor/examine'),
+      import('../../monitor/timeline'),
       import('../../jobs/look'),
       import('../reports/doctor-report'),
     ]);
-    const allJobs = await invocation.allJobs(true);
-
+    const { DiagnosisPrinter, diagnosisJson, latelyLines, silenceJson, worstFirst } = reports;
     const roots = await invocation.roots();
+    const allJobs = await listAllJobs(roots, true);
+    const { silent } = allJobs;
     const where = roots.map(({ name }) => name).join(', ');
-    for (const { cluster, error } of allJobs.silent) output.note(`${cluster.name} is not examined: ${error.message}`);
+    const failure = roots.length === 1 ? silent.find(({ cluster }) => cluster === roots[0])?.error : undefined;
+    for (const { cluster, error } of failure ? [] : silent)
+      output.note(`${cluster.name} is not examined: ${error.message}`);
     const [word] = args.operands;
-    const { workspace } = await invocation.runner();
-    const { journal } = workspace;
-    const read = roots.filter((root) => !allJobs.silent.some(({ cluster }) => isWithin(root, cluster)));
-    const lost = await findLost(journal, read, allJobs);
-    const rows = [...allJobs.jobs, ...rowsLeftDown(journal, read, allJobs.jobs), ...lost];
-    const { latest } = foldRuns(rows, journal, roots);
-    const jobs =
-      word === undefined
-        ? latest.filter((row) => needsWatching(row) || leftDownBy(row, journal))
-        : [await matchLastRun(rows, word, roots, () => Promise.resolve(journal))];
+    const runner = await invocation.runner();
+    const { workspace } = runner;
+    const read = roots.filter((root) => !silent.some(({ cluster }) => isWithin(root, cluster)));
+    const { rows, jobs } = await chooseJobs(invocation, workspace, read, allJobs, word);
+    const isForgotten = ({ job }: ClusterJob): boolean => job.state === FORGOTTEN || job.state === 'UNKNOWN';
 
     let fraction = 0;
     const ticker = setInterval(
       () => output.status(`Examining ${plural(jobs.length, 'job')} ${progressBar(fraction)}`),
       300,
     );
-
     const diagnoses: Diagnosis[] = [];
     const printer = new DiagnosisPrinter(output, where);
-    const others = allJobs.jobs.filter((row) => !jobs.includes(row));
-    const looking = lookAtAll(journal, read, allJobs, MOST_READ);
-    await examine(jobs, others, workspace, {
-      progress: (done) => (fraction = done),
-      early: (diagnosis) => printer.print(diagnosis),
-      settled(some) {
-        diagnoses.push(...some);
-        for (const diagnosis of some.toSorted(worstFirst)) printer.print(diagnosis);
+    const settled = (some: Diagnosis[]): void => {
+      diagnoses.push(...some);
+      for (const diagnosis of some.toSorted(worstFirst)) printer.print(diagnosis);
+    };
+    const unread = [failure ? 'how it is now' : 'how it is now, since its cluster no longer lists it'];
+    settled(jobs.filter(isForgotten).map((row) => ({ ...row, health: 'unknown', findings: [], unread })));
+    const looking = lookAtAll(workspace.journal, read, allJobs, MOST_READ);
+    await examine(
+      runner,
+      roots,
+      jobs.filter((row) => !isForgotten(row)),
+      allJobs.jobs.filter((row) => !jobs.includes(row)),
+      {
+        progress: (done) => (fraction = done),
+        early: (diagnosis) => printer.print(diagnosis),
+        settled,
       },
-    }).finally(() => clearInterval(ticker));
+    ).finally(() => clearInterval(ticker));
     await looking;
     diagnoses.sort(worstFirst);
+    if (diagnoses.length === 0 && !failure) output.line(`No job is running on ${where}.`);
+    const events = word !== undefined && jobs[0] ? await readTimeline(workspace, jobs[0], rows) : undefined;
+    output.lines(latelyLines(events ?? []));
+    const timeline = events?.map((event) => ({
+      at: new Date(event.at).toISOString(),
+      text: eventText(event, timestamp),
+    }));
+    output.result([
+      ...diagnoses.map((each) => ({ ...diagnosisJson(each), timeline })),
+      ...(word === undefined ? silent.map(silenceJson) : []),
+    ]);
 
-    if (diagnoses.length === 0) output.line(`No job is running on ${where}.`);
-    output.result(
-      diagnoses.map(({ job: { id, name, state }, cluster, health, findings, unread }) => ({
-        id,
-        name,
-        state,
-        cluster: cluster.name,
-        health,
-        findings: findings.map(({ rule, severity, summary, evidence, next }) => ({
-          rule,
-          severity,
-          summary,
-          evidence,
-          next,
-        })),
-        unread,
-      })),
-    );
     const report = args.value('report');
-    try {
-      if (report !== undefined)
-        writeFileSync(expandPath(report), markdownReport(diagnoses, where, Date.now()), { mode: 0o600 });
-    } catch (error) {
-      throw new Failure(
-        `Cannot write the report ${report ?? ''}: ${fileProblem(error)}.`,
-        'Give a file in a directory that exists.',
-      );
-    }
+    if (report !== undefined && !(failure && diagnoses.length === 0))
+      await (await import('../reports/incident-report')).writeReport(report, workspace, diagnoses, rows, where);
+    if (failure) throw failure;
     if (diagnoses.some(({ health }) => health === 'warning' || health === 'critical')) return EXIT.unhealthy;
-    return allJobs.silent.length > 0 || diagnoses.some(({ health }) => health === 'unknown') ? EXIT.unknown : EXIT.done;
+    return silent.length > 0 || diagnoses.some(({ health }) => health === 'unknown') ? EXIT.unknown : EXIT.done;
   },
 });

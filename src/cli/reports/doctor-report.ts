@@ -1,20 +1,17 @@
+import type { AllJobs } from '../../clusters/all-jobs';
 import { sameJob } from '../../clusters/job-key';
 import { type Finding, keyOfFinding } from '../../health/finding';
-import type { Diagnosis } from '../../monitor/examination';
-import { printable, printableLines } from '../../text/printable';
+import type { Diagnosis } from '../../monitor/examine';
+import { unreachable } from '../../monitor/health-events';
+import type { JobEvent } from '../../monitor/run-history';
+import { eventText } from '../../monitor/timeline';
 import { timestamp } from '../../text/quantities';
 import { Output } from '../output';
 
-const TRACE_LINES = 60;
 const RANK = { critical: 0, warning: 1, unknown: 2, ok: 3 };
 
 export function worstFirst(a: Diagnosis, b: Diagnosis): number {
   return RANK[a.health] - RANK[b.health] || a.job.name.localeCompare(b.job.name);
-}
-
-function headline({ health, findings, unread }: Diagnosis): string {
-  const finding = findings.find(({ severity }) => severity !== 'advice');
-  return finding?.summary ?? (health === 'unknown' ? `not read: ${unread.join(', ')}` : '');
 }
 
 function findingLines({ severity, rule, summary, evidence, next }: Finding): string[] {
@@ -54,52 +51,35 @@ export class DiagnosisPrinter {
   }
 }
 
-/** A job's name or error must not become markup in the ticket. */
-const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|#&!~@]/g, '\\$&');
+const finding = ({
+  rule,
+  severity,
+  summary,
+  evidence = [],
+  next,
+}: Omit<Finding, 'lead' | 'evidence'> & { evidence?: string[] }) => ({ rule, severity, summary, evidence, next });
 
-function jobSection({ job, findings, unread, seen }: Diagnosis): string[] {
-  const failure = findings.some(({ lead }) => lead.to === 'exception') ? seen?.failures.groups[0]?.latest : undefined;
-  // The deepest cause is at the end of a trace. An indented block has no fence for its text to close.
-  const trace = failure
-    ? printableLines(failure.trace.trimEnd())
-        .slice(-TRACE_LINES)
-        .map((line) => `    ${line}`)
-    : [];
-  const snapshot = seen?.checkpoints?.completed;
-  return [
-    `## ${plain(job.name)}`,
-    '',
-    `Job ${plain(job.id)}, ${plain(job.state)}, started ${timestamp(job.startedAt)}.`,
-    ...(snapshot
-      ? [
-          `Newest checkpoint: ${snapshot.id}, of ${timestamp(snapshot.triggeredAt)}${snapshot.path ? `, at ${plain(snapshot.path)}` : ''}.`,
-        ]
-      : []),
-    '',
-    ...findings.flatMap(({ severity, rule, summary, evidence, next }) => [
-      `- **${severity}** \`${rule}\`: ${plain(summary)}`,
-      ...evidence.map((line) => `  - ${plain(line)}`),
-      `  - Next: ${plain(next)}`,
-    ]),
-    ...unread.map((what) => `- Not read: ${plain(what)}`),
-    '',
-    ...(trace.length > 0 ? ['The end of its latest stack trace:', '', ...trace, ''] : []),
-  ];
+export function diagnosisJson({ job: { id, name, state }, cluster, health, findings, unread }: Diagnosis): object {
+  return { id, name, state, cluster: cluster.name, health, findings: findings.map(finding), unread };
 }
 
-/** For the incident ticket. Secrets were masked when the texts were read. */
-export function markdownReport(diagnoses: readonly Diagnosis[], where: string, at: number): string {
-  return [
-    `# Flink jobs on ${plain(where)}`,
-    '',
-    `Examined by flinkdeck at ${new Date(at).toISOString()}. Other times are in ${Intl.DateTimeFormat().resolvedOptions().timeZone}.`,
-    '',
-    '| Job | State | Health | Cause |',
-    '| --- | --- | --- | --- |',
-    ...diagnoses.map(
-      (each) => `| ${plain(each.job.name)} | ${plain(each.job.state)} | ${each.health} | ${plain(headline(each))} |`,
-    ),
-    '',
-    ...diagnoses.filter(({ findings, unread }) => findings.length + unread.length > 0).flatMap(jobSection),
-  ].join('\n');
+/** In the place of its jobs, which are not known. */
+export function silenceJson({ cluster, error }: AllJobs['silent'][number]): object {
+  return {
+    id: null,
+    name: null,
+    state: null,
+    cluster: cluster.name,
+    health: 'unknown',
+    findings: [finding(unreachable(error))],
+    unread: ['its jobs'],
+  };
+}
+
+const LATELY = 12;
+
+/** `events` are newest first. */
+export function latelyLines(events: readonly JobEvent[]): string[] {
+  const lines = events.slice(0, LATELY).map((event) => `    ${timestamp(event.at)}  ${eventText(event, timestamp)}`);
+  return lines.length > 0 ? ['  Lately:', ...lines.reverse()] : [];
 }

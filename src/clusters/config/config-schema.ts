@@ -3,6 +3,7 @@ import { Failure } from '../../text/failure';
 import { parseDuration, parseSize } from '../../text/quantities';
 import { parseAddress } from '../address';
 import { COLORS } from '../cluster';
+import { commandWords } from './command-words';
 import { parsedBy, section, text, withoutBlanks, word } from './schema-parts';
 
 const flag = v.optional(
@@ -68,6 +69,35 @@ const storage = section({
   command: text,
 });
 
+const labelName = v.pipe(word, v.regex(/^[a-z_]\w*$/i, 'is not the name of a label'));
+
+/** A URL alone, or a section. */
+const prometheus = v.pipe(
+  v.unknown(),
+  v.transform((given) => (typeof given === 'string' ? { url: given } : given)),
+  section({
+    url: parsedBy((value) => parseAddress(value, '9090')),
+    tls: v.optional(tls),
+    auth: v.optional(auth),
+    labels: v.optional(v.pipe(withoutBlanks, v.record(labelName, word))),
+  }),
+  v.metadata({ type: ['object', 'string'] }),
+);
+
+/** The whole of such a URL is a secret, so no message quotes it. */
+const secretUrl = v.optional(
+  v.pipe(
+    word,
+    v.check((url) => /^https?:\/\/\S+$/.test(url) && URL.canParse(url), 'must be an http:// or https:// URL'),
+  ),
+);
+
+const notify = section({
+  webhook: secretUrl,
+  command: v.optional(parsedBy(commandWords)),
+  heartbeat: secretUrl,
+});
+
 const context = v.pipe(
   section({
     url: addresses,
@@ -85,6 +115,8 @@ const context = v.pipe(
     team: text,
     secrets: v.optional(v.pipe(withoutBlanks, v.record(v.string(), word))),
     storage: v.optional(storage),
+    prometheus: v.optional(prometheus),
+    notify: v.optional(notify),
     tls: v.optional(tls),
     auth: v.optional(auth),
   }),

@@ -20,6 +20,7 @@ export type CommandId =
   | 'mark'
   | 'copy'
   | 'zoom'
+  | 'span'
   | 'allSnapshots'
   | 'cluster'
   | 'clusters'

@@ -20,6 +20,8 @@ function openCluster({ app, cluster, jobs: [row] = [] }: CommandContext, tab?: s
     app.open('page', isDown ? <PodsPage cluster={cluster} tab={tab} /> : <ClusterPage cluster={cluster} tab={tab} />);
 }
 
+const SPANS = [1, 6, 24, 7 * 24].map((hours) => hours * 3_600_000);
+
 const noCluster = ({ cluster }: CommandContext): string | undefined =>
   cluster && cluster.kind === 'cluster' ? undefined : 'Select a job first.';
 
@@ -85,6 +87,15 @@ export const COMMANDS: Record<CommandId, ConsoleCommand> = {
   mark: { group: 'View', keys: ['space'], label: 'Mark a row, to act on several', brief: 'Mark a row', hint: 'mark' },
   copy: { group: 'View', keys: ['y'], label: 'Copy the id, path or text', brief: 'Copy', hint: 'copy' },
   zoom: { group: 'View', keys: ['z'], label: 'Zoom the pane', hint: 'zoom' },
+  span: {
+    group: 'View',
+    keys: ['T'],
+    label: 'Have the charts reach back 1 hour, 6 hours, a day or a week',
+    brief: 'Time span of charts',
+    hint: 'time span',
+    givesWay: true,
+    run: ({ app }) => app.parts.ui.setState(({ span = 0 }) => ({ span: SPANS.find((each) => each > span) })),
+  },
   allSnapshots: {
     group: 'View',
     keys: ['a'],

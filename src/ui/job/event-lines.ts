@@ -1,4 +1,5 @@
 import type { JobEvent } from '../../monitor/run-history';
+import { eventText } from '../../monitor/timeline';
 import { timeOfDay, timestamp } from '../../text/quantities';
 import type { Span, Spans } from '../spans';
 
@@ -9,10 +10,9 @@ export function timeOf(at: number, now: number): string {
   return timestamp(at).slice(0, 10) === timestamp(now).slice(0, 10) ? timeOfDay(at) : timestamp(at).slice(5, 16);
 }
 
-export function eventCell({ tone, text, repeats, restored }: JobEvent, now: number): Span {
-  const again = repeats ? ` (${repeats.count} times, until ${timeOf(repeats.until, now)})` : '';
-  const then = restored === undefined ? '' : `; restored from checkpoint ${restored}`;
-  return [tone === 'plain' ? 'text' : tone, `${MARKS[tone]} ${text}${again}${then}`];
+export function eventCell(event: JobEvent, now: number): Span {
+  const { tone } = event;
+  return [tone === 'plain' ? 'text' : tone, `${MARKS[tone]} ${eventText(event, (at) => timeOf(at, now))}`];
 }
 
 export function eventLines(events: readonly JobEvent[], now: number): Spans[] {

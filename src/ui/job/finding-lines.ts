@@ -10,10 +10,14 @@ export function findingCell({ severity, summary }: Finding): Span {
   return [severity === 'advice' ? 'muted' : severity, `${MARKS[severity]} ${summary}`];
 }
 
-/** The root cause, in the colour of the worst finding. */
-export function healthCell({ health, findings: [first] }: Assessment): Span {
-  if (first && (health === 'critical' || health === 'warning')) return findingCell({ ...first, severity: health });
-  return [health === 'ok' ? 'ok' : 'muted', health];
+const OLD_VERDICT = 2 * 60_000;
+
+/** The root cause, in the colour of the worst finding. An old verdict has its age. */
+export function healthCell({ health, findings: [first] }: Assessment, judgedAgo = 0): Span {
+  const when = judgedAgo >= OLD_VERDICT && health !== 'unknown' ? `${age(judgedAgo)} ago: ` : '';
+  if (first && (health === 'critical' || health === 'warning'))
+    return findingCell({ ...first, severity: health, summary: when + first.summary });
+  return [health === 'ok' ? 'ok' : 'muted', when + health];
 }
 
 /** A finding in full, with how long it has held. */

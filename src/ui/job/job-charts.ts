@@ -1,19 +1,21 @@
 import type { Checkpoints } from '../../flink/checkpoints';
 import { hasEnded } from '../../flink/jobs';
 import type { Load } from '../../flink/metrics/load';
-import { currentOf } from '../../health/trend';
+import { filledIn } from '../../monitor/job-past';
 import type { LoadReading } from '../../store/evidence';
-import { amount, bytes, duration, percent } from '../../text/quantities';
+import { bytes, duration, percent } from '../../text/quantities';
 import { type Chart, chartLines, overTime } from '../charts';
 import type { Size } from '../hooks';
 import { sideBySide, type Spans } from '../spans';
-import { lagOf, rateText } from './trend-cells';
+import { trendCharts } from '../trend-charts';
+import { rateText } from './trend-cells';
 import type { JobView } from './use-job-view';
+import type { ShownPast } from './use-past';
 
 const GAP = 3;
 const NARROWEST = 23;
 
-/** A bar for each checkpoint in Flink's history. One that failed leaves a gap. */
+/** Each checkpoint in Flink's history. One that failed leaves a gap. */
 export function checkpointChart(checkpoints: Checkpoints | null | undefined, measure: 'duration' | 'size'): Chart {
   const ended =
     checkpoints?.history.filter(({ kind, status }) => kind === 'checkpoint' && status !== 'in progress').reverse() ??
@@ -32,8 +34,7 @@ export function checkpointChart(checkpoints: Checkpoints | null | undefined, mea
       const placeOf = (column: number): number => Math.floor((column * places) / columns);
       const values = Array.from({ length: columns }, (_, column) => {
         const checkpoint = ended[placeOf(column) - places + ended.length];
-        const isGap = columns >= 2.5 * places && placeOf(column) !== placeOf(column + 1);
-        return isGap || checkpoint?.status === 'failed' ? undefined : checkpoint?.[measure];
+        return checkpoint?.status === 'failed' ? undefined : checkpoint?.[measure];
       });
       return { values, from: `last ${ended.length}`, to: `#${ended.at(-1)?.id ?? ''}` };
     },
@@ -53,34 +54,26 @@ export function chartRow(charts: readonly Chart[], { width, height }: Size): Spa
 }
 
 /** Throughput, lag and checkpoints. */
-export function jobCharts({ row, points: seen, now, checkpoints }: JobView): Chart[] {
+export function jobCharts(
+  { row, points: seen, now, checkpoints }: JobView,
+  { points: kept, span }: ShownPast,
+): Chart[] {
   const ended = hasEnded(row.job);
-  const points = ended ? [...seen, { at: now }] : seen;
-  const lag = lagOf(ended ? [] : points, now);
-  const waiting = ended
-    ? 'Flink keeps no past values.'
-    : points.length === 0
-      ? "Waiting for Flink's metrics."
-      : undefined;
-  const isTime = lag.measure === 'lag';
+  const [first = { at: Infinity }] = seen;
+  const earlier = kept.filter(({ at }) => at < first.at);
+  // The newest point is shown as the present, which one that is only kept is not.
+  const points = [
+    ...earlier,
+    ...filledIn(seen, kept.slice(earlier.length)),
+    ...(ended || seen.length === 0 ? [{ at: now }] : []),
+  ];
+  const waiting =
+    seen.length + kept.length > 0 ? undefined : ended ? 'Nothing of it was kept.' : "Waiting for Flink's metrics.";
+  const [rate, lag, checkpoint] = trendCharts(points, now, span);
+  const ofFlink = checkpointChart(checkpoints, 'duration');
   return [
-    {
-      title: 'Records/s',
-      current: ['title', rateText(ended ? undefined : currentOf(points, now)?.rate)],
-      plot: overTime(points, ({ rate }) => rate, now),
-      label: amount,
-      absent: waiting ?? 'Not known yet.',
-    },
-    {
-      title: isTime ? 'Event-time lag' : 'Backlog',
-      current: [lag.rising ? 'warning' : 'title', lag.text],
-      plot: overTime(points, (point) => point[lag.measure], now),
-      label: isTime ? duration : amount,
-      role: lag.rising ? 'warning' : 'chart',
-      isTime,
-      absent: waiting ?? 'It shows no event time and no backlog.',
-    },
-    checkpointChart(checkpoints, 'duration'),
+    ...[rate, lag].map((chart) => ({ ...chart, absent: waiting ?? chart.absent })),
+    earlier.some((point) => point.checkpoint !== undefined) ? { ...checkpoint, current: ofFlink.current } : ofFlink,
   ];
 }
 

@@ -86,7 +86,7 @@ function ListedJobPage({ opened }: { opened: JobRow }): ReactNode {
       tabs={[
         {
           name: 'Overview',
-          hints: [{ command: 'open', word: 'evidence' }, ...ACTIONS, 'copy'],
+          hints: [{ command: 'open', word: 'evidence' }, 'span', ...ACTIONS, 'copy'],
           render: (size, goTo) => <OverviewTab row={row} goTo={goTo} {...size} />,
         },
         {

@@ -16,6 +16,7 @@ import { findingLines, noFindingLines } from './finding-lines';
 import { chartRow, jobCharts } from './job-charts';
 import { launchText, vitalsOf } from './job-facts';
 import { type JobView, useEvents, useJobView } from './use-job-view';
+import { usePast } from './use-past';
 import { useStandingLines } from './use-standing-lines';
 import { VertexPage } from './vertex-page';
 
@@ -68,7 +69,8 @@ export function OverviewTab({
 }: Size & { row: JobRow; goTo: (tab: string) => void }): ReactNode {
   const app = useApp();
   const view = useJobView(row);
-  const events = useEvents(view);
+  const past = usePast(row);
+  const events = useEvents(view, past);
   const standing = useStandingLines(view, width);
   const list = useList(view.assessment.findings, keyOfFinding, Math.max(1, Math.floor(height / 5)), true);
   const { selected } = list;
@@ -113,7 +115,7 @@ export function OverviewTab({
   const lines = [
     ...top,
     ...(hasStanding ? [[], ...standing] : []),
-    ...(hasCharts ? [[], ...chartRow(jobCharts(view), { width, height: LOWEST_CHART + taller })] : []),
+    ...(hasCharts ? [[], ...chartRow(jobCharts(view, past), { width, height: LOWEST_CHART + taller })] : []),
     ...(hasEvents ? [[], ...eventLines(events.slice(0, 1 + room - taller), view.now)] : []),
   ];
   return <Lines lines={atMost(lines, height, '… a taller window shows the rest')} width={width} />;

@@ -1,17 +1,17 @@
 import type { ReactNode } from 'react';
 import type { JobRow } from '../../store/queries';
 import { age } from '../../text/quantities';
-import { type Size, useApp } from '../hooks';
+import { type Size } from '../hooks';
 import { type Spans, wrap } from '../spans';
 import { Pager } from '../widgets/pager';
 import { eventCell, timeOf } from './event-lines';
 import { useEvents, useJobView } from './use-job-view';
+import { usePast } from './use-past';
 
 export function TimelineTab({ row, width, height }: Size & { row: JobRow }): ReactNode {
-  const { startedAt } = useApp().parts.monitor;
   const view = useJobView(row);
-  const { now, seen } = view;
-  const events = useEvents(view);
+  const { now } = view;
+  const events = useEvents(view, usePast(row));
   const column = Math.max(0, ...events.map(({ at }) => timeOf(at, now).length));
   const lines = events.flatMap((event) =>
     wrap(eventCell(event, now), width, [
@@ -19,7 +19,6 @@ export function TimelineTab({ row, width, height }: Size & { row: JobRow }): Rea
       `${timeOf(event.at, now).padStart(column)}  ${`${age(now - event.at)} ago`.padStart(11)}  `,
     ]),
   );
-  const caveat = seen?.failures.partial ? ', and only the last 16 failures before that' : '';
-  const status: Spans = [['muted', `health since ${timeOf(startedAt, now)}${caveat}`]];
+  const status: Spans = [['muted', 'health and failures are known for the times when someone looked']];
   return <Pager lines={lines} status={status} width={width} height={height} />;
 }

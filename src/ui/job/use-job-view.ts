@@ -6,12 +6,14 @@ import type { Observation } from '../../health/observation';
 import type { TrendPoint } from '../../health/trend';
 import { JobRecord } from '../../jobs/record';
 import type { Launch } from '../../launch/launch';
+import { runOf } from '../../monitor/past';
 import { checkpointsQuery, clockQuery, type JobRow } from '../../store/queries';
 import type { Reading } from '../../store/query';
 import type { JobEvent, RunHistory } from '../../monitor/run-history';
 import { readingOf } from '../../store/store';
-import { recordedEvents } from '../../monitor/timeline';
+import { recordedEvents, timelineOf } from '../../monitor/timeline';
 import { useApp, useJournal, useMonitor, useReading } from '../hooks';
+import type { ShownPast } from './use-past';
 
 /** The cursor passes many rows on its way, and nothing is read for those. */
 const DWELL = 120;
@@ -81,14 +83,21 @@ export function useJobView(row: JobRow | undefined): JobView | undefined {
 }
 
 /** Newest first. */
-export function useEvents({ row, runs }: JobView): JobEvent[] {
+export function useEvents({ row, runs }: JobView, past: ShownPast): JobEvent[] {
   const { monitor, runner } = useApp().parts;
   const [, revision] = useJournal();
   const offset = useMonitor((state) => readingOf(state, clockQuery(row.cluster)).value ?? 0);
   const recorded = useMemo(
-    () => (revision >= 0 ? recordedEvents(runs, runner.workspace, offset) : []),
-    [runs, runner, offset, revision],
+    () => (revision >= 0 ? recordedEvents(runs, past.runs, runner.workspace, offset) : []),
+    [runs, past.runs, runner, offset, revision],
   );
-  const seen = runs.flatMap((run) => monitor.assessor.historyOf(run)?.events ?? []);
-  return [...recorded, ...seen].reverse().sort((a, b) => b.at - a.at);
+  const live = runs.flatMap((run) => {
+    const { events } = monitor.assessor.historyOf(run) ?? {};
+    return events ? { run: runOf(run.job.id), events } : [];
+  });
+  const kept = past.events.filter(({ run }) => !live.some((each) => each.run === run));
+  return timelineOf(runs, recorded, [
+    ...kept,
+    ...live.flatMap(({ run, events }) => events.map((event) => ({ ...event, run }))),
+  ]);
 }

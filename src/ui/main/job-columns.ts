@@ -132,7 +132,7 @@ export function jobColumns(sources: RowSources): JobColumn[] {
   const health = (row: JobRow): Span =>
     !needsWatching(row) && !assessor.isLeftDown(row)
       ? ['muted', ending(row, sources)]
-      : healthCell(assessor.assess(row));
+      : healthCell(assessor.assess(row), assessor.ageOf(row));
   const restarts = (row: JobRow): Span => {
     const count = observationOf(row)?.restarts;
     return count === undefined ? NONE : [count > 0 ? 'warning' : 'text', String(count)];

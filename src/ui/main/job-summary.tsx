@@ -10,6 +10,7 @@ import { findingCell, findingLines, noFindingLines } from '../job/finding-lines'
 import { chartRow, jobCharts } from '../job/job-charts';
 import { launchText, vitalsOf } from '../job/job-facts';
 import { type JobView, useEvents } from '../job/use-job-view';
+import { usePast } from '../job/use-past';
 import { useStandingLines } from '../job/use-standing-lines';
 import { atMost, type Spans, wrap } from '../spans';
 import { Lines } from '../widgets/lines';
@@ -52,13 +53,14 @@ export function useSummaryLines(view: JobView | undefined, width: number): Spans
 
 /** A taller window buys charts, and then the latest events. */
 function Trends({ view, width, height }: Size & { view: JobView }): ReactNode {
-  const events = useEvents(view);
+  const past = usePast(view.row);
+  const events = useEvents(view, past);
   const chart = Math.min(
     HIGHEST_CHART,
     height < SUMMARY.charts + 3 ? height : Math.max(SUMMARY.charts, height - 1 - events.length),
   );
   const lines = [
-    ...chartRow(jobCharts(view), { width, height: chart }),
+    ...chartRow(jobCharts(view, past), { width, height: chart }),
     [],
     ...eventLines(events.slice(0, Math.max(0, height - chart - 1)), view.now),
   ];

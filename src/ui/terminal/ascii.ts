@@ -3,7 +3,7 @@ import type { Cell } from './cells';
 
 const STAND_INS: [glyphs: string, ascii: string][] = [
   ['╭╮╰╯┌┐└┘├┤┬┴┼', '+'],
-  ['─–—', '-'],
+  ['─╴╶–—', '-'],
   ['│▏', '|'],
   ['▸›→', '>'],
   ['‹←', '<'],
@@ -24,8 +24,11 @@ const STAND_INS: [glyphs: string, ascii: string][] = [
 
 const ASCII = new Map(STAND_INS.flatMap(([glyphs, ascii]) => glyphs.split('').map((glyph) => [glyph, ascii] as const)));
 
+export const asciiOf = (glyph: string): string => (/^[ -~]$/.test(glyph) ? glyph : (ASCII.get(glyph) ?? '?'));
+
 export function toAscii(cell: Cell): Cell {
-  return /^[ -~]$/.test(cell.text) ? cell : { ...cell, text: ASCII.get(cell.text) ?? '?' };
+  const text = asciiOf(cell.text);
+  return text === cell.text ? cell : { ...cell, text };
 }
 
 export function speaksUtf8(env: Environment): boolean {
