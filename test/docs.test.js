@@ -82,6 +82,7 @@ function jsonSchemaOf(schema) {
       type: ['object', 'null'],
       additionalProperties: false,
       properties: Object.fromEntries(Object.entries(section.entries).map(([key, entry]) => [key, jsonSchemaOf(entry)])),
+      ...find('metadata')?.metadata,
     };
   if (named) return { type: ['object', 'null'], additionalProperties: jsonSchemaOf(named.value) };
   const own = find('metadata')?.metadata;

@@ -6,8 +6,13 @@ export interface ProgramResult {
   stderr: string;
 }
 
-export interface ProgramOptions extends Pick<SpawnOptions, 'env' | 'cwd' | 'timeout' | 'signal' | 'detached'> {
+export interface ProgramOptions extends Pick<
+  SpawnOptions,
+  'env' | 'cwd' | 'timeout' | 'signal' | 'killSignal' | 'detached'
+> {
   onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
+  /** Its standard input. */
+  input?: string;
 }
 
 const KEPT_OUTPUT = 1 << 20;
@@ -19,7 +24,9 @@ export function runProgram(
   options: ProgramOptions = {},
 ): Promise<ProgramResult> {
   return new Promise((resolve, reject) => {
-    const child = spawn(file, args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(file, args, { ...options, stdio: 'pipe' });
+    // It may end without reading any.
+    child.stdin.on('error', () => undefined).end(options.input);
     const output = { stdout: '', stderr: '' };
     for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].setEncoding('utf8').on('data', (text: string) => {

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { Readable } from 'node:stream';
 
-const CHANGES = ['chmod', 'chown', 'copyFile', 'link', 'mkdir', 'rename', 'rm', 'writeFile'];
+const CHANGES = ['appendFile', 'chmod', 'chown', 'copyFile', 'link', 'mkdir', 'rename', 'rm', 'writeFile'];
 const CALL_TAKES = 0.5;
 
 export function filesOf(proc) {
@@ -69,7 +69,9 @@ export function filesOf(proc) {
     (...args) =>
       later(() => sync[`${name}Sync`](...args));
   const promises = {
-    ...Object.fromEntries([...CHANGES, 'stat', 'readdir', 'realpath'].map((name) => [name, promised(name)])),
+    ...Object.fromEntries(
+      [...CHANGES, 'stat', 'statfs', 'readFile', 'readdir', 'realpath'].map((name) => [name, promised(name)]),
+    ),
     async open(...args) {
       const fd = await promised('open')(...args);
       return {

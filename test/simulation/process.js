@@ -27,7 +27,7 @@ const ONE_WAY = 5;
 /** `plugins` may change the source on its way in. The console and the AWS client are left out. */
 export async function compileProgram(plugins = [], options = {}) {
   const outside = (bundler) => {
-    bundler.onResolve({ filter: /^\.\/dispatcher$/ }, () => ({ path: 'network', external: true }));
+    bundler.onResolve({ filter: /^\.(\.\/flink\/http)?\/dispatcher$/ }, () => ({ path: 'network', external: true }));
     bundler.onResolve({ filter: /\/ui\/|^@aws-sdk\// }, ({ path }) => ({ path, external: true }));
   };
   const { outputFiles } = await build({
@@ -79,6 +79,10 @@ export class Process {
     this.world.noteFault(`${this.name} ${fault.kind === 'kill' ? 'is killed' : 'loses its connection'} ${point}`);
     if (fault.kind === 'kill') this.#end(null);
     return fault.kind;
+  }
+
+  kill() {
+    this.#end(null);
   }
 
   get name() {

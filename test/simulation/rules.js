@@ -3,7 +3,7 @@ export const SECRET = 'hunter-two-2';
 
 const verbOf = ({ words }) => words[0];
 const has = ({ words }, ...flags) => flags.some((flag) => words.includes(flag));
-const READS_ONLY = ['list', 'savepoints', 'history', 'diff', 'export'];
+const READS_ONLY = ['list', 'savepoints', 'history', 'diff', 'export', 'watch', 'doctor'];
 
 /**
  * A `line` is one job over all its runs. A job that is started empty by `run` begins a line, and so does a trial: a

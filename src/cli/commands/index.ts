@@ -29,6 +29,8 @@ import { yarn } from './yarn';
 
 import { apply } from './apply';
 import { diff } from './diff';
+import { metrics } from './metrics';
+import { watch } from './watch';
 import { exportCommand } from './export';
 
 export { consoleCommand };
@@ -50,6 +52,8 @@ export const COMMANDS: readonly Command[] = [
   stop,
   cancel,
   doctor,
+  watch,
+  metrics,
   restart,
   upgrade,
   rollback,

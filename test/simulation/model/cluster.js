@@ -110,6 +110,15 @@ export class Cluster {
           ...Object.entries(this.settings).map(([key, value]) => ({ key, value })),
           { key: 'web.tmpdir', value: `/tmp/flink-web-${this.#memory.mark}` },
         ];
+      case 'GET /taskmanagers':
+        return {
+          taskmanagers: [
+            { id: 'tm-1', slotsNumber: 24, freeSlots: 20, timeSinceLastHeartbeat: Math.floor(this.clock.now) },
+          ],
+        };
+      case 'GET /taskmanagers/*':
+        return { metrics: { heapUsed: 1, heapMax: 10 } };
+      case 'GET /taskmanagers/*/metrics':
       case 'GET /jobmanager/metrics':
       case 'GET /jobs/*/metrics':
         return [];
