@@ -62,6 +62,7 @@ export default defineConfig({
       against([], 'storage', ['test/scenarios/storage/*.test.js'], 10),
       against([], 'kubernetes', ['test/scenarios/kubernetes/*.test.js'], 11),
       against([], 'kafka', ['test/scenarios/kafka/*.test.js'], 12, 'test/support/kafka/start.ts'),
+      against([], 'prometheus', ['test/scenarios/prometheus/*.test.js'], 15),
       against(['1.20', '2.3'], 'team', ['test/scenarios/team/*.test.js'], 13),
     ],
   },

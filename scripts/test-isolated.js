@@ -1,6 +1,6 @@
-// Runs the suite `yarn`, `storage` or `team`. Hadoop, and Flink on it, listen on every interface whatever they are told, so the
+// Runs the suite `yarn`, `storage`, `team` or `prometheus`. Hadoop, and Flink's reporter, listen on every interface whatever they are told, so the
 // suite gets a network of its own, which has only loopback. A process namespace ends every server with it. That takes
-// root, iproute2 and Maven, and micromamba for the S3 server and rclone.
+// root, iproute2 and Maven, and micromamba for the S3 server, rclone and Prometheus.
 import { spawnSync } from 'node:child_process';
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,8 +8,12 @@ import { cache } from './install-flinks.js';
 
 const [suite, ...filters] = process.argv.slice(2);
 const jars = join(cache, 'hadoop-3.4.1');
-const stores = join(cache, 'seaweedfs-4.18-rclone-1.73');
-const env = { ...process.env, HADOOP_JARS: jars, PATH: `${join(stores, 'bin')}:${process.env.PATH}` };
+const [folder, ...packages] =
+  suite === 'prometheus'
+    ? ['prometheus-2.34', 'prometheus=2.34']
+    : ['seaweedfs-4.18-rclone-1.73', 'seaweedfs=4.18', 'rclone=1.73'];
+const programs = join(cache, folder);
+const env = { ...process.env, HADOOP_JARS: jars, PATH: `${join(programs, 'bin')}:${process.env.PATH}` };
 
 function run(program, ...args) {
   const { status, error } = spawnSync(program, args, { stdio: 'inherit', env });
@@ -17,9 +21,10 @@ function run(program, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (suite !== 'yarn' && !['weed', 'rclone'].every((program) => existsSync(join(stores, 'bin', program))))
-  run('micromamba', 'create', '-y', '-q', '-p', stores, '-c', 'conda-forge', 'seaweedfs=4.18', 'rclone=1.73');
-if (!existsSync(jars)) {
+const needed = { yarn: [], prometheus: ['prometheus'] }[suite] ?? ['weed', 'rclone'];
+if (!needed.every((program) => existsSync(join(programs, 'bin', program))))
+  run('micromamba', 'create', '-y', '-q', '-p', programs, '-c', 'conda-forge', ...packages);
+if (suite !== 'prometheus' && !existsSync(jars)) {
   run(
     'mvn',
     '-B',

@@ -5,6 +5,7 @@ import { manyResources } from './kubernetes.js';
 import { limits, masking } from './limits.js';
 import { longJournal } from './long-journal.js';
 import { diff } from './diff.js';
+import { alarm, watching, week } from './watch.js';
 import { recover } from './recover.js';
 import { crowdedDirectory, inspect } from './snapshots.js';
 import { team } from './team.js';
@@ -22,6 +23,9 @@ const PARTS = {
   team,
   recover,
   diff,
+  alarm,
+  watch: watching,
+  week,
   inspect,
   directory: crowdedDirectory,
   kubernetes: manyResources,

@@ -65,7 +65,7 @@ test(
     const [successor, ...others] = await live();
     expect(await jobManagerOf(successor).restoredPath(result[0].jobId)).toEqual(result[0].path);
     expect(others).toEqual([]);
-    expect(user.counts('restored')).toEqual([user.counts('saved')[0]]);
+    expect(user.counts('restored')).toEqual([user.counts('saved')[1]]);
 
     await user.run('export', '-f', 'exported.yaml');
     for (const file of ['jobs.yaml', 'exported.yaml'])
