@@ -1,5 +1,7 @@
 import * as v from 'valibot';
+import { groupBy } from '../text/group-by';
 import { Rejection } from './http/errors';
+import type { Vertex } from './job-detail';
 import { isNoWatermark } from './metrics/load';
 import { figure, type Rest, route } from './http/rest';
 
@@ -73,4 +75,18 @@ const watermarks = v.array(v.object({ id: v.string(), value: v.string() }));
 export async function readWatermarks(rest: Rest, jobId: string, vertexId: string): Promise<Map<number, number | null>> {
   const reply = await rest.get(route`/jobs/${jobId}/vertices/${vertexId}/watermarks`, watermarks);
   return new Map(reply.map(({ id, value }) => [parseInt(id), isNoWatermark(Number(value)) ? null : Number(value)]));
+}
+
+/** The ids of the TaskManagers that run a job. Vertices share slots, so the widest of each group is on all of them. */
+export async function hostsOf(
+  rest: Rest,
+  jobId: string,
+  vertices: readonly Pick<Vertex, 'id' | 'parallelism' | 'group'>[],
+): Promise<string[]> {
+  const widestFirst = vertices.toSorted((a, b) => b.parallelism - a.parallelism);
+  const ids = new Set<string>();
+  for (const group of groupBy(widestFirst, (vertex) => vertex.group).values())
+    for (const { id } of group.slice(0, 3))
+      for (const { taskManagerId } of await readSubtasks(rest, jobId, id)) if (taskManagerId) ids.add(taskManagerId);
+  return [...ids];
 }

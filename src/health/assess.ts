@@ -18,6 +18,7 @@ import {
 import { mayBeBehind, sourceLag } from './lag-rules';
 import { leftDown, lost, noSlots, slowStart, stuckCancelling } from './lifecycle-rules';
 import { type HealthInput, lastTwo, lastTwoOfRun, type Sample, type VertexObservation } from './observation';
+import { withSizes } from './sizing';
 import { lacksMemory, memoryPressure, taskManagerLost } from './task-manager-rules';
 import { mayBeStalled, watermarkStalled } from './watermark-rules';
 
@@ -78,7 +79,10 @@ function needsSecondSample(vertex: VertexObservation, facts: HealthInput): boole
 
 /** A recent failure is said only where no other finding has said it. */
 function findingsOf(facts: HealthInput): Finding[] {
-  const findings = rulesFor(facts).flatMap((rule) => rule(facts));
+  const findings = withSizes(
+    rulesFor(facts).flatMap((rule) => rule(facts)),
+    facts,
+  );
   const isSaid = findings.some(
     ({ severity, lead }) => severity === 'critical' || lead.to === 'exception' || lead.to === 'pods',
   );

@@ -3,6 +3,7 @@ import { explain, isBare } from '../flink/causes';
 import { isStuckAtFirst } from '../flink/metrics/connector-metrics';
 import { allTasksRun, hasEnded } from '../flink/jobs';
 import { age, plural, timestamp } from '../text/quantities';
+import { shell } from '../text/shell-words';
 import { type FailureGroup, type FailureLog, kindOfFailure, NO_FAILURES } from './failure-log';
 import { type Rule, type Since, sinceLastChange } from './finding';
 import type { HealthInput, Observation } from './observation';
@@ -97,7 +98,7 @@ export const restartLoop: Rule = ({ job, seen, now }) => {
       ],
       next:
         explain(group.latest.trace).next ??
-        'Read the trace. If the cause is in the job or its input, no restart will cure it.',
+        shell`Read the trace in "flinkdeck logs ${job.id}". If the cause is in the job or its input, no restart will cure it.`,
       since: looping ? startOfLoop(failures) : { at: newest, exact: true },
       lead: { to: 'exception' },
     },
@@ -149,7 +150,9 @@ export const recentFailure: Rule = (facts) => {
       severity: 'warning',
       summary: `failed ${age(now - group.latest.at)} ago: ${gist(group)}`,
       evidence: [...describe(group), why],
-      next: explain(group.latest.trace).next ?? 'Read the trace, and see whether it fails again.',
+      next:
+        explain(group.latest.trace).next ??
+        shell`Read the trace in "flinkdeck logs ${facts.job.id}", and see whether it fails again.`,
       since: { at: group.latest.at, exact: true },
       lead: { to: 'exception' },
     },

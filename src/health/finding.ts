@@ -1,4 +1,5 @@
 import type { Job } from '../flink/jobs';
+import type { VertexCounts } from '../launch/vertex-parallelism';
 import type { HealthInput } from './observation';
 
 export type Severity = 'critical' | 'warning' | 'advice';
@@ -25,6 +26,8 @@ export interface Finding {
   evidence: string[];
   next: string;
   lead: Lead;
+  /** For a slow job: the parallelism that would cure it. */
+  vertices?: VertexCounts;
   /** Where Flink's own records tell. */
   since?: Since;
 }

@@ -11,7 +11,8 @@ import {
   type VertexObservation,
 } from './observation';
 
-const HELD_BACK = 0.5;
+const SPEED_UP = 'Speed it up: its flame graph or a thread dump shows where the time goes.';
+const BACKPRESSURED = 0.5;
 const SKEW_FACTOR = 3;
 const SKEW_BUSY = 0.6;
 
@@ -20,7 +21,8 @@ export function sustained(vertex: VertexObservation, now: number, holds: (load: 
   return pair?.every(holds) ? pair[1] : undefined;
 }
 
-export const isHeldBack = ({ backpressured = 0 }: Pick<Load, 'backpressured'>): boolean => backpressured > HELD_BACK;
+export const isHeldBack = ({ backpressured = 0 }: Pick<Load, 'backpressured'>): boolean =>
+  backpressured > BACKPRESSURED;
 
 export const backpressure: Rule = (facts) => {
   const vertices = runningVertices(facts);
@@ -41,7 +43,7 @@ export const backpressure: Rule = (facts) => {
       `"${culprit.name}" is busy ${percent(latest(culprit).busy?.max)} of the time, and takes ${amount(latest(culprit).rateIn?.sum)} records a second`,
       `"${victim.name}" waits for it ${percent(latest(victim).backpressured)} of the time`,
     ],
-    next: 'Its flame graph or a thread dump shows where the time goes. Speed that up, or raise the parallelism.',
+    next: SPEED_UP,
     lead: { to: 'vertex', vertexId: culprit.id },
   }));
 };
@@ -49,7 +51,8 @@ export const backpressure: Rule = (facts) => {
 const FULLY_BUSY = 0.9;
 /** The meters of two tasks are not read at one moment. */
 const SURPLUS = 1.15;
-const [METERS_SPAN, METERS_FILL] = [60_000, 80_000];
+const METERS_SPAN = 60_000;
+export const METERS_FILL = 80_000;
 
 /** A source that reads as fast as it can is fully busy, and well. */
 export const mayBeOverloaded = ({ inputs }: VertexObservation, { busy }: Load): boolean =>
@@ -110,7 +113,7 @@ export const overloaded: Rule = (facts) =>
         severity: 'warning',
         summary: `"${vertex.name}" is overloaded`,
         evidence,
-        next: 'Its flame graph or a thread dump shows where the time goes. Speed that up, or raise the parallelism.',
+        next: SPEED_UP,
         lead: { to: 'vertex', vertexId: vertex.id },
       },
     ];

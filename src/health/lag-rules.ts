@@ -73,14 +73,30 @@ function trendOfTime(samples: readonly Sample[], earlier: Sample, latest: Sample
  * A client learns where its partitions end only when it fetches. Between the fetches of a slow reader the backlog
  * falls, though it may be growing, so there the age of the records decides.
  */
+function knowsBacklog({ parallelism }: VertexObservation, earlier: Sample, latest: Sample): boolean {
+  const fetches = (latest.source?.fetches ?? Infinity) - (earlier.source?.fetches ?? 0);
+  return latest.backlog !== undefined && fetches > 2 * parallelism;
+}
+
+/** The records a second that are written to the input of a source which reads `rate` of them, and cannot read more. */
+export function arrivalAt(vertex: VertexObservation, { job }: HealthInput, rate: number): number | undefined {
+  const samples = vertex.samples.filter(({ at }) => at > job.changedAt);
+  const [oldest, latest] = [samples[0], samples.at(-1)];
+  if (!oldest || !latest || timeBetween(oldest, latest) <= 0) return undefined;
+  const pace = knowsBacklog(vertex, oldest, latest) ? undefined : paceOf(oldest, latest);
+  if (typeof pace === 'number' && pace > 0) return rate / pace;
+  const first = samples.find(({ backlog }) => backlog !== undefined);
+  if (first?.backlog === undefined || latest.backlog === undefined || first === latest) return undefined;
+  return Math.max(0, rate + (1000 * (latest.backlog - first.backlog)) / timeBetween(first, latest));
+}
+
 function trendOf(vertex: VertexObservation, facts: HealthInput): Trend | undefined {
   const samples = vertex.samples.filter(({ at }) => at > facts.job.changedAt);
   const [earlier, latest] = lastTwo(samples, facts.now) ?? [];
   if (!earlier || !latest || !mayBeBehind(latest)) return undefined;
-  const fetches = (latest.source?.fetches ?? Infinity) - (earlier.source?.fetches ?? 0);
-  const knowsBacklog = latest.backlog !== undefined && fetches > 2 * vertex.parallelism;
+
   const isSlow = recordsBetween(earlier, latest) > 0 && isSaturated(earlier, latest);
-  const byTime = !knowsBacklog && isSlow ? trendOfTime(samples, earlier, latest) : undefined;
+  const byTime = !knowsBacklog(vertex, earlier, latest) && isSlow ? trendOfTime(samples, earlier, latest) : undefined;
   if (typeof byTime === 'object') return (latest.emitLag ?? 0) >= LATE ? byTime : undefined;
   return trendOfBacklog(samples[0] ?? earlier, earlier, latest);
 }
@@ -112,6 +128,6 @@ export const sourceLag: Rule = (facts) =>
       const done = `${summary}: about ${age(trend.takes)} to go`;
       return [{ rule: 'catching-up', severity: 'advice', summary: done, evidence, next, lead }];
     }
-    const next = 'Speed up its slowest operator, or raise the parallelism. At this rate it never catches up.';
+    const next = 'At this rate it never catches up. Speed up its slowest operator.';
     return [{ rule: 'source-lag', severity: 'warning', summary, evidence, next, lead }];
   });

@@ -20,6 +20,9 @@ export interface Sample extends Load {
 export interface VertexObservation extends PlanNode {
   state: string;
   startedAt?: number;
+  maxParallelism?: number;
+  /** Its slot sharing group. */
+  group?: string;
   /** Milliseconds since the start, summed over its subtasks. */
   backpressuredTime?: number;
   /** Subtasks that have finished, and so are idle by right. */
@@ -30,6 +33,7 @@ export interface VertexObservation extends PlanNode {
   samples: Sample[];
   /** What a source of a known connector reads. */
   topics?: string[];
+  partitions?: number;
   /** Read only for a suspect: the subtask with the most to do, and those that emit no watermark. */
   busiest?: number;
   silent?: number[];

@@ -1,10 +1,12 @@
 // What the user wants, from flags or a dialog. operations/plan makes a plan of it.
 import type { Cluster } from '../clusters/cluster';
+import type { JobRef } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
 import type { Changes } from '../launch/inheritance';
 import type { DeclaredJob } from '../launch/job-file';
 import type { Launch } from '../launch/launch';
 import { splitRestoreOptions } from '../launch/restore-options';
+import type { VertexCounts } from '../launch/vertex-parallelism';
 import { Failure } from '../text/failure';
 import type { Options } from '../text/options';
 import type { RiskCode } from '../text/risk';
@@ -30,6 +32,8 @@ export interface JobIntent<Action = JobAction> extends Options, Manner {
   action: Action;
   job: JobRecord;
   changes: Changes;
+  /** For a rescale of single vertices. */
+  vertices?: VertexCounts;
   /** For a suspend, a resume or a recovery: the cluster that it moves to. */
   to?: Cluster;
 }
@@ -64,11 +68,23 @@ export interface ApplyIntent extends Options, Manner {
   gateway?: string;
 }
 
+/** A command of the user's own that changes something. What it does is not known, so it is only confirmed and recorded. */
+export interface CommandIntent extends Manner {
+  action: 'command';
+  cluster: Cluster;
+  name: string;
+  words: string[];
+  on?: JobRef;
+  /** Runs it, and says why it has failed. */
+  run(): Promise<string | undefined>;
+}
+
 /** What an intent says beside its action and its job. */
 export type Asked = Omit<JobIntent, 'action' | 'job'>;
 
 export type Intent =
   | ApplyIntent
+  | CommandIntent
   | JobIntent
   | StartIntent
   | DisposeIntent

@@ -113,6 +113,8 @@ const stored = v.variant('kind', [
     kind: v.literal('rescale'),
     job,
     parallelism: v.number(),
+    /** In words, where single vertices were named. */
+    single: text,
     targets: v.record(v.string(), v.number()),
     timeout: v.number(),
     words,
@@ -160,6 +162,7 @@ const stored = v.variant('kind', [
     timeout: v.number(),
     words,
   }),
+  v.object({ kind: v.literal('command'), name: v.string(), job: v.optional(job) }),
   v.object({ kind: v.literal('delete-jar'), jar: v.object({ id: v.string(), name: v.string() }) }),
   v.object({
     kind: v.literal('via-flink'),

@@ -84,6 +84,7 @@ export class Assessor {
 
   /** The more there are, the less often each is sampled. */
   jobsInView = 0;
+  samplesEveryVertex = false;
 
   constructor(
     private readonly store: Store,
@@ -249,7 +250,13 @@ export class Assessor {
     const wantHosts = taskManagers !== undefined && hasSuspect(taskManagers, this.read(settingsQuery(cluster)).value);
     const deep = this.wantsMetrics(attention, previous, !unchanged || wantHosts, now());
     const secrets = secretsOf(new JobRecord(this.workspace, row).launch);
-    const seen = await observe(rest, job, previous, { now, deep, wantHosts, secrets });
+    const seen = await observe(rest, job, previous, {
+      now,
+      deep,
+      wantHosts,
+      secrets,
+      everyVertex: this.samplesEveryVertex,
+    });
     if (seen.final || !hasEnded(job))
       recordSnapshots(this.workspace.journal, cluster, job, seen.checkpoints, seen.checkpointSettings);
 

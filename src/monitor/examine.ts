@@ -30,6 +30,8 @@ export interface Listener {
   early(diagnosis: Diagnosis): void;
   /** Each job once, as soon as nothing more is to be read of it. */
   settled(diagnoses: Diagnosis[]): void;
+  /** For sizing: every vertex is sampled, and for as long as this says that more is needed. */
+  needsMore?(diagnosis: Diagnosis, rounds: number): boolean;
 }
 
 const LANES = ['first', 'second', 'third'] as const;
@@ -124,7 +126,10 @@ class Examination {
       ? seen?.final === true || Boolean(seen?.failures.groups.length)
       : certain.some(({ rule }) => rule === 'no-slots');
     const isRead =
-      rounds >= (health === 'unknown' ? MOST_ROUNDS : 2) && areOthersRead && !assessor.checkpoints.isChecking(row);
+      rounds >= (health === 'unknown' ? MOST_ROUNDS : 2) &&
+      areOthersRead &&
+      !assessor.checkpoints.isChecking(row) &&
+      !this.listener.needsMore?.(diagnosis, rounds);
     if (!hasNoMetrics && !isRead && !isGivenUp) {
       if (!sample.told && !hasEnded(row.job) && (sample.told = certain).length > 0)
         this.listener.early({ ...diagnosis, findings: certain, unread: [] });
@@ -157,6 +162,7 @@ export async function examine(
     rows.filter((row) => !isListed(row)).map((row) => ({ ...row, ...monitor.assessor.assess(rowOf(row)) })),
   );
   if (listed.length === 0) return;
+  monitor.assessor.samplesEveryVertex = listener.needsMore !== undefined;
   monitor.start();
   for (const cluster of distinct(listed.map((row) => row.cluster)).filter(({ isArchive }) => !isArchive))
     monitor.poller.watch('fourth', clusterQueries(monitor, cluster));

@@ -14,17 +14,7 @@ const [SETTLES, SETTLES_AT_LAST] = [15_000, 300_000];
 /** The plan's vertices in flow order, under the names that the rest of Flink uses for them. */
 export function verticesOf({ plan, vertices }: JobDetail): Omit<VertexObservation, 'samples'>[] {
   const byId = new Map(vertices.map((vertex) => [vertex.id, vertex]));
-  return inFlowOrder(plan).map((node) => {
-    const {
-      name = node.name,
-      parallelism = node.parallelism,
-      state = 'CREATED',
-      finished = 0,
-      startedAt,
-      backpressuredTime,
-    } = byId.get(node.id) ?? {};
-    return { ...node, name, parallelism, state, finished, startedAt, backpressuredTime };
-  });
+  return inFlowOrder(plan).map((node) => ({ state: 'CREATED', finished: 0, ...node, ...byId.get(node.id) }));
 }
 
 /** A large job is screened by its totals: where backpressure ends, then its sources, then its ends. */
@@ -50,7 +40,7 @@ export async function observeVertices(
   job: Job,
   detail: JobDetail,
   { vertices: before = [], flowMissed }: Observation,
-  now: () => number,
+  { now, everyVertex }: { now: () => number; everyVertex?: boolean },
 ): Promise<VertexObservation[]> {
   const previous = new Map(before.map((vertex) => [vertex.id, vertex]));
   const sampledAt = Math.max(0, ...before.map(({ samples }) => samples.at(-1)?.at ?? 0));
@@ -69,7 +59,7 @@ export async function observeVertices(
     return vertices.map((vertex) => ({ ...vertex, metrics: previous.get(vertex.id)?.metrics }));
   const chosen = worthSampling(vertices, previous, now() - Math.max(sampledAt, job.changedAt));
   for (const vertex of vertices) {
-    if (chosen.has(vertex)) await sampleVertex(rest, job.id, vertex, now);
+    if (everyVertex || chosen.has(vertex)) await sampleVertex(rest, job.id, vertex, now);
     else vertex.metrics = undefined;
   }
   return vertices;

@@ -7,7 +7,7 @@ import { type JobDetail, readJobDetail, readJobSettings } from '../flink/job-det
 import { allTasksRun, hasEnded, type Job } from '../flink/jobs';
 import { FETCH_TAKES, readJobMetrics } from '../flink/metrics/metrics';
 import type { Rest } from '../flink/http/rest';
-import { readSubtasks } from '../flink/vertices';
+import { hostsOf } from '../flink/vertices';
 import { failuresInARow } from '../health/checkpoint-rules';
 import { originOf } from '../health/copies';
 import { logFailures, NO_FAILURES } from '../health/failure-log';
@@ -22,6 +22,8 @@ export interface Look {
   now: () => number;
   /** False for a quick look, which reads what a job's row shows and no metrics. */
   deep: boolean;
+  /** A large job is otherwise screened, and only some of its vertices are sampled. */
+  everyVertex?: boolean;
   /** Some TaskManager is in trouble, so it matters which ones run this job. */
   wantHosts: boolean;
   /** Of the job's launch, to mask in its exceptions. */
@@ -59,15 +61,6 @@ async function findHoldup(
     : { checkpointId, vertexId, subtasks: await readSubtaskCheckpoints(rest, jobId, checkpointId, vertexId) };
 }
 
-async function findHosts(rest: Rest, job: Job, vertices: VertexObservation[]): Promise<Observation['hosts']> {
-  // Vertices share slots, so the widest few are on every TaskManager that the job has.
-  const ids = new Set<string>();
-  for (const { id } of vertices.toSorted((a, b) => b.parallelism - a.parallelism).slice(0, 3)) {
-    for (const { taskManagerId } of await readSubtasks(rest, job.id, id)) if (taskManagerId) ids.add(taskManagerId);
-  }
-  return { ids: [...ids], since: job.changedAt };
-}
-
 /** Dates the samples that were read since `detail`. If Flink renewed its metrics meanwhile, they are of two moments. */
 function dateFlow(
   job: Job,
@@ -89,20 +82,22 @@ function dateFlow(
 }
 
 /** The vertices with their metrics, and then the job's own. */
-async function examine(rest: Rest, job: Job, seen: Observation, { now, wantHosts }: Look): Promise<Observation> {
+async function examine(rest: Rest, job: Job, seen: Observation, look: Look): Promise<Observation> {
+  const { now, wantHosts } = look;
   // Only advice needs it, so it waits for the second look.
   const restartStrategy =
     seen.restartStrategy ?? (seen.vertices && (await readJobSettings(rest, job.id)).restartStrategy);
   const detail = await readJobDetail(rest, job.id);
   const from = now();
-  const vertices = await observeVertices(rest, job, detail, seen, now);
+  const vertices = await observeVertices(rest, job, detail, seen, look);
   const { restarts, uptime } = await readJobMetrics(rest, job.id);
   const flow = dateFlow(job, detail, from, uptime, { ...seen, vertices, at: now() });
   const holdup = seen.checkpoints
     ? await findHoldup(rest, job.id, seen.checkpoints, vertices, seen.at, seen.holdup).catch(unlessRejected)
     : undefined;
   const hostsAreKnown = seen.hosts?.since === job.changedAt && seen.hosts.ids.length > 0;
-  const hosts = wantHosts && !hostsAreKnown ? await findHosts(rest, job, vertices) : seen.hosts;
+  const hosts =
+    wantHosts && !hostsAreKnown ? { ids: await hostsOf(rest, job.id, vertices), since: job.changedAt } : seen.hosts;
   // A TaskManager that is itself stuck gives no dump.
   const threads = ifKnown(await orUnknown(observeThreads(rest, job, { ...seen, vertices, holdup })));
   const { blocked, dumpedAt } = threads ?? { dumpedAt: seen.at };

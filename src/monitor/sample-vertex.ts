@@ -59,7 +59,9 @@ export async function sampleVertex(
   if (!vertex.metrics?.length || (last?.source && last.backlog === undefined)) {
     const names = await listMetrics(rest, metricsOf.vertex(jobId, id));
     vertex.metrics = loadMetricsAmong(names, inputs.length === 0);
-    vertex.topics = topicsOf(partitionsAmong(names));
+    const partitions = partitionsAmong(names);
+    vertex.topics = topicsOf(partitions);
+    vertex.partitions = partitions.length || undefined;
   }
   const load = await readLoad(rest, jobId, id, vertex.metrics);
   if (!load) return void (vertex.metrics = []);

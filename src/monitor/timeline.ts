@@ -45,7 +45,8 @@ const lastSegment = (path: string): string => path.replace(/\/+$/, '').split('/'
 function detailsOf(operation: Operation, records: Records): string[] {
   const { request, facts, cluster } = operation;
   const launch = records.launches.read(referencesOf(request).launch ?? '');
-  if (request.kind === 'rescale') return [`parallelism ${request.parallelism}`];
+  if (request.kind === 'command') return [request.name];
+  if (request.kind === 'rescale') return [`parallelism ${request.single ?? request.parallelism}`];
   if (request.kind === 'patch') return [request.spec];
   if (request.kind === 'replace') {
     const before = launchOf(records, request.job.id, cluster, operation.order);
@@ -108,7 +109,9 @@ function unexplained(run: ClusterJob, operations: readonly Operation[], journal:
   const endedHere = operations.some(
     (each) =>
       each.outcome?.status !== 'failed' &&
-      !['savepoint', 'checkpoint', 'submit', 'deploy', 'resume', 'recover', 'start'].includes(kindOf(each)) &&
+      !['savepoint', 'checkpoint', 'submit', 'deploy', 'resume', 'recover', 'start', 'command'].includes(
+        kindOf(each),
+      ) &&
       each.request.kind !== 'rescale' &&
       sameJob(run, jobKey(each.cluster, referencesOf(each.request).job?.id)),
   );

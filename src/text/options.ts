@@ -48,6 +48,7 @@ export const SPELLING = {
   noArguments: '--no-args',
   readOnly: '--read-only',
   restore: '"run -s"',
+  vertex: '"rescale --vertex"',
   viaFlink: '--via-flink',
   waitWithoutTeam: '"flinkdeck wait --accept unchecked-team"',
   yes: '--yes',

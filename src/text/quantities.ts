@@ -78,5 +78,5 @@ export function parseSize(text: string, what: string): number {
 
 export function parseCount(text: string, what: string, least = 1): number {
   if (/^\d{1,9}$/.test(text.trim()) && Number(text) >= least) return Number(text);
-  throw new Failure(`${what} is "${text}".`, `Give a whole number, ${least} or more.`);
+  throw new Failure(`${what} must be a whole number, ${least} or more, and not "${text}".`);
 }

@@ -21,6 +21,7 @@ export const ACCEPTABLE = {
   'only-jar': 'delete the only copy of a jar that a job needs',
   'other-jobs': 'cancel a job, and so end the other jobs of its application',
   'pending-change': "deploy a change that a Kubernetes operator's resource holds, and that has not run",
+  'record-order': 'give two vertices that forward records different parallelisms, so that records change their order',
   'savepoint-format': 'take a savepoint in a format that fails the job',
   'second-copy': 'start a job while another copy runs, or may still appear',
   'snapshot-in-use': 'dispose of a snapshot that a job or another snapshot needs',

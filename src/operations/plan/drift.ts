@@ -55,12 +55,19 @@ export async function readParallelisms(
   const parallelism = parallelismAmong(vertices, askedBy(own));
   const started = verticesAtStart(workspace, row);
   const usual = started.length > 0 ? (askedBy(own) ?? parallelismAmong(started)) : parallelism;
+  // A resume carries every vertex, and a rescale only those that were set by hand.
+  const carried = parallelismsIn(own.carried?.[VERTEX_PARALLELISM]);
+  const isByHand = (id: string): boolean => carried.size < vertices.length && carried.has(id);
   const under = (launch: Launch): Vertices => {
     const [wanted, single] = [askedBy(launch), parallelismsIn(configuredBy(launch)[VERTEX_PARALLELISM])];
     return vertices.map((vertex) => {
       const was = started.find(({ id }) => id === vertex.id)?.parallelism ?? vertex.parallelism;
       const planned =
-        wanted === undefined || vertex.maxParallelism === 1 ? vertex.parallelism : was === usual ? wanted : was;
+        wanted === undefined || vertex.maxParallelism === 1
+          ? vertex.parallelism
+          : was === usual || isByHand(vertex.id)
+            ? wanted
+            : was;
       return { ...vertex, parallelism: single.get(vertex.id) ?? planned };
     });
   };

@@ -5,12 +5,20 @@ import type { JobName } from '../../flink/jobs';
 import type { Expectation, EffectiveSettings } from '../../journal/entries';
 import { configuredBy, isSameProgram, type Launch } from '../../launch/launch';
 import { planSettings, type SettingsPlan } from '../../launch/effective-settings';
-import { parallelismSetting, parallelismsIn, VERTEX_PARALLELISM } from '../../launch/vertex-parallelism';
+import {
+  parallelismSetting,
+  parallelismsIn,
+  requireVertexParallelism,
+  VERTEX_PARALLELISM,
+  withoutCarriedParallelism,
+  withSingles,
+} from '../../launch/vertex-parallelism';
 import { SPELLING } from '../../text/options';
 import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
+import { ifKnown, orUnknown } from '../../text/unknown';
 import { parallelismChanges } from '../checks';
 import type { Workspace } from '../core';
-import type { JobMode, PlanRequest } from '../modes';
+import { type JobMode, modeOf, type PlanRequest } from '../modes';
 
 type Vertices = EffectiveSettings['vertices'];
 
@@ -28,6 +36,10 @@ export interface NewJobInput extends PlanRequest {
   touched?: readonly string[];
   /** The user has named a parallelism, so the parallelism of a rescale in place is not kept. */
   rescales?: boolean;
+  /** By id: the vertices that the user has given a parallelism this time. */
+  singles?: ReadonlyMap<string, number>;
+  /** The running job may have vertices that were rescaled by themselves. */
+  mayHaveSingles?: boolean;
   /** The old job was started by the same call on the same cluster, so whatever it runs with, it gets again. */
   repeatable?: boolean;
 }
@@ -46,16 +58,23 @@ export interface NewJobPlan {
   risks: Risk[];
 }
 
-/** The parallelism that the job has now, where the same launch would give it others: it was rescaled in place. */
-function parallelismToCarry(
-  { before, launch, previous, rescales }: NewJobInput,
-  planned: Vertices,
-): Map<string, number> {
-  if (!previous || !isSameProgram(previous, launch) || rescales) return new Map();
-  const moved = before.vertices.filter(({ id, parallelism }) =>
-    planned.some((vertex) => vertex.id === id && vertex.parallelism !== parallelism),
+/** The vertices that run otherwise than their own launch has it, because they were rescaled. */
+async function rescaledVertices(workspace: Workspace, input: NewJobInput, planned: Vertices): Promise<Vertices> {
+  const { before, launch, previous, rescales, touched = [], mayHaveSingles } = input;
+  if (!previous || rescales || touched.includes(VERTEX_PARALLELISM)) return [];
+  const isSame = isSameProgram(previous, launch);
+  if (!isSame && !mayHaveSingles) return [];
+  const request = { ...input, launch: withoutCarriedParallelism(previous) };
+  const plan = async () =>
+    withConfigured(input, (await modeOf({ launch: previous }).plan(workspace, request)).vertices);
+  const own = isSame ? planned : (ifKnown(await orUnknown(plan())) ?? []);
+  // A new cluster's plan has no ids, so there the record has to tell.
+  const carried = parallelismsIn(previous.target && previous.carried?.[VERTEX_PARALLELISM]);
+  return before.vertices.filter(
+    ({ id, parallelism }) =>
+      own.some((vertex) => vertex.id === id && vertex.parallelism !== parallelism) ||
+      (carried.has(id) && carried.size < before.vertices.length),
   );
-  return new Map(moved.map(({ id, parallelism }) => [id, parallelism]));
 }
 
 function planSettingsOf(input: NewJobInput, launch: Launch): SettingsPlan {
@@ -75,11 +94,14 @@ function planSettingsOf(input: NewJobInput, launch: Launch): SettingsPlan {
 }
 
 /** The parallelism that a setting of the user's or the cluster's gives, which a plan does not show. */
-function configuredParallelism({ settings, launch }: NewJobInput, version: string): Map<string, number> | undefined {
-  const text = launch.configuration[VERTEX_PARALLELISM] ?? settings?.[VERTEX_PARALLELISM];
-  if (text === undefined || isAtLeast(version, '2.0')) return undefined;
-  return parallelismsIn(text);
+function configuredParallelism({ settings, launch, version }: NewJobInput): Map<string, number> {
+  return parallelismsIn(
+    isAtLeast(version, '2.0') ? '' : (launch.configuration[VERTEX_PARALLELISM] ?? settings?.[VERTEX_PARALLELISM]),
+  );
 }
+
+const withConfigured = (input: NewJobInput, vertices: Vertices): Vertices =>
+  withSingles(vertices, configuredParallelism(input));
 
 /** The running job's own launch, with what it needs to run as it does now. Nothing is planned. */
 export function withRunningSettings(input: NewJobInput, launch: Launch): Launch {
@@ -87,7 +109,7 @@ export function withRunningSettings(input: NewJobInput, launch: Launch): Launch 
   const { vertices } = input.before;
   const { version } = input;
   const isUneven = new Set(vertices.map(({ parallelism }) => parallelism)).size > 1;
-  const parallelisms = isUneven && takesVertexParallelism(version) && !configuredParallelism(input, version);
+  const parallelisms = isUneven && takesVertexParallelism(version) && configuredParallelism(input).size === 0;
   return {
     ...launch,
     carried: {
@@ -108,10 +130,17 @@ function riskToSettings(atRisk: SettingsPlan['atRisk']): Risk {
   );
 }
 
+const lostParallelism = (version: string): Risk =>
+    note(
+    'lost-settings',
+    `Some of its vertices were rescaled by themselves, and Flink ${version} cannot start a job with that.`,
+    'Give the whole job a parallelism, or rescale them again afterwards.',
+  );
+
 /** Has Flink plan the launch, with the old job's settings carried over. Throws when it cannot be planned. */
 export async function planNewJob(workspace: Workspace, input: NewJobInput): Promise<NewJobPlan> {
-  const { before, previous, touched = [] } = input;
-  const { version } = input;
+  const { before, previous, version, touched = [], singles = new Map<string, number>() } = input;
+  if (singles.size > 0) requireVertexParallelism(version);
   const settings = planSettingsOf(input, input.launch);
   const {
     plan,
@@ -121,23 +150,25 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
     mismatch,
   } = await input.mode.plan(workspace, { ...input, launch: { ...input.launch, carried: settings.carried } });
 
-  const configured = configuredParallelism(input, version);
-  const parallelisms =
-    configured ?? (takesVertexParallelism(version) ? parallelismToCarry(input, planned) : new Map<string, number>());
-  const carried = {
-    ...settings.carried,
-    ...(!configured && parallelisms.size > 0 && parallelismSetting(parallelisms)),
-  };
+  const configured = withConfigured(input, planned);
+  const rescaled = (await rescaledVertices(workspace, input, configured)).filter(
+    ({ id }) => !singles.has(id) && (!plan || planned.some((vertex) => vertex.id === id)),
+  );
+  const kept = takesVertexParallelism(version) ? rescaled : [];
+  const moved = new Map([...kept.map(({ id, parallelism }) => [id, parallelism] as const), ...singles]);
+  const setting = moved.size > 0 && parallelismSetting(new Map([...configuredParallelism(input), ...moved]));
+  // A setting of the launch's own would go before one that is carried.
+  const isOwn = VERTEX_PARALLELISM in input.launch.configuration;
+  const configuration = { ...input.launch.configuration, ...(isOwn && setting) };
+  const carried = { ...withoutCarriedParallelism(settings).carried, ...(!isOwn && setting) };
   const isShown = Object.keys(before.settings).length > 0;
-  const vertices = planned.map((vertex) => ({
-    ...vertex,
-    parallelism: parallelisms.get(vertex.id) ?? vertex.parallelism,
-  }));
+  const unplanned = before.vertices.filter(({ id }) => singles.has(id) && !planned.some((vertex) => vertex.id === id));
+  const vertices = withSingles([...configured, ...unplanned], moved);
 
   const atRisk = input.repeatable ? [] : settings.atRisk;
   const isSame = previous !== undefined && isSameProgram(previous, input.launch);
   return {
-    launch: { ...input.launch, carried: Object.keys(carried).length > 0 ? carried : undefined },
+    launch: { ...input.launch, configuration, carried: Object.keys(carried).length > 0 ? carried : undefined },
     plan,
     name,
     mismatch,
@@ -149,7 +180,12 @@ export async function planNewJob(workspace: Workspace, input: NewJobInput): Prom
     },
     touched,
     changes: [...(plan?.batch ? [] : parallelismChanges(before.vertices, vertices)), ...settings.changes],
-    kept: [...settings.kept, ...(VERTEX_PARALLELISM in carried ? ['the parallelism of each vertex'] : [])],
-    risks: risksAmong(atRisk.length > 0 && riskToSettings(atRisk), !isShown && NOT_SHOWN, risks),
+    kept: [...settings.kept, ...(kept.length > 0 ? ['the parallelism of each vertex'] : [])],
+    risks: risksAmong(
+      atRisk.length > 0 && riskToSettings(atRisk),
+      !isShown && NOT_SHOWN,
+      kept.length < rescaled.length && lostParallelism(version),
+      risks,
+    ),
   };
 }

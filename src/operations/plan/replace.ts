@@ -14,6 +14,7 @@ import { masked, scriptOf } from '../../launch/launch';
 import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
+import { VERTEX_PARALLELISM } from '../../launch/vertex-parallelism';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { leavingOut, SPELLING } from '../../text/options';
@@ -35,6 +36,7 @@ interface ReplacementOptions extends PlanOptions {
   wanted?: { effective: EffectiveSettings; touched: string[] };
   /** The command's words, where they are not those of the intent. */
   words?: string[];
+  singles?: ReadonlyMap<string, number>;
 }
 
 /** The job was started some other way, and its jar and arguments have to be asked for. */
@@ -111,7 +113,7 @@ function requestFor({ intent, running, launch, origin, newJob, fit, rollback }: 
 export async function planReplacement(
   workspace: Workspace,
   intent: UpgradeIntent,
-  { onUpload, wanted, words = wordsOf(intent, intent.job.job.id) }: ReplacementOptions,
+  { onUpload, wanted, singles, words = wordsOf(intent, intent.job.job.id) }: ReplacementOptions,
 ): Promise<PlanParts> {
   const { cluster, job } = intent.job;
   const running = await readRunningJob(cluster, job.id, workspace.journal);
@@ -146,6 +148,8 @@ export async function planReplacement(
     wanted: wanted?.effective,
     touched: wanted?.touched ?? touchedKeys(previous, intent.changes),
     rescales: intent.changes.parallelism !== undefined || launch.parallelism !== running.parallelism,
+    singles,
+    mayHaveSingles: ifKnown(running.settings)?.adaptive === true || VERTEX_PARALLELISM in (previous?.carried ?? {}),
     repeatable: wasSubmittedHere(workspace, running),
     onUpload,
     accepted: intent.accepted,

@@ -60,7 +60,9 @@ export const UPGRADE_COMMANDS = {
   },
   rescale: {
     group: 'Act',
-    keys: [],
+    keys: ['+'],
+    givesWay: true,
+    hint: 'rescale',
     label: 'Rescale',
     brief: 'Change the parallelism',
     unavailable: (context) =>
@@ -80,8 +82,7 @@ export const UPGRADE_COMMANDS = {
     group: 'Act',
     keys: ['p'],
     label: 'Continue a paused operation, or give it up',
-    brief: 'Decide a paused one',
-    hint: 'decide',
+    brief: 'Continue if paused',
     unavailable: ({ app }) => (app.paused().length > 0 ? undefined : 'None is paused.'),
     run: ({ app }) =>
       app

@@ -59,6 +59,22 @@ describe.for(['1.20', '2.3'])('Flink %s', { concurrent: true }, (version) => {
       expect(await flink.describe(restart[0].jobId)).toMatchObject({ widths });
     });
 
+    test('single vertices change in place, and a plain rescale leaves what main() pins', async ({
+      shopUser: user,
+      expect,
+    }) => {
+      const job = await flink.checkpointed(await runShop(user, flink, { 'count-parallelism': 1 }));
+      const widths = async () => (await flink.describe(job)).widths;
+      expect(await user.json('rescale', 'shop', '-p', '2')).toMatchObject([{ outcome: 'succeeded' }]);
+      await expect.poll(widths).toEqual([2, 1]);
+      expect((await user.run('rescale', 'shop', '--vertex', 'count=3')).stdout).toContain('parallelism 3 for "count"');
+      await expect.poll(widths).toEqual([2, 3]);
+
+      const upgrade = await user.json('upgrade', 'shop', flink.jar, '--name', 'shop', '--count-parallelism', '1');
+      expect((await flink.describe(upgrade[0].jobId)).widths).toEqual(version === '1.20' ? [2, 3] : [2, 1]);
+      expect(upgrade.stderr.includes('cannot start a job with that')).toBe(version !== '1.20');
+    });
+
     test('a job whose graph cannot be built has its cause', async ({ shopUser: user, expect }) => {
       const job = await flink.submit('shop', { 'max-parallelism': 2 }, { parallelism: 4 });
       await until('the failure', async () => (await flink.state(job)) === 'FAILED');

@@ -4,3 +4,5 @@ export { resourceOfJob, planPatch, MayNotPatch } from './plan';
 export { SET_UPGRADE_MODE } from './state';
 
 export { launchOfResource } from './launch';
+
+export { isAutoscaled } from './successor';

@@ -5,6 +5,7 @@ import type { Expectation, EffectiveSettings } from '../../../journal/entries';
 import { isSameProgram, type Launch } from '../../../launch/launch';
 import { planSettings } from '../../../launch/effective-settings';
 import { launchOfSpec } from '../../../launch/resource-launch';
+import { parallelismsIn, VERTEX_PARALLELISM, withSingles } from '../../../launch/vertex-parallelism';
 import { Failure } from '../../../text/failure';
 import { note, type Risk, risksAmong } from '../../../text/risk';
 import { checkRestorable } from '../../checks';
@@ -16,15 +17,10 @@ export interface SuccessorPlan {
   risks: Risk[];
 }
 
-const OVERRIDES = 'pipeline.jobvertex-parallelism-overrides';
 const FORMAT = 'kubernetes.operator.savepoint.format.type';
 
-/** What else in a spec sets the parallelism of vertices. */
-function overrulerIn(configuration: Launch['configuration']): string | undefined {
-  if (Object.entries(configuration).some(([key, value]) => key.endsWith('job.autoscaler.enabled') && value === 'true'))
-    return 'the autoscaler';
-  return OVERRIDES in configuration ? OVERRIDES : undefined;
-}
+export const isAutoscaled = (configuration: Launch['configuration']): boolean =>
+  Object.entries(configuration).some(([key, value]) => key.endsWith('job.autoscaler.enabled') && value === 'true');
 
 /** The spec of the job that runs: a change may have been refused, or rolled back. */
 const runningSpec = ({ lifecycle, stable, deployed, spec }: Resource): JobSpec =>
@@ -45,11 +41,16 @@ function planParallelism(
   launch: Launch,
   touched: readonly string[],
 ): { vertices: EffectiveSettings['vertices']; warning?: string } {
-  const overruler = overrulerIn(launch.configuration);
+  const singles = parallelismsIn(launch.configuration[VERTEX_PARALLELISM]);
+  const overruler = isAutoscaled(launch.configuration) ? 'the autoscaler' : singles.size > 0 && VERTEX_PARALLELISM;
+  const named =
+    overruler === VERTEX_PARALLELISM && touched.includes(overruler)
+      ? effective.vertices.filter(({ id }) => singles.has(id))
+      : [];
   const rescales = launch.parallelism !== old.parallelism;
   if (overruler)
     return {
-      vertices: [],
+      vertices: withSingles(named, singles),
       warning: rescales ? `Its spec has ${overruler}, which goes before the parallelism.` : undefined,
     };
   if (rescales) return { vertices: [] };
