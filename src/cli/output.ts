@@ -26,7 +26,7 @@ export class Output {
     private readonly stdin: () => NodeJS.ReadStream,
   ) {
     // A closed pipe or a lost terminal must not end an operation half way.
-    for (const stream of [stdout, stderr]) stream.on('error', () => undefined);
+    for (const stream of [stdout, stderr]) stream.on('error', () => (this.isClosed ||= stream === stdout));
   }
 
   line(...lines: string[]): void {
@@ -49,6 +49,27 @@ export class Output {
   /** For a command that never ends: one object a line. */
   item(item: object): void {
     if (this.json) this.write(this.stdout, [printableJson(item, 0)]);
+  }
+
+  /** Nobody reads any more, as after `| head`. */
+  isClosed = false;
+
+  /** For more than fits in memory. With --json it is still one array, unless it is `endless`. */
+  async stream<T>(
+    all: AsyncIterable<T>,
+    endless: boolean,
+    show: (each: T) => { item: object; lines: string[] },
+  ): Promise<void> {
+    let count = 0;
+    for await (const each of all) {
+      const { item, lines } = show(each);
+      if (this.json && !endless) this.write(this.stdout, [`${count++ === 0 ? '[' : ','}${printableJson(item, 0)}`]);
+      else if (this.json) this.item(item);
+      else this.lines(lines);
+      if (this.stdout.writableNeedDrain) await new Promise((resolve) => this.stdout.write('', resolve));
+      if (this.isClosed) return;
+    }
+    if (this.json && !endless) this.write(this.stdout, [count === 0 ? '[]' : ']']);
   }
 
   note(...lines: (string | undefined)[]): void {

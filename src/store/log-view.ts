@@ -1,4 +1,14 @@
-import { type LogOptions, type LogPart, type LogSource, logWrittenAt, readLog, timeOfLine } from '../flink/logs';
+import type { JobId } from '../flink/jobs';
+import { EntryReader, JobIds } from '../flink/log-entries';
+import {
+  findLogFile,
+  lastTimeIn,
+  type LogOptions,
+  type LogPart,
+  type LogSource,
+  readLog,
+  timeOfLine,
+} from '../flink/logs';
 import type { Rest } from '../flink/http/rest';
 import { printableLines } from '../text/printable';
 import { maskText } from '../text/secrets';
@@ -20,11 +30,19 @@ export interface LogView extends Omit<LogPart, 'text'> {
 
 const QUARTER_HOUR = 15 * 60_000;
 const LONGEST_LINE = 20_000;
-/** Following a log costs the JobManager its whole size each time, so the pause grows with it. */
-const FOLLOW_BYTES_PER_SECOND = 1024 * 1024;
+/** Whose lines are shown: the job's alone, or with those that cannot be tied to any job. */
+export interface JobFilter {
+  id: JobId;
+  withUntied: boolean;
+}
 
-export function followInterval(size: number): number {
-  return Math.max(3000, (1000 * size) / FOLLOW_BYTES_PER_SECOND);
+function sieveFor({ id, withUntied }: JobFilter): LogOptions['sieve'] {
+  const reader = new EntryReader(new JobIds(id));
+  return (chunk) => {
+    const entries = chunk ? reader.take(chunk) : reader.flush();
+    const kept = entries.filter(({ owner }) => owner === 'job' || (withUntied && owner === 'untied'));
+    return Buffer.from(kept.map(({ lines }) => `${lines.join('\n')}\n`).join(''));
+  };
 }
 
 function parseLog({ text, ...part }: LogPart, secrets: readonly string[]): LogView {
@@ -55,17 +73,23 @@ export async function viewLog(
   rest: Rest,
   source: LogSource,
   moment: number | undefined,
-  { secrets = [], ...options }: LogOptions & { secrets?: readonly string[] },
+  { secrets = [], job, ...options }: LogOptions & { secrets?: readonly string[]; job?: JobFilter },
 ): Promise<LogView> {
-  const tail = parseLog(await readLog(rest, source, options), secrets);
-  const lastTime = tail.lines.findLast(({ time }) => time !== undefined)?.time;
+  let lastTime: number | undefined;
+  const read = async (until?: number): Promise<LogView> => {
+    const own = job && sieveFor(job);
+    const sieve = (chunk?: Buffer): Buffer => {
+      if (moment !== undefined) lastTime = lastTimeIn(chunk) ?? lastTime;
+      return own?.(chunk) ?? chunk ?? Buffer.alloc(0);
+    };
+    return parseLog(await readLog(rest, source, { ...options, until, sieve }), secrets);
+  };
+  const tail = await read();
+
   if (moment === undefined || lastTime === undefined) return tail;
   // The log's time zone is how far its last line is from when the file was written.
-  const writtenAt = (await logWrittenAt(rest, source, tail.size).catch(() => undefined)) ?? Date.now();
+  const writtenAt = (await findLogFile(rest, source, tail.size).catch(() => undefined))?.mtime ?? Date.now();
   const local = moment + Math.round((lastTime - writtenAt) / QUARTER_HOUR) * QUARTER_HOUR;
-  const view =
-    lineAt(tail.lines, local) !== undefined || tail.start === 0
-      ? tail
-      : parseLog(await readLog(rest, source, { ...options, until: local }), secrets);
+  const view = lineAt(tail.lines, local) !== undefined || tail.start === 0 ? tail : await read(local);
   return { ...view, focus: lineAt(view.lines, local) };
 }

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect } from 'vitest';
 import { test } from '../support/fixtures.js';
+import { reply } from '../support/servers.js';
+import { PROGRAM } from '../support/user.js';
 
 test('a log of 1 GB streams past in under 200 MB, while keys work', async ({ user, fake }) => {
   const chunk = Buffer.from(`2026-01-01 00:00:00,000 INFO  Noise - ${'x'.repeat(89)}\n`.repeat(512));
@@ -32,4 +34,42 @@ test('a log of 1 GB streams past in under 200 MB, while keys work', async ({ use
   expect(Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${deck.pty.pid}/status`, 'utf8'))[1])).toBeLessThan(
     200 * 1024,
   );
+});
+
+test('logs reads 300 MB within a small heap, and follows without fetching a log that has not grown', async ({
+  user,
+  fake,
+}) => {
+  const line = (text) => `2026-01-01 00:00:00,000 INFO  Noise ${text}\n`;
+  const { jid } = fake.jobs[0];
+  const noise = Buffer.from(line(`- ${'x'.repeat(989)}`).repeat(1000));
+  let [pieces, downloads, listings] = [[...Array(300).fill(noise), line(`${jid} - the first`)], 0, 0];
+  fake.intercept = ({ url }, response) => {
+    const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    if (url === '/taskmanagers')
+      return !reply(response, 200, {
+        taskmanagers: [{ id: 'tm', slotsNumber: 1, freeSlots: 0, timeSinceLastHeartbeat: 1 }],
+      });
+    if (url === '/taskmanagers/tm/log') return response.end('');
+    if (url === '/jobmanager/logs' && ++listings) return !reply(response, 200, { logs: [{ name: 'jm.log', size }] });
+    return (
+      url === '/jobmanager/log' &&
+      ++downloads &&
+      Readable.from(pieces).pipe(response.writeHead(200, { 'content-length': size }))
+    );
+  };
+  const program = [process.execPath, '--max-old-space-size=60', PROGRAM];
+  expect(await user.start(['logs', jid, '-m', fake.url], { program }).ended).toMatchObject({
+    status: 0,
+    stdout: `[jobmanager] ${line(`${jid} - the first`)}`,
+    stderr: expect.not.stringContaining('flink-job-id'),
+  });
+
+  [pieces, downloads] = [[line(`${jid} - one`)], 0];
+  const { result } = user.start(['logs', jid, '-f', '-m', fake.url]);
+  await expect.poll(() => listings).toBe(2);
+  expect(downloads).toBe(1);
+  pieces = [line(`${jid} - two, after it has rolled over`)];
+  await expect.poll(() => result.stdout).toMatch(/^.*one\n.*two.*\n$/);
+  expect(result.stderr).toContain('has rolled over');
 });

@@ -12,6 +12,7 @@ import { inspect } from './inspect';
 import { jars } from './jars';
 import { kubernetes } from './kubernetes';
 import { list } from './list';
+import { logs } from './logs';
 import { rescale } from './rescale';
 import { restart } from './restart';
 import { recover } from './recover';
@@ -54,6 +55,7 @@ export const COMMANDS: readonly Command[] = [
   doctor,
   watch,
   metrics,
+  logs,
   restart,
   upgrade,
   rollback,

@@ -1,7 +1,10 @@
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
-import type { LogSource } from '../../flink/logs';
-import { followInterval, LEVELS, type LogView } from '../../store/log-view';
+import { readJobDetail } from '../../flink/job-detail';
+import { followInterval, type LogSource } from '../../flink/logs';
+import { hostsOf } from '../../flink/vertices';
+import { type JobFilter, LEVELS, type LogView } from '../../store/log-view';
+import type { JobRow } from '../../store/queries';
 import { age, bytes, timestamp } from '../../text/quantities';
 import { meter } from '../charts';
 import { type Size, useKeys, useLayer, useNow } from '../hooks';
@@ -11,6 +14,7 @@ import type { Hint } from '../widgets/footer';
 import { Lines } from '../widgets/lines';
 import { Page, usePageSize } from '../widgets/page';
 import { Pager } from '../widgets/pager';
+import { useAsync } from '../widgets/use-async';
 import { useLog } from './use-log';
 
 export const LOG_HINTS: Hint[] = ['follow', 'level', ...PAGER_HINTS];
@@ -20,20 +24,21 @@ interface Props {
   source: LogSource;
   /** Opens at this time, and not at the end. */
   moment?: number;
+  job?: JobFilter;
 }
 
 const [WARN, ERROR] = [LEVELS.indexOf('WARN'), LEVELS.indexOf('ERROR')];
 
-function extent({ start, end, size }: LogView): string {
-  if (start === 0 && end === size) return `all ${bytes(size)}`;
-  return `only ${end === size ? 'the last ' : ''}${bytes(end - start)} of ${bytes(size)}`;
+function extent({ start, end, size, reachesEnd }: LogView): string {
+  if (start === 0 && reachesEnd) return `all ${bytes(size)}`;
+  return `only ${reachesEnd ? 'the last ' : ''}${bytes(end - start)} of ${bytes(size)}`;
 }
 
-export function LogTab({ cluster, source, moment, width, height }: Size & Props): ReactNode {
+export function LogTab({ cluster, source, moment, job, width, height }: Size & Props): ReactNode {
   const { visible } = useLayer();
   const [following, setFollowing] = useState(moment === undefined);
   const [least, setLeast] = useState(0);
-  const { view, error, readAt, progress } = useLog(cluster, source, moment, following && visible);
+  const { view, error, readAt, progress } = useLog(cluster, source, moment, following && visible, job);
   const now = useNow();
   useKeys({
     commands: {
@@ -95,18 +100,43 @@ export function LogTab({ cluster, source, moment, width, height }: Size & Props)
   );
 }
 
-export function LogPage(props: Props): ReactNode {
-  const { source, moment } = props;
+const SCOPES = ["this job's lines, and those of no known job", "only this job's lines", 'the lines of all jobs'];
+
+/** A job's part of the logs. It opens at that of `first`, a TaskManager's id, or else at the JobManager's. */
+export function LogPage({ row, first, moment }: { row: JobRow; first?: string; moment?: number }): ReactNode {
+  const [[scope, turn], choose] = useState([0, 0]);
+  const [{ id, name }, { rest }] = [row.job, row.cluster];
+  const hosts = useAsync(
+    useCallback(async () => hostsOf(rest, id, (await readJobDetail(rest, id)).vertices), [rest, id]),
+  );
+  const ids = [...new Set([first, undefined, ...(hosts.value ?? [])])];
+  const source = { taskManagerId: ids.at(turn % ids.length), file: 'log' } as const;
+  const job = useMemo(() => (scope < 2 ? { id, withUntied: scope === 0 } : undefined), [id, scope]);
+  useKeys({
+    commands: {
+      scope: () => choose([(scope + 1) % SCOPES.length, turn]),
+      nextPane: () => choose([scope, turn + 1]),
+      previousPane: () => choose([scope, turn - 1]),
+    },
+  });
   const whose = source.taskManagerId === undefined ? 'the JobManager' : `TaskManager ${source.taskManagerId}`;
   return (
     <Page
       title={[
-        ['title', `Log of ${whose}`],
+        ['title', `Log of ${name} on ${whose}`],
         ['muted', moment === undefined ? '' : ` at ${timestamp(moment)}`],
       ]}
-      hints={LOG_HINTS}
+      caption={[['muted', SCOPES[scope] ?? '']]}
+      hints={['scope', { command: 'nextPane', word: 'next log' }, ...LOG_HINTS]}
     >
-      <LogTab {...props} {...usePageSize()} />
+      <LogTab
+        key={`${scope} ${turn}`}
+        cluster={row.cluster}
+        source={source}
+        moment={moment}
+        job={job}
+        {...usePageSize()}
+      />
     </Page>
   );
 }

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
-import type { LogSource } from '../../flink/logs';
-import { followInterval, type LogView, viewLog } from '../../store/log-view';
+import { followInterval, type LogSource, mayHaveGrown } from '../../flink/logs';
+import { type JobFilter, type LogView, viewLog } from '../../store/log-view';
 import { asFailure, type Failure } from '../../text/failure';
 import { useApp } from '../hooks';
 
@@ -19,6 +19,7 @@ export function useLog(
   { taskManagerId, file }: LogSource,
   moment: number | undefined,
   following: boolean,
+  job: JobFilter | undefined,
 ): LogState {
   const { monitor } = useApp().parts;
   const [state, setState] = useState<LogState>({ readAt: 0 });
@@ -38,20 +39,18 @@ export function useLog(
     const finish = (result: Partial<LogState>): void => {
       if (!abort.signal.aborted) setState(({ view }) => ({ view, ...result, readAt: Date.now() }));
     };
-    const read = (): void =>
-      void viewLog(cluster.rest, { taskManagerId, file }, readAt === 0 ? moment : undefined, {
-        signal: abort.signal,
-        secrets: monitor.secretsOn(cluster),
-        onProgress,
-      }).then(
-        (view) => finish({ view }),
-        (error: unknown) => finish({ error: asFailure(error) }),
-      );
-    const timer = setTimeout(read, Math.max(0, readAt + followInterval(size) - Date.now()));
+    const source = { taskManagerId, file };
+    const read = async (): Promise<Partial<LogState>> => {
+      if (readAt > 0 && !(await mayHaveGrown(cluster.rest, source, size))) return {};
+      const options = { signal: abort.signal, secrets: monitor.secretsOn(cluster), onProgress, job };
+      return { view: await viewLog(cluster.rest, source, readAt === 0 ? moment : undefined, options) };
+    };
+    const begin = (): void => void read().then(finish, (error: unknown) => finish({ error: asFailure(error) }));
+    const timer = setTimeout(begin, Math.max(0, readAt + followInterval(size) - Date.now()));
     return () => {
       clearTimeout(timer);
       abort.abort();
     };
-  }, [monitor, cluster, taskManagerId, file, moment, wanted, readAt, size]);
+  }, [monitor, cluster, taskManagerId, file, moment, wanted, readAt, size, job]);
   return wanted ? state : { ...state, progress: undefined };
 }
