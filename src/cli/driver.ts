@@ -113,7 +113,13 @@ async function confirm(invocation: Invocation, plans: readonly Plan[], isBatch =
   const { intent, cluster } = plans.find((plan) => plan.cluster.protected) ?? plans[0] ?? {};
   if (!intent || !cluster) return false;
   const discards = ('job' in intent || intent.action === 'apply') && intent.from === 'nothing';
-  if (!isBatch && !discards && !cluster.protected && !ASKED_ABOUT.includes(intent.action)) return false;
+  if (
+    (!isBatch || intent.action === 'savepoint') &&
+    !discards &&
+    !cluster.protected &&
+    !ASKED_ABOUT.includes(intent.action)
+  )
+    return false;
   const word =
     intent.action === 'kill' ? cluster.applicationId : discards && !cluster.protected ? 'discard' : undefined;
   await invocation.confirm(cluster, [], word);

@@ -1,15 +1,58 @@
+import { readJobDetail } from '../../flink/job-detail';
+import { hasEnded } from '../../flink/jobs';
+import { fewAtATime } from '../../host/few-at-a-time';
+import { JobRecord } from '../../jobs/record';
 import { Failure } from '../../text/failure';
+import { Arguments } from '../../text/flags';
+import { ifKnown, orUnknown } from '../../text/unknown';
+import { announce } from '../announce';
 import { drive, type Script } from '../driver';
-import { defineCommand } from '../command';
+import { defineCommand, EXIT } from '../command';
 import { DETACHED_FLAG, DROP_IN_FLAGS, DRY_RUN_FLAG, FORMAT_FLAG, mannerOf } from '../drop-in';
 import { optionsOf } from '../arguments/intent-flags';
+import { Invocation } from '../invocation';
+
+/** For cron: one job or cluster that fails holds up no other, and fails the command. */
+async function saveAll(invocation: Invocation, args: Arguments): Promise<number> {
+  const { output } = invocation;
+  if (args.operands.length > 1 || args.has('dispose') || args.has('detached'))
+    throw new Failure(
+      '--all takes a savepoint of every job, and waits for them.',
+      'Usage: flinkdeck savepoint --all [DIRECTORY]',
+    );
+  const [directory] = args.operands;
+  if (directory !== undefined && !/[/:]/.test(directory))
+    throw new Failure(`"${directory}" is no directory, and --all takes no job.`, 'Leave out one of them.');
+  const root = await invocation.onlyRoot();
+  const { jobs, silent } = await invocation.allJobs(false);
+  const { workspace } = await announce(invocation, root);
+  for (const { cluster, error } of silent)
+    output.note(`${cluster.name} cannot be read, so its jobs are not saved: ${error.message}`);
+  const live = jobs.filter(({ job }) => !hasEnded(job));
+  const details = await fewAtATime(live, ({ cluster, job }) => orUnknown(readJobDetail(cluster.rest, job.id)));
+  const streaming = live.filter((_, index) => !ifKnown(details[index])?.batch);
+  for (const { job } of live.filter((row) => !streaming.includes(row)))
+    output.note(`"${job.name}" is a batch job, which has no savepoints.`);
+  if (live.length === 0) output.line(`No job is running on ${root.name}.`);
+  const asked = {
+    ...optionsOf(args),
+    ...mannerOf(invocation, args),
+    directory,
+    action: 'savepoint',
+    changes: {},
+  } as const;
+  const intents = streaming.map((row) => ({ ...asked, job: new JobRecord(workspace, row) }));
+  const { status } = await drive(invocation, intents, { isBatch: true, summary: [] });
+  return status || (silent.length > 0 ? EXIT.failed : EXIT.done);
+}
 
 export const savepoint = defineCommand({
   name: 'savepoint',
-  usage: 'JOB [DIRECTORY] | --dispose PATH [JOB]',
+  usage: 'JOB [DIRECTORY] | --all [DIRECTORY] | --dispose PATH [JOB]',
   summary: 'take a savepoint, or dispose of one',
   operands: 2,
   flags: {
+    all: { names: ['--all'], help: 'every running job, a few at a time' },
     format: FORMAT_FLAG,
     detached: DETACHED_FLAG,
     dispose: { names: ['-d', '--dispose'], value: 'PATH', help: 'delete this savepoint, unless it is in use' },
@@ -19,6 +62,7 @@ export const savepoint = defineCommand({
   },
 
   async run(invocation, args) {
+    if (args.has('all')) return saveAll(invocation, args);
     const path = args.value('dispose');
     if (path !== undefined) {
       if (/^[\da-f]{32}$/.test(path)) {
