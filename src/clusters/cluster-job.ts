@@ -1,4 +1,5 @@
-import type { Job, ListedJob } from '../flink/jobs';
+import { isAtLeast } from '../flink/features';
+import { hasEnded, type Job, type ListedJob } from '../flink/jobs';
 import type { Application } from './application';
 import type { Cluster } from './cluster';
 import type { Resource } from './kubernetes/resources';
@@ -25,4 +26,12 @@ export function lacksJobManager({ job, application, resource }: ClusterJob): boo
     application?.kubernetes !== undefined &&
     (application.phase !== 'running' || resource?.kind !== 'FlinkSessionJob')
   );
+}
+
+/** The job's page in Flink's web UI. On Kubernetes that is reached only through a forwarded port. */
+export function webAddressOf({ cluster, job }: ClusterJob, version = '1.16'): string | undefined {
+  const url = cluster.platform ? cluster.webUrl : cluster.url;
+  if (url === undefined || job.kind === 'absent') return undefined;
+  const list = !isAtLeast(version, '1.16') ? '' : hasEnded(job) ? 'completed/' : 'running/';
+  return `${url}/#/job/${list}${job.id}/overview`;
 }

@@ -36,6 +36,8 @@ interface ClusterParts extends ClusterRef, Guards {
   /** Its id on that platform, and the options by which bin/flink finds it there. */
   applicationId?: string;
   clientOptions?: string[];
+  /** On YARN: its address behind the proxy. */
+  webUrl?: string;
   /** Why nothing but a cancel can be sent to it just now. */
   limitation?: () => string | undefined;
   /** Tells this deployment from others under the same application id. It is known once the cluster has been reached. */

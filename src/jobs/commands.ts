@@ -2,6 +2,7 @@
 import type { Request } from '../journal/entries';
 import { jarOf, type Launch, masked, scriptOf } from '../launch/launch';
 import { initArguments, runArguments } from '../launch/run-arguments';
+import { vertexFlags } from '../launch/vertex-parallelism';
 import { flagsOf } from '../text/options';
 import { ALL_ACCEPTABLE } from '../text/risk';
 import { maskArguments, maskSettings, maskText } from '../text/secrets';
@@ -24,6 +25,7 @@ export function wordsOf(intent: Omit<JobIntent, 'job'>, job: string): string[] {
     ...option('-c', entryClass),
     ...flag('--no-class', entryClass === ''),
     ...option('-p', parallelism),
+    ...vertexFlags(intent.vertices),
     ...Object.entries(maskSettings(configuration)).map(([key, value]) => `-D${key}=${configuration[key] ? value : ''}`),
     ...flag('--no-args', args?.length === 0),
     ...initArguments(scriptOf(program)),
@@ -76,6 +78,8 @@ export function commandOf(request: Request): [action: string, ...args: string[]]
       return ['savepoint', '--dispose', request.path];
     case 'delete-jar':
       return ['jars', 'delete', request.jar.id];
+    case 'command':
+      return ['--job', request.job?.id ?? ''];
     case 'kill':
       return [request.onKubernetes ? 'kubernetes' : 'yarn', 'kill', request.application];
     case 'patch':

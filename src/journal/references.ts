@@ -40,6 +40,8 @@ function partsOf(request: Request): Omit<References, 'launches'> {
       return { path: request.path, subject: request.path };
     case 'delete-jar':
       return { subject: request.jar.name };
+    case 'command':
+      return { job: request.job, subject: request.name };
     case 'kill':
       return { subject: request.application };
     case 'rescale':

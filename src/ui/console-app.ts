@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { type Cluster, isNear } from '../clusters/cluster';
-import type { ClusterJob } from '../clusters/cluster-job';
+import { type ClusterJob, webAddressOf } from '../clusters/cluster-job';
 import type { Config } from '../clusters/config/config';
 import { hasEnded, type JobRef, jobWithId } from '../flink/jobs';
 import { fewAtATime } from '../host/few-at-a-time';
@@ -11,8 +11,9 @@ import { followHealth, nothingTold } from '../monitor/health-events';
 import type { HealthEvent } from '../monitor/incidents';
 import { type OperationContext, type OperationInput, type Runner, titleOf, verdictOf } from '../operations/core';
 import type { Monitor } from '../monitor/monitor';
-import type { JobRow } from '../store/queries';
+import { type JobRow, overviewQuery } from '../store/queries';
 import type { AnyQuery } from '../store/query';
+import { readingOf } from '../store/store';
 import { asFailure, Failure } from '../text/failure';
 import { plural } from '../text/quantities';
 import { Refusal } from '../text/risk';
@@ -92,8 +93,16 @@ export class ConsoleApp {
     return new JobRecord(this.parts.runner.workspace, row);
   }
 
+  webAddressOf(row: ClusterJob): string | undefined {
+    return webAddressOf(row, readingOf(this.parts.monitor.store.getState(), overviewQuery(row.cluster)).value?.version);
+  }
+
+  /** A passing remark stays behind with the page that it was made on. */
   open(kind: Layer['kind'], content: ReactNode): void {
-    this.parts.ui.setState(({ layers }) => ({ layers: [...layers, { id: ++this.layerCount, kind, content }] }));
+    this.parts.ui.setState(({ layers, notices }) => ({
+      layers: [...layers, { id: ++this.layerCount, kind, content }],
+      notices: kind === 'page' ? notices.filter(({ expiresAt }) => expiresAt === undefined) : notices,
+    }));
   }
 
   close(id: number): void {

@@ -2,13 +2,12 @@ import { render } from 'ink';
 import type { ClusterJob } from '../clusters/cluster-job';
 import type { Config } from '../clusters/config/config';
 import type { Environment } from '../host/directories';
-import { INTERRUPTIONS, onSignals } from '../host/signals';
+import { onSignals } from '../host/signals';
 import type { Runner } from '../operations/core';
 import type { Monitor } from '../monitor/monitor';
 import { rowOf } from '../store/queries';
 import { App } from './app';
-import { buildKeymap } from './commands/keymap';
-import { COMMANDS } from './commands/table';
+import { keymapFor } from './commands/own-commands';
 import { ConsoleApp } from './console-app';
 import { questionsIn } from './dialogs/question-dialog';
 import { openJob } from './job/job-page';
@@ -37,7 +36,7 @@ export interface ConsoleEnd {
 /** Shows the console until it is quit, hung up on, or crashes. The terminal is given back in every case. */
 export async function runConsole({ runner, monitor, config, env, job }: ConsoleOptions): Promise<ConsoleEnd> {
   const theme = loadTheme(config, config.theme ?? 'dark');
-  const keymap = buildKeymap(COMMANDS, config);
+  const keymap = keymapFor(config);
   const keyboard = new Keyboard();
   const terminal = new Terminal(process.stdin, process.stdout, keyboard, env);
   const measure = () => ({ columns: terminal.columns, rows: terminal.rows });
@@ -52,7 +51,9 @@ export async function runConsole({ runner, monitor, config, env, job }: ConsoleO
     app.notify({ tone: 'warning', message: `kubectl says: ${line}` });
   if (job) openJob(app, rowOf(job));
   // These stay on afterwards: operations under way are still finished, without the screen.
-  onSignals([...INTERRUPTIONS, 'SIGQUIT'], quit);
+  onSignals(['SIGTERM', 'SIGHUP'], quit);
+  // While another program has the terminal, its keys are meant for that one.
+  onSignals(['SIGINT', 'SIGQUIT'], () => terminal.isLent || quit());
   process.on('uncaughtException', end);
 
   terminal.on('resize', () => ui.setState({ size: measure() }));

@@ -30,6 +30,7 @@ export async function mount(user: User, size: UiState['size'] = { columns: 100, 
     bell: () => copied.push('bell'),
     suspend() {},
     redraw() {},
+    lend: <T,>(work: () => Promise<T>) => work(),
   };
   const ui = createUiState(painterFor(THEMES.dark, {}), size);
   const deck = new ConsoleApp({

@@ -139,6 +139,7 @@ export const configSchema = section({
   warmUp: v.optional(parsedBy((value) => parseDuration(value, 'it'))),
   jarLimit: v.optional(parsedBy((value) => parseSize(value, 'it'))),
   keys: named(v.union([word, v.array(word)], 'must be a key or a list of keys')),
+  commands: named(section({ run: parsedBy(commandWords), key: text, label: text, changes: flag, wait: flag })),
   contexts: named(context),
 });
 

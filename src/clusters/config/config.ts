@@ -12,7 +12,8 @@ export interface Config extends Settings {
 /** The file is optional, and without one the YAML parser is not even loaded. */
 export async function loadConfig(file: string): Promise<Config> {
   const text = readTextFile(file);
-  if (text === undefined) return { file, keys: {}, contexts: {}, mistake: (_, problem) => new Failure(problem) };
+  if (text === undefined)
+    return { file, keys: {}, commands: {}, contexts: {}, mistake: (_, problem) => new Failure(problem) };
   const [{ checkedYaml }, { configSchema }] = await Promise.all([import('./yaml-file'), import('./config-schema')]);
   const { content, mistake } = checkedYaml(file, text, configSchema);
   const { current, contexts } = content;

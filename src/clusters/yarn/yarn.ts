@@ -132,6 +132,7 @@ export class Yarn implements Platform {
         rest: new Rest({ ...options.endpoint, urls: [], locate }),
         flags: [...home.flags, '-yid', id],
         clientOptions: ['-t', 'yarn-session', `-Dyarn.application.id=${id}`],
+        webUrl: `${options.endpoint.urls[0] ?? ''}/proxy/${id}`,
         deploymentId: () => id,
         limitation: () => (proxied ? ONLY_THE_PROXY : undefined),
       });

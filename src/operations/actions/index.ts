@@ -6,3 +6,5 @@ export { kill, killRequest } from './kill';
 export { rescale } from './rescale';
 export { savepoint } from './savepoint';
 export { deleteUpload, jarCheck } from './delete-jar';
+
+export { command } from './command';

@@ -10,6 +10,8 @@ const NOUNS: Record<string, string> = { dispose: 'Disposal', recover: 'Recovery'
 export function titleOf(operation: Operation): string {
   const kind = kindOf(operation);
   const { name } = jobOf(operation);
+  if (operation.request.kind === 'command')
+    return `Command ${operation.request.name}${name === undefined ? '' : ` on "${name}"`}`;
   const subject = name === undefined ? referencesOf(operation.request).subject : `"${name}"`;
   const noun = NOUNS[kind] ?? kind.charAt(0).toUpperCase() + kind.slice(1);
   return subject === undefined ? noun : `${noun} of ${subject}`;
@@ -64,6 +66,6 @@ export function verdictOf(operation: Operation): { message: string; next?: strin
     restored ??
     checkpoint ??
     facts.deployed?.name ??
-    (request.kind === 'rescale' ? `parallelism ${request.parallelism}` : undefined);
+    (request.kind === 'rescale' ? `parallelism ${request.single ?? request.parallelism}` : undefined);
   return { message: `${title} succeeded${result === undefined ? '.' : `: ${result}`}`, next: outcome.warning };
 }

@@ -34,6 +34,8 @@ export interface OperationInput extends Overrides {
   launch?: Launch;
   previous?: Launch;
   call?: ClientCall;
+  /** Runs a command of the user's own, and says why it has failed. */
+  run?: () => Promise<string | undefined>;
   /** The real change to a resource's spec, which may hold secrets too. */
   spec?: object;
   /** What its plan has found. The runner adds what it finds just before it sends. */

@@ -55,6 +55,7 @@ export class OperationContext<R extends Request = Request> {
   /** The stack trace behind a failure. It is shown on request, and is not journalled. */
   trace?: string;
   call?: ClientCall;
+  run?: OperationInput['run'];
   spec?: object;
   /** Tidies up, once the outcome is on disk. */
   afterwards?: () => void;

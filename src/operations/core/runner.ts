@@ -174,7 +174,8 @@ export class Runner {
   async begin(input: OperationInput): Promise<Operation> {
     const { cluster, parent } = input;
     requirePermission(cluster, input);
-    if (!cluster.platform && (await cluster.rest.isHistoryServer())) {
+    // A command of the user's own may be just what brings the cluster back.
+    if (!cluster.platform && !input.run && (await cluster.rest.isHistoryServer())) {
       throw new Failure(
         `${cluster.name} is a History Server, which is read-only.`,
         'Give the address of a JobManager.',
@@ -211,8 +212,7 @@ export class Runner {
         if (!parent) this.admit(gate, id, input);
         if (!parent) await waitForOldTasks(context, input);
         await lock?.beforeSending(parent !== undefined);
-        context.call = call;
-        context.spec = input.spec;
+        Object.assign(context, { call, spec: input.spec, run: input.run });
         await handler.send(context);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;

@@ -22,10 +22,10 @@ import { planPatch, resourceOfJob } from '../modes/k8s-operator';
 import { planningFor } from './planning';
 import { planRecovery } from './recover';
 import { planReplacement } from './replace';
-import { planRescale } from './rescale';
+import { planRescale, planRescaleOfResource } from './rescale';
 import { planResume } from './resume';
 import { planRollback } from './rollback';
-import { notManaged, planDisposal, planJarDeletion, planKill, planOverRest, planStop } from './simple';
+import { notManaged, planCommand, planDisposal, planJarDeletion, planKill, planOverRest, planStop } from './simple';
 import { planStart } from './start';
 import { planSuspend } from './suspend';
 
@@ -39,6 +39,8 @@ async function planForJob(workspace: Workspace, intent: JobIntent, options: Plan
   // A job can be stopped while a colleague is at it, which the runner asks about.
   if (action !== 'suspend') await requireFree(workspace, cluster, job.name);
   const resource = record.suspension ? undefined : await resourceOfJob(record);
+  if (resource && action === 'rescale' && intent.vertices?.length)
+    return planRescaleOfResource(workspace, resource, { ...intent, action });
   if (resource) return planPatch(workspace, resource, { ...intent, action });
   if (action === 'suspend') return planSuspend(workspace, intent);
   if (action === 'resume') return planResume(workspace, intent);
@@ -67,6 +69,8 @@ async function partsOf(workspace: Workspace, intent: Intent, options: Planning):
       return planDisposal(workspace, intent, options);
     case 'delete-jar':
       return planJarDeletion(workspace, intent.cluster, intent.jar);
+    case 'command':
+      return planCommand(intent);
     case 'kill':
       return planKill(intent.cluster);
     default:

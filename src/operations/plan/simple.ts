@@ -1,7 +1,7 @@
 // The plans of what is one request to a cluster.
 import { type Cluster, isNear } from '../../clusters/cluster';
 import { tryClusterSettings } from '../../flink/cluster';
-import type { DisposeIntent, JobIntent } from '../../jobs/intent';
+import type { CommandIntent, DisposeIntent, JobIntent } from '../../jobs/intent';
 import { snapshotsOfSameJob } from '../../jobs/snapshots';
 import type { Request, RequestOf } from '../../journal/entries';
 import { mayBeSameSnapshot } from '../../journal/snapshot-path';
@@ -163,5 +163,20 @@ export async function planKill(cluster: Cluster): Promise<PlanParts> {
     risks: [],
     state: name === undefined ? [] : [`It is "${name}"${user ? `, of ${user}` : ''}, in ${queueOrNamespace ?? ''}.`],
     steps: [EFFECTS[platform.kind]],
+  };
+}
+
+export function planCommand(intent: CommandIntent): PlanParts {
+  const { cluster, name, on } = intent;
+  return {
+    input: {
+      cluster,
+      request: { kind: 'command', name, job: on && { id: on.id, name: on.name } },
+      run: () => intent.run(),
+    },
+    risks: [],
+    steps: [
+      `Runs your command "${name}", which is marked as changing something. flinkdeck does not check what it does.`,
+    ],
   };
 }

@@ -3,6 +3,7 @@ import { sameCluster, sameName } from '../../clusters/job-key';
 import { hasEnded } from '../../flink/jobs';
 import { managerOf } from '../../jobs/record';
 import { readOnlyReason } from '../../operations/core';
+import { isGone, type Snapshot } from '../../snapshots/snapshot';
 import { overviewQuery } from '../../store/queries';
 import { readingOf } from '../../store/store';
 import type { CommandContext, ConsoleCommand } from '../console-app';
@@ -43,6 +44,15 @@ function cannotSubmit({ app, cluster }: CommandContext): string | undefined {
   return readOnlyReason(cluster) ?? unsupportedHere(app, 'submit', cluster);
 }
 
+/** The selected snapshots, or else the newest of a job that has ended. */
+function toRestore({ app, snapshots = [], jobs: [row, other] = [] }: CommandContext): readonly Snapshot[] {
+  if (snapshots.length > 0 || !row || other || !hasEnded(row.job)) return snapshots;
+  return app
+    .recordOf(row)
+    .snapshots.filter((snapshot) => !isGone(snapshot))
+    .slice(0, 1);
+}
+
 const NO_SNAPSHOT = 'No snapshot is selected; pane 3 lists them.';
 
 export const ACTIONS = {
@@ -60,18 +70,19 @@ export const ACTIONS = {
   restore: {
     group: 'Act',
     keys: ['r'],
-    label: 'Submit a job from the selected snapshot',
+    label: "Submit a job from the selected snapshot, or from an ended job's newest",
     brief: 'Restore a snapshot',
     hint: 'restore',
     unavailable(context) {
-      const [snapshot, other] = context.snapshots ?? [];
+      const [snapshot, other] = toRestore(context);
       if (other) return 'Several snapshots are marked.';
       return (
         cannotSubmit(context) ??
         (snapshot ? (snapshot.status === 'disposed' ? 'It has been disposed of.' : undefined) : NO_SNAPSHOT)
       );
     },
-    run({ app, cluster, snapshots: [snapshot] = [] }) {
+    run(context) {
+      const [{ app, cluster }, [snapshot]] = [context, toRestore(context)];
       const home = snapshot?.clusters[0];
       // A job that the wizard started from it would be a second copy of the managed one.
       const managed = app.parts.monitor.rows.find(

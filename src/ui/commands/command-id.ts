@@ -34,6 +34,8 @@ export type CommandId =
   | 'previousMatch'
   | 'follow'
   | 'level'
+  | 'scope'
+  | 'webUi'
   | 'palette'
   | 'help'
   | 'bell'

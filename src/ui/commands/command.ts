@@ -14,7 +14,7 @@ export interface Subject {
 
 /** A command's keys and names, which is all that the key map, the footer and the help need of it. */
 export interface CommandInfo {
-  group: 'Move' | 'View' | 'Act' | 'Read' | 'Console';
+  group: 'Move' | 'View' | 'Act' | 'Read' | 'Console' | 'Yours';
   keys: readonly string[];
   label: string;
   /** Its word in the footer. */

@@ -2,6 +2,7 @@
 import { lacksJobManager } from '../../clusters/cluster-job';
 import { ClusterPage } from '../cluster/cluster-page';
 import { FleetPage } from '../cluster/fleet-page';
+import { LogPage } from '../cluster/log-tab';
 import { PodsPage } from '../cluster/pods-page';
 import type { CommandContext, ConsoleCommand } from '../console-app';
 import { ContextDialog } from '../dialogs/context-dialog';
@@ -133,11 +134,29 @@ export const COMMANDS: Record<CommandId, ConsoleCommand> = {
   logs: {
     group: 'View',
     keys: ['l'],
-    label: "The log of what is selected, or else the JobManager's",
+    label: "The job's lines of the logs; or the log of what is selected",
     brief: 'Log',
     hint: 'log',
     unavailable: noCluster,
-    run: (context) => openCluster(context, 'Log'),
+    run(context) {
+      const [row] = context.jobs ?? [];
+      if (row?.job.kind === 'listed') context.app.open('page', <LogPage row={row} />);
+      else openCluster(context, 'Log');
+    },
+  },
+  webUi: {
+    group: 'View',
+    keys: ['W'],
+    label: "Show and copy the job's address in Flink's web UI",
+    brief: 'Web UI address',
+    givesWay: true,
+    unavailable: ({ app, jobs: [row] = [] }) =>
+      row && app.webAddressOf(row)
+        ? undefined
+        : row?.application?.kubernetes
+          ? 'On Kubernetes it takes "kubectl port-forward".'
+          : 'Select a job that Flink lists.',
+    run: ({ app, jobs: [row] = [] }) => row && app.copy(app.webAddressOf(row) ?? ''),
   },
   threads: {
     group: 'View',
@@ -190,6 +209,14 @@ export const COMMANDS: Record<CommandId, ConsoleCommand> = {
     hint: 'level',
   },
 
+  scope: {
+    group: 'Read',
+    keys: ['J'],
+    label: "In a job's log: also the lines of no known job, only its own, or those of all jobs",
+    brief: 'Whose log lines',
+    hint: 'whose lines',
+    givesWay: true,
+  },
   palette: {
     group: 'Console',
     keys: [':'],

@@ -12,16 +12,21 @@ const HEADINGS: Record<CommandInfo['group'], string> = {
   Move: 'Moving',
   Read: 'In a text',
   Console: 'The console',
+  Yours: 'Your own',
 };
 
 /** The groups of each column, for as many columns as fit. */
 const COLUMNS: CommandInfo['group'][][][] = [
-  [['Act', 'View', 'Move', 'Read', 'Console']],
+  [['Yours', 'Act', 'View', 'Move', 'Read', 'Console']],
   [
-    ['Act', 'Read', 'Console'],
+    ['Yours', 'Act', 'Read', 'Console'],
     ['View', 'Move'],
   ],
-  [['Act'], ['View', 'Read'], ['Move', 'Console']],
+  [
+    ['Yours', 'Act'],
+    ['View', 'Read'],
+    ['Move', 'Console'],
+  ],
 ];
 const COLUMN = 38;
 
@@ -29,6 +34,7 @@ function groupLines(group: CommandInfo['group'], offers: readonly Offer[], palet
   const entries = offers
     .filter(({ command }) => command.group === group)
     .map((offer) => ({ ...offer, keys: keysLabel(offer.command) || palette + offer.id }));
+  if (entries.length === 0) return [];
   const indent = Math.max(...entries.map(({ keys }) => keys.length)) + 2;
   return [
     [['title', HEADINGS[group]]],

@@ -1,4 +1,5 @@
-import { EventEmitter } from 'node:events';
+import { spawnSync } from 'node:child_process';
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Environment } from '../../host/directories';
 import { speaksUtf8 } from './ascii';
@@ -10,12 +11,20 @@ import { Pacer } from './pacer';
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h';
 const LEAVE = '\x1b[m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
 
+// What another program may have left on: a scroll region, line drawing, the keypad, the mouse, focus and key reports.
+const RESET = '\x18\x1b7\x1b[r\x1b8\x1b[m\x0f\x1b(B\x1b>\x1b[?1;1000;1002;1003;1004;1006l\x1b[4l\x1b[<u\x1b[>4m';
+
+const stty = (settings: string): string =>
+  spawnSync('stty', [settings], { stdio: ['inherit', 'pipe', 'ignore'], encoding: 'utf8' }).output?.[1]?.trim() ?? '';
+
 /** What the console may ask of the terminal beyond drawing. */
 export interface TerminalControls {
   copy(text: string): void;
   bell(): void;
   suspend(): void;
   redraw(): void;
+  /** Another program has the terminal during `work`. If it `waits`, what it has printed stays until a key is pressed. */
+  lend<T>(work: () => Promise<T>, waits: (result: T) => boolean): Promise<T>;
 }
 
 /** Owns the real terminal. Ink takes this for its stdout, and writes each whole frame to it. */
@@ -27,6 +36,7 @@ export class Terminal extends EventEmitter implements TerminalControls {
   private heldBack?: NodeJS.Timeout;
   private leaving = false;
   private active = false;
+  isLent = false;
 
   constructor(
     private readonly stdin: NodeJS.ReadStream,
@@ -63,6 +73,7 @@ export class Terminal extends EventEmitter implements TerminalControls {
   }
 
   async close(): Promise<void> {
+    this.isLent = false;
     await this.settle();
     this.leave();
     this.stdin.off('data', this.onData);
@@ -81,6 +92,27 @@ export class Terminal extends EventEmitter implements TerminalControls {
 
   suspend(): void {
     if (!this.leaving) void this.settle().then(() => this.stop());
+  }
+
+  async lend<T>(work: () => Promise<T>, waits: (result: T) => boolean): Promise<T> {
+    if (this.leaving) throw new Error('the terminal is in use');
+    await this.settle();
+    this.leave();
+    this.isLent = true;
+    const settings = stty('-g');
+    try {
+      const result = await work().finally(() => {
+        stty(settings);
+        this.stdout.write(RESET);
+      });
+      if (!this.isLent || !waits(result)) return result;
+      this.stdout.write('\nPress any key to go back to flinkdeck.');
+      await once(this.stdin.setRawMode(true).resume(), 'data');
+      this.stdout.write('\r\x1b[K');
+      return result;
+    } finally {
+      if (this.isLent) this.takeBack();
+    }
   }
 
   /** Stops drawing and taking keys, and waits for what the terminal has yet to answer. */
@@ -139,13 +171,16 @@ export class Terminal extends EventEmitter implements TerminalControls {
     if (keys !== data) this.schedule();
     if (keys.length > 0 && !this.leaving) this.keyboard.feed(keys);
   };
-  private readonly onStop = (): void => this.suspend();
+  private readonly onStop = (): void => (this.isLent ? void process.kill(process.pid, 'SIGSTOP') : this.suspend());
 
-  private readonly onContinue = (): void => {
+  private readonly onContinue = (): void => (this.isLent ? undefined : this.takeBack());
+
+  private takeBack(): void {
+    this.isLent = false;
     this.enter();
     // The window may have been resized meanwhile; this has Node measure it again.
     process.kill(process.pid, 'SIGWINCH');
-  };
+  }
 
   private readonly onResize = (): void => {
     this.frame = '';
