@@ -51,7 +51,15 @@ export function spread(left: Spans, right: Spans, columns: number): Spans {
 export function wrap(span: Span, columns: number, lead: Span = ''): Spans[] {
   const indent = widthOf([lead]);
   if (widthOf([span]) <= columns - indent) return [[lead, [roleOf(span), textOf(span).trim()]]];
-  return wrapAnsi(textOf(span).slice(0, 4000), Math.max(1, columns - indent), { hard: true })
+  const room = Math.max(1, columns - indent);
+  // A path that is longer than a line is broken after a slash, so that its ids stay whole.
+  const pieces = new RegExp(`.{1,${room}}$|.{0,${room - 1}}/|.{1,${room}}`, 'gu');
+  const text = textOf(span)
+    .slice(0, 4000)
+    .replace(/\S+/g, (word) =>
+      word.length > room && word.includes('/') ? (word.match(pieces) ?? []).join('\n') : word,
+    );
+  return wrapAnsi(text, room, { hard: true })
     .split('\n')
     .map((line, index) => [index === 0 ? lead : ' '.repeat(indent), [roleOf(span), line]]);
 }

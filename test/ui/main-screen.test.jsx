@@ -118,8 +118,8 @@ test('a context is switched in place, and its guard is always in view', async ({
 test('a notice that does not fit shows that it is cut', async ({ user, fake, own }) => {
   user.useCluster(fake.url);
   const app = await own(mount(user, { columns: 80, rows: 24 }));
-  app.notify({ tone: 'ok', message: `s3://${'x'.repeat(400)}` });
-  await app.see(/✔ s3:\/\/x+\n( +x+\n)* +x+…\n/);
-  app.notify({ tone: 'ok', message: `s3://${'x'.repeat(100)}/end` });
-  await app.see(/✔ s3:\/\/x+\n +x+\/end\n/);
+  app.notify({ tone: 'ok', message: 'x'.repeat(400) });
+  await app.see(/✔ x+\n( +x+\n)* +x+…\n/);
+  app.notify({ tone: 'ok', message: `s3://${'x'.repeat(50)}/${'y'.repeat(50)}/end` });
+  await app.see(/✔ s3:\/\/x+\/\n +y+\/end\n/);
 });

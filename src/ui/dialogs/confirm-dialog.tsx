@@ -4,6 +4,7 @@ import { commandOf, wordsOf } from '../../jobs/commands';
 import { referencesOf } from '../../journal/references';
 import { type OperationInput, type Plan } from '../../operations/core';
 import { codesOf, isBlocked, openRisks, type Risk, type RiskCode } from '../../text/risk';
+import { maskArguments } from '../../text/secrets';
 import { shell } from '../../text/shell-words';
 import { useApp, useKeys, useLayer } from '../hooks';
 import { factLines, type Spans, wrap } from '../spans';
@@ -40,7 +41,7 @@ export function confirmationFor(
   if (base === 'enter' || (base !== 'y' && base.always)) return base;
   const guarded = inputs.find(({ cluster }) => cluster.protected)?.cluster;
   if (guarded) return { word: guarded.name };
-  return inputs.length > 1 ? { word: verb } : base;
+  return inputs.length > 1 ? { word: verb.split(' ')[0] ?? verb } : base;
 }
 
 /** Starting a job takes Enter; but a word that accepts its risks, and the cluster's name where that is protected. */
@@ -56,6 +57,7 @@ export function commandLine(
   words?: Props['command'],
 ): string {
   if (!input) return '';
+  if (intent.action === 'command') return shell`${maskArguments(intent.words)}`;
   const { request } = input;
   const comesBack = 'job' in intent && referencesOf(request).resumes !== undefined;
   const [action, ...rest] =

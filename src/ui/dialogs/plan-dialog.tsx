@@ -31,9 +31,9 @@ const UPGRADE: Option[] = ['from', 'allowNonRestoredState', 'noRollback', 'forma
 const DIALOGS: Record<Action, { title: string; verb?: string; confirmBy: ConfirmBy; options?: Option[] }> = {
   savepoint: { title: 'Savepoint', verb: 'take the savepoint', confirmBy: 'enter', options: SAVEPOINT },
   checkpoint: { title: 'Checkpoint', verb: 'trigger the checkpoint', confirmBy: 'enter', options: ['full'] },
-  stop: { title: 'Stop', confirmBy: 'y', options: SAVEPOINT },
+  stop: { title: 'Stop', verb: 'stop the job', confirmBy: 'y', options: SAVEPOINT },
   drain: { title: 'Drain', confirmBy: { word: 'drain' }, options: SAVEPOINT },
-  cancel: { title: 'Cancel', confirmBy: 'y', options: ['withSavepoint'] },
+  cancel: { title: 'Cancel', verb: 'cancel the job', confirmBy: 'y', options: ['withSavepoint'] },
   suspend: { title: 'Suspend', confirmBy: 'y', options: SAVEPOINT },
   resume: { title: 'Resume', confirmBy: 'y', options: ['allowNonRestoredState'] },
   recover: { title: 'Recover', confirmBy: 'y' },
@@ -44,11 +44,14 @@ const DIALOGS: Record<Action, { title: string; verb?: string; confirmBy: Confirm
   dispose: { title: 'Dispose', confirmBy: { word: 'dispose' } },
   'delete-jar': { title: 'Delete a jar', verb: 'delete', confirmBy: 'y' },
   kill: { title: 'Kill', confirmBy: 'y' },
+  command: { title: 'Run a command', verb: 'run it', confirmBy: 'y' },
 };
 
 function subjectOf(intents: readonly Intent[]): readonly [label: string, value: string] {
   const [first, other] = intents;
   if (first?.action === 'delete-jar') return ['Jar', first.jar.id];
+  if (first?.action === 'command')
+    return first.on ? ['Job', `${first.on.name}  ${first.on.id}`] : ['Command', first.name];
   if (first?.action === 'kill') return ['Application', first.cluster.applicationId ?? ''];
   const jobs = intents.flatMap((each) => ('job' in each ? each.job.job : []));
   const paths = intents.flatMap((each) => ('path' in each ? each.path : []));
@@ -133,9 +136,14 @@ export function PlanDialog({ intents, fields = [], onConfirmed }: Props): ReactN
   if (!first || !cluster || !action) return null;
 
   const { title, verb = action, confirmBy, options = [] } = DIALOGS[action];
-  const remedies = plans?.flatMap(({ risks }) => risks.flatMap((risk) => risk.remedies)) ?? [];
+  // Where none is possible there is nothing to choose, and the risk has a field of its own.
+  const hasNoWayBack = plans?.some(({ risks }) =>
+    risks.some(({ code, level }) => code === 'no-rollback' && level !== 'note'),
+  );
+  const remedies =
+    plans?.flatMap(({ risks }) => risks.flatMap((risk) => (risk.code === 'no-rollback' ? [] : risk.remedies))) ?? [];
   const offered = new Set([
-    ...options.filter((option) => !(option in first)),
+    ...options.filter((option) => !(option in first) && !(option === 'noRollback' && hasNoWayBack)),
     ...(chosen.withSavepoint ? SAVEPOINT : []),
     ...(Object.keys(chosen) as Option[]),
     ...remedies.flatMap((remedy) => (hasFields(remedy) ? (Object.keys(remedy.options) as Option[]) : [])),
@@ -151,6 +159,7 @@ export function PlanDialog({ intents, fields = [], onConfirmed }: Props): ReactN
       : fieldFor(option, action, chosen, (change) => setChosen({ ...chosen, ...change })),
   );
   const [only, other] = plans ?? [];
+  const spell = (remedy: Remedy): string => (remedies.includes(remedy) ? remedyInDialog(remedy) : '');
   const checking = uploaded < 100 ? `Uploading the jar: ${uploaded}%` : 'Checking, before anything is changed…';
   return (
     <ConfirmDialog
@@ -170,10 +179,7 @@ export function PlanDialog({ intents, fields = [], onConfirmed }: Props): ReactN
           ? problemLines(error, width)
           : !only
             ? wrap(['muted', checking], width)
-            : [
-                ...(other ? linesOfMany(plans ?? [], width, remedyInDialog) : linesOfOne(only, width, remedyInDialog)),
-                ...survival,
-              ]
+            : [...(other ? linesOfMany(plans ?? [], width, spell) : linesOfOne(only, width, spell)), ...survival]
       }
       fields={[...fields, ...own]}
       plans={plans ?? []}

@@ -70,6 +70,7 @@ export function ConfigurationTab({ row, width, height }: Size & { row: JobRow })
   const parameters = Object.entries(settings.value?.parameters ?? {});
   const about: Facts = [
     ['Id', id],
+    ['Web UI', app.webAddressOf(row)],
     ['Kind', isBeamJob(launch, settings.value?.parameters) ? 'an Apache Beam pipeline' : undefined],
     ['Started', timestamp(startedAt)],
     ['Ended', endedAt === undefined ? undefined : timestamp(endedAt)],

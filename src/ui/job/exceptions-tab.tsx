@@ -19,8 +19,8 @@ import { useList } from '../widgets/use-list';
 import { useObservation } from './use-job-view';
 
 /** A failure of the whole job has no TaskManager, and is in the JobManager's log. */
-function openLog(app: ConsoleApp, { cluster }: JobRow, { taskManagerId, at }: JobException): void {
-  app.open('page', <LogPage cluster={cluster} source={{ taskManagerId, file: 'log' }} moment={at} />);
+function openLog(app: ConsoleApp, row: JobRow, { taskManagerId, at }: JobException): void {
+  app.open('page', <LogPage row={row} first={taskManagerId} moment={at} />);
 }
 
 function failureLines(label: string, { cause, at, task, taskManagerId }: JobException, width: number): Spans[] {

@@ -112,7 +112,7 @@ export function GraphTab({ row, width, height }: Size & { row: JobRow }): ReactN
       cell: (vertex) => watermarkCell(watermarkOf(load(vertex)), takenAt(vertex)),
     },
   ];
-  const below = ({ onward, name, parallelism, state, inputs }: Row): Spans => {
+  const below = ({ id, onward, name, parallelism, state, inputs }: Row): Spans => {
     const by = [...new Set(inputs.map(({ strategy }) => strategy.toLowerCase()))].join(' and ');
     const chained = name
       .split(' -> ')
@@ -122,7 +122,10 @@ export function GraphTab({ row, width, height }: Size & { row: JobRow }): ReactN
     return [
       ['border', `${onward.slice(0, lanes).padEnd(lanes)}  `],
       chained && `${chained} `,
-      ['muted', `× ${parallelism}${by && `, fed by ${by}`}${state === 'RUNNING' ? '' : `, ${state}`}`],
+      [
+        'muted',
+        `× ${parallelism}${by && `, fed by ${by}`}${state === 'RUNNING' ? '' : `, ${state}`}, id ${id.slice(0, 8)}`,
+      ],
     ];
   };
   const young = row.job.state === 'RUNNING' && now - row.job.changedAt < 70_000;

@@ -1,4 +1,5 @@
 import { type ReactNode, useMemo, useState } from 'react';
+import { hasEnded } from '../../flink/jobs';
 import { metricsOf } from '../../flink/metrics/metrics';
 import { isBeamJob } from '../../launch/beam';
 import { launchOf } from '../../launch/lookup';
@@ -18,7 +19,8 @@ import { OverviewTab } from './overview-tab';
 import { TimelineTab } from './timeline-tab';
 import { useFollowedRun, useJob } from './use-job';
 
-const ACTIONS: Hint[] = ['savepoint', 'stop', 'cancel', 'restart', 'upgrade'];
+const ACTIONS: Hint[] = ['logs', 'rescale', 'upgrade', 'savepoint', 'stop', 'restart', 'cancel'];
+const WHEN_ENDED: Hint[] = ['logs', 'restore', 'restart', 'upgrade'];
 
 /** The list's rows. While they are the same jobs their order stays, though the list is sorted by figures that move. */
 function useSteadyRows(): readonly JobRow[] {
@@ -63,6 +65,7 @@ function ListedJobPage({ opened }: { opened: JobRow }): ReactNode {
   const { row, listed, title } = useJob(run);
   const parameters = useReading(jobSettingsQuery(row)).value?.parameters;
   const rows = useSteadyRows().filter(({ job }) => job.kind === 'listed');
+  const actions = hasEnded(row.job) ? WHEN_ENDED : ACTIONS;
   const place = rows.findIndex(({ key }) => key === row.key);
   const step = (by: number) => (): void => {
     const next = rows.at((Math.max(place, by > 0 ? -1 : 0) + by) % rows.length);
@@ -86,12 +89,12 @@ function ListedJobPage({ opened }: { opened: JobRow }): ReactNode {
       tabs={[
         {
           name: 'Overview',
-          hints: [{ command: 'open', word: 'evidence' }, 'span', ...ACTIONS, 'copy'],
+          hints: [{ command: 'open', word: 'evidence' }, 'span', ...actions, 'copy'],
           render: (size, goTo) => <OverviewTab row={row} goTo={goTo} {...size} />,
         },
         {
           name: 'Graph',
-          hints: [{ command: 'open', word: 'subtasks' }, ...ACTIONS],
+          hints: [{ command: 'open', word: 'subtasks' }, ...actions],
           render: (size) => <GraphTab row={row} {...size} />,
         },
         {

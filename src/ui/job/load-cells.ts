@@ -31,7 +31,8 @@ export function loadColumns<Row>(sharesOf: (row: Row) => Shares): Column<Row>[] 
     },
     {
       ...size,
-      title: 'HELD BACK',
+      width: 13,
+      title: 'BACKPRESSURED',
       cell: (row, width) =>
         barCell(sharesOf(row).backpressured, isHeldBack(sharesOf(row)) ? 'warning' : 'muted', '░', width),
     },

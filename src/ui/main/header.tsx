@@ -96,8 +96,8 @@ export function Header({ cluster, width }: { cluster: Cluster; width: number }):
   const badge: Spans = guard ? [' ', ['alarm', ` ${guard} `]] : [];
   // The guard and the state of the link are the last to give way.
   const link: Spans =
-    widthOf([...counts, state, ...badge]) + Math.min(20, cluster.name.length) + 4 <= width
-      ? [...counts, ' ', state]
+    widthOf([...counts, state, ...badge]) + Math.min(20, cluster.name.length) + 11 <= width
+      ? [...(counts.length > 0 ? [['muted', '│ jobs '] as const] : []), ...counts, ' ', state]
       : [state];
   const room = width - widthOf([...link, ...badge]) - 2;
   const brand: Spans = room > cluster.name.length + 12 ? [['brand', ' flinkdeck ']] : [];

@@ -65,7 +65,8 @@ const mostFirst = (value: number | undefined): number | undefined => value && -v
 
 const NONE: Span = ['muted', DASH];
 
-function ending(row: JobRow, { inventory }: RowSources): string {
+/** What it has left is the last to give way. */
+function ending(row: JobRow, { inventory }: RowSources, width: number): string {
   const { job } = row;
   if (job.state === 'SUSPENDED') return `suspended ${timeOfDay(job.changedAt).slice(0, 5)}`;
   const snapshot = inventory
@@ -76,7 +77,9 @@ function ending(row: JobRow, { inventory }: RowSources): string {
     );
   const left = snapshot && isCheckpointPath(snapshot.path) ? ', checkpoint retained' : snapshot ? ', savepoint' : '';
   const verb = (snapshot?.origin !== 'cancel' && pastTenseOf(snapshot?.origin ?? '')) || 'ended';
-  return `${verb} ${timeOfDay(job.changedAt).slice(0, 5)}${left}`;
+  const time = timeOfDay(job.changedAt).slice(0, 5);
+  const whole = `${verb} ${time}${left}`;
+  return whole.length <= width || !left ? whole : `${left.split(' ')[1] ?? ''} ${time}`;
 }
 
 function flowColumns({ pointsOf, nowOf, step }: RowSources): JobColumn[] {
@@ -113,6 +116,7 @@ function flowColumns({ pointsOf, nowOf, step }: RowSources): JobColumn[] {
       most: 10,
       align: 'right',
       drop: 2,
+      isBlank: (row) => lagRank(row) === undefined,
       cell: lag,
       order: { name: 'lag', rank: lagRank },
     },
@@ -129,9 +133,9 @@ export function jobColumns(sources: RowSources): JobColumn[] {
     if (checkpoints === undefined) return NONE;
     return ['muted', checkpointSettings?.interval === undefined ? 'off' : 'none yet'];
   };
-  const health = (row: JobRow): Span =>
+  const health = (row: JobRow, width: number): Span =>
     !needsWatching(row) && !assessor.isLeftDown(row)
-      ? ['muted', ending(row, sources)]
+      ? ['muted', ending(row, sources, width)]
       : healthCell(assessor.assess(row), assessor.ageOf(row));
   const restarts = (row: JobRow): Span => {
     const count = observationOf(row)?.restarts;

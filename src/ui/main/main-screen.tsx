@@ -2,6 +2,7 @@ import { Box } from 'ink';
 import { type ReactNode, useState } from 'react';
 import type { Cluster } from '../../clusters/cluster';
 import { hasEnded, isLost } from '../../flink/jobs';
+import type { Finding } from '../../health/finding';
 import type { JobRow } from '../../store/queries';
 import type { Subject } from '../commands/command';
 import type { Handlers } from '../commands/router';
@@ -27,11 +28,12 @@ const HINTS: Record<Pane, Hint[]> = {
     'open',
     'savepoint',
     'stop',
-    'drain',
-    'cancel',
-    'submit',
-    'restart',
     'upgrade',
+    'logs',
+    'restart',
+    'submit',
+    'cancel',
+    'drain',
     'filter',
     'sort',
     'cluster',
@@ -41,12 +43,14 @@ const HINTS: Record<Pane, Hint[]> = {
   checkpoints: ['checkpoint', 'savepoint', 'open', 'copy', 'zoom', 'nextPane'],
   savepoints: ['restore', 'dispose', 'allSnapshots', 'open', 'copy', 'filter', 'zoom', 'mark'],
 };
-/** What can be done to a job that does not run. */
-function hintsOfJob(row: JobRow | undefined): Hint[] {
+/** What can be done to this row. */
+function hintsOfJob(row: JobRow | undefined, findings: readonly Finding[] = []): Hint[] {
   const others = HINTS.jobs.slice(HINTS.jobs.indexOf('filter'));
   if (!row) return ['submit', 'cluster', 'history'];
   if (isLost(row.job)) return ['open', 'recover', 'logs', ...others];
-  return hasEnded(row.job) ? ['open', 'restore', 'restart', 'upgrade', 'submit', ...others] : HINTS.jobs;
+  if (hasEnded(row.job)) return ['open', 'restore', 'restart', 'upgrade', 'submit', ...others];
+  if (row.job.state !== 'RUNNING') return ['open', 'logs', 'upgrade', 'restart', 'cancel', 'submit', ...others];
+  return findings.some(({ vertices }) => vertices) ? HINTS.jobs.toSpliced(1, 0, 'rescale') : HINTS.jobs;
 }
 
 const FILTER_HINTS: Hint[] = [
@@ -163,7 +167,7 @@ export function MainScreen({ cluster }: { cluster: Cluster }): ReactNode {
       ) : (
         <Footer
           hints={[
-            ...(focus === 'jobs' ? hintsOfJob(row) : HINTS[focus]).toSpliced(
+            ...(focus === 'jobs' ? hintsOfJob(row, view?.assessment.findings) : HINTS[focus]).toSpliced(
               5,
               0,
               ...(row?.application ? (['pods'] as const) : []),

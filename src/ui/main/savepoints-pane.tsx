@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { isCheckpointPath } from '../../journal/snapshot-path';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
 import { age, bytes, DASH } from '../../text/quantities';
 import { type Size, useNow } from '../hooks';
@@ -15,18 +16,29 @@ const STATUS_ROLES = {
   broken: 'critical',
 } as const;
 
-/** What is amiss with a snapshot matters more than where it came from. */
-export function originCell({ status, drained, origin, problem }: Snapshot): Span {
-  // It is opened once it is in view.
-  if (status === 'unknown' && origin === 'found' && problem === undefined) return ['muted', origin];
+/** The others are operations, and go by their names. */
+const TAKEN_BY: Record<string, string> = {
+  seen: 'elsewhere',
+  found: 'elsewhere',
+  added: 'elsewhere',
+  manual: 'savepoint',
+  retained: 'checkpoint',
+};
+
+/** Undefined unless something is amiss with it. One that is only found is opened once it is in view. */
+export function statusCell({ status, drained, origin, problem }: Snapshot): Span | undefined {
+  if (status === 'unknown' && origin === 'found' && problem === undefined) return undefined;
   if (status !== 'available') return [STATUS_ROLES[status], status];
-  return drained ? ['warning', 'drained'] : origin;
+  return drained ? ['warning', 'drained'] : undefined;
 }
+
+export const originText = ({ origin, path }: Snapshot): string =>
+  isCheckpointPath(path) ? 'checkpoint' : (TAKEN_BY[origin] ?? origin);
 
 /** Storage was asked, and could not tell. */
 const isUnchecked = (snapshot: Snapshot): boolean => snapshot.problem !== undefined && snapshot.status === 'available';
 
-function columns(now: number, withJob: boolean): Column<Snapshot>[] {
+function columns(now: number, withJob: boolean, withStatus: boolean): Column<Snapshot>[] {
   const job: Column<Snapshot> = { title: 'JOB', width: 10, grow: 1, most: 24, cell: ({ jobName }) => jobName ?? DASH };
   return [
     {
@@ -36,8 +48,9 @@ function columns(now: number, withJob: boolean): Column<Snapshot>[] {
       cell: (snapshot) => age(snapshotAge(snapshot, now)),
     },
     ...(withJob ? [job] : []),
-    { title: 'ORIGIN', width: 8, cell: originCell },
-    { title: 'SIZE', width: 6, align: 'right', drop: 1, cell: ({ size }) => bytes(size) },
+    { title: 'FROM', width: 10, drop: withStatus ? 1 : undefined, cell: originText },
+    ...(withStatus ? [{ title: 'STATUS', width: 8, cell: (snapshot: Snapshot) => statusCell(snapshot) ?? '' }] : []),
+    { title: 'SIZE', width: 6, align: 'right', drop: 2, cell: ({ size }) => bytes(size) },
     {
       title: 'PATH',
       width: 16,
@@ -81,7 +94,7 @@ export function SavepointsPane({
   return (
     <Panel title={title} caption={caption} frame={focused ? 'accent' : 'border'} {...size}>
       <Table
-        columns={columns(now, all)}
+        columns={columns(now, all, list.visible.some(statusCell))}
         list={list}
         width={width}
         focused={focused}

@@ -12,7 +12,7 @@ import type { Reading } from '../../store/query';
 import { age, bytes, DASH, timestamp } from '../../text/quantities';
 import { useApp, useInventory, useKeys, useNow } from '../hooks';
 import { launchFacts } from '../job/configuration-tab';
-import { originCell } from '../main/savepoints-pane';
+import { statusCell } from '../main/savepoints-pane';
 import { factLines, problemLines, roleOf, type Span, type Spans, warningLines, wrap } from '../spans';
 import { Page, usePageSize } from '../widgets/page';
 import { Pager } from '../widgets/pager';
@@ -57,7 +57,7 @@ export function SnapshotPage({ opened, cluster }: { opened: Snapshot; cluster: C
 
   const checked = checkedAt === undefined ? 'not checked in storage' : `checked ${age(now - checkedAt)} ago`;
   const facts: [string, Span | undefined][] = [
-    ['Status', [status === 'available' ? 'text' : roleOf(originCell(snapshot)), `${status}, ${checked}`]],
+    ['Status', [roleOf(statusCell(snapshot) ?? ''), `${status}, ${checked}`]],
     ['Origin', drained ? `${origin}, drained` : origin],
     ['Job', [jobName, jobId].filter(Boolean).join('  ') || DASH],
     ['Cluster', clusters.map(({ name }) => name).join(', ') || DASH],

@@ -16,16 +16,18 @@ export interface Column<Row> {
   keep?: 'end';
   /** When room runs out, the highest number goes first. One without a number always stays. */
   drop?: number;
+  /** A column that is blank in every row in view is the first to go. */
+  isBlank?: (row: Row) => boolean;
   cell: (row: Row, width: number) => Span;
 }
 
 const GUTTER = 2;
 const GAP = 2;
 
-function fitColumns<Row>(columns: readonly Column<Row>[], width: number): Column<Row>[] {
+function fitColumns<Row>(columns: readonly Column<Row>[], width: number, blank: string): Column<Row>[] {
   const spare = (kept: readonly Column<Row>[]): number =>
     width - GUTTER + GAP - kept.reduce((sum, column) => sum + column.width + GAP, 0);
-  let kept = columns.map((column) => ({ ...column }));
+  let kept = columns.map((column, index) => ({ ...column, drop: blank[index] === '1' ? Infinity : column.drop }));
   while (spare(kept) < 0 && kept.some(({ drop }) => drop !== undefined)) {
     const first = Math.max(...kept.map(({ drop = 0 }) => drop));
     kept = kept.filter(({ drop }) => drop !== first);
@@ -99,7 +101,14 @@ export function Table<Row>({
     offset,
     visible: { length },
   } = list;
-  const fitted = useMemo(() => fitColumns(columns, width), [columns, width]);
+  const blank = useMemo(
+    () =>
+      columns
+        .map(({ isBlank }) => Number(isBlank !== undefined && rows.slice(offset, offset + length).every(isBlank)))
+        .join(''),
+    [columns, rows, offset, length],
+  );
+  const fitted = useMemo(() => fitColumns(columns, width, blank), [columns, width, blank]);
   const cells = useMemo(
     () => rows.slice(offset, offset + length).map((row) => fitted.map(({ cell, width: room }) => cell(row, room))),
     [fitted, rows, offset, length],

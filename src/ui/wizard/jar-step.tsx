@@ -1,10 +1,12 @@
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { UploadedJar } from '../../flink/jars';
+import { hasEnded } from '../../flink/jobs';
 import { jarAtUri, remoteJar } from '../../launch/flags';
 import { jarOf, masked, nameOf, scriptOf } from '../../launch/launch';
 import { inspectJar } from '../../launch/local-jar';
-import { recentLaunches } from '../../launch/lookup';
+import { launchOf, recentLaunches } from '../../launch/lookup';
 import { following, isScriptPath, readScript } from '../../launch/sql/script';
+import { startsFromUpload } from '../../launch/uploads';
 import { jarsQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';
 import { age } from '../../text/quantities';
@@ -20,7 +22,10 @@ import { commonPrefix, completePath, jarsBeside, nearbyJars } from './path-compl
 import type { StepProps } from './step';
 
 export function JarStep({ cluster, host, draft, change, next, fillIn, submitting, ...size }: StepProps): ReactNode {
-  const { workspace } = useApp().parts.runner;
+  const {
+    runner: { workspace },
+    monitor,
+  } = useApp().parts;
   const { journal } = workspace;
   const launches = useMemo(() => (submitting ? recentLaunches(workspace, 5) : []), [workspace, submitting]);
   const now = useNow(cluster);
@@ -46,16 +51,27 @@ export function JarStep({ cluster, host, draft, change, next, fillIn, submitting
     });
   const chooseUploaded = (jar: UploadedJar): void => next(() => change(uploadedJarFields(jar, journal)));
 
+  /** Uploads of one name differ by what runs from them, and by their content. */
+  const aboutUpload = ({ id }: UploadedJar): string => {
+    const users = monitor.rows.filter(
+      (row) => !hasEnded(row.job) && startsFromUpload(workspace, launchOf(workspace, row.job.id, row.cluster), id),
+    );
+    const build = journal.uploadOf(id)?.sha256;
+    return [
+      build === undefined ? `id ${id.slice(0, 8)}` : `build ${build.slice(0, 8)}`,
+      ...(users.length > 0 ? [`runs ${users.map(({ job }) => job.name).join(', ')}`] : []),
+    ].join(', ');
+  };
   const chosenId = jarOf(draft.jar)?.id;
   const onCluster = uploaded
     .filter(({ name }) => !search.includes('/') && name.includes(search))
     .sort((a, b) => Number(b.id === chosenId) - Number(a.id === chosenId) || b.uploadedAt - a.uploadedAt)
     .map((jar): Choice => ({
-      spans: [jar.name, ['muted', `  on the cluster, uploaded ${age(now - jar.uploadedAt)} ago`]],
+      spans: [jar.name, ['muted', `  on the cluster, uploaded ${age(now - jar.uploadedAt)} ago: ${aboutUpload(jar)}`]],
       pick: () => chooseUploaded(jar),
     }));
   const local = paths.map((path): Choice => ({
-    spans: [shorten(path, size.width - 2, 'end')],
+    spans: [shorten(path, size.width - 16, 'end'), ['muted', '  on this host']],
     pick: () => (path.endsWith('/') ? setEdit(editOf(path)) : chooseFile(path)),
   }));
   const recent = (typed === '' ? launches : []).map(({ name, at, launch }): Choice => ({

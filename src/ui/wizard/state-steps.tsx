@@ -1,22 +1,27 @@
 // The snapshot to restore from, and how.
-import { type ReactNode, useCallback, useState } from 'react';
+import { type ReactNode, useCallback, useRef, useState } from 'react';
 import { missingFeature } from '../../flink/features';
+import { nameOf } from '../../launch/launch';
+import { recentLaunches } from '../../launch/lookup';
 import { parseClaimMode } from '../../launch/restore-options';
+import { checkSnapshot } from '../../operations/checks';
+import type { Workspace } from '../../operations/core';
 import { restoreWarning } from '../../snapshots/restore-warning';
-import { snapshotAge } from '../../snapshots/snapshot';
+import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
 import { matcher } from '../../store/job-order';
 import { overviewQuery, settingsQuery } from '../../store/queries';
 import { Failure } from '../../text/failure';
 import { age, DASH } from '../../text/quantities';
 import { pad, shorten } from '../../text/width';
-import { useChecked, useInventory, useNow, useReading } from '../hooks';
-import { originCell } from '../main/savepoints-pane';
+import { useApp, useChecked, useInventory, useNow, useReading } from '../hooks';
+import { originText, statusCell } from '../main/savepoints-pane';
 import { roleOf, type Spans, textOf, warningLines, wrap } from '../spans';
 import { editOf } from '../widgets/line-editor';
 import type { Choice } from '../widgets/menu';
 import { Picker } from '../widgets/picker';
 import { useAsync } from '../widgets/use-async';
 import { type Field, yesNo } from '../widgets/use-form';
+import { type Draft, draftOf } from './draft';
 import { commonPrefix, completePath } from './path-completion';
 import { FormStep } from './program-steps';
 import type { StepProps } from './step';
@@ -29,11 +34,34 @@ async function localFolders(typed: string): Promise<string[]> {
   return path === undefined ? [] : (await completePath(path, /^$/)).map((each) => scheme + each);
 }
 
-export function StateStep({ host, draft, change, next, width, height }: StepProps): ReactNode {
+/** The names of the jobs that this jar has been started as, with these arguments and with others. */
+function namesOfProgram(workspace: Workspace, draft: Draft): string[] {
+  const same = recentLaunches(workspace, 100).filter(
+    ({ launch }) => draft.jar && nameOf(launch.program) === nameOf(draft.jar),
+  );
+  const differs = ({ launch }: (typeof same)[number]): number => Number(draftOf(launch).args !== draft.args.trim());
+  return same.sort((a, b) => differs(a) - differs(b)).map(({ name }) => name);
+}
+
+export function StateStep({ cluster, host, draft, change, next, width, height }: StepProps): ReactNode {
   const [inventory] = useInventory();
   const now = useNow();
   const [edit, setEdit] = useState(editOf(draft.restorePath ?? ''));
   const typed = edit.text.trim();
+  const { workspace } = useApp().parts.runner;
+  const [names] = useState(() => namesOfProgram(workspace, draft));
+  const rankOf = ({ jobName = '' }: Snapshot): number =>
+    names.includes(jobName) ? names.indexOf(jobName) : names.length;
+  /** The path that has been objected to. Choosing it again goes on, and the review then asks for consent. */
+  const doubted = useRef<string>(undefined);
+  const check = async (path: string): Promise<void> => {
+    const [flaw] = (await checkSnapshot(workspace, path, host ?? cluster)).risks.filter(
+      ({ code }) => code === 'broken-snapshot',
+    );
+    if (!flaw || doubted.current === path) return;
+    doubted.current = path;
+    throw new Failure(flaw.message, 'Choose another, or press Enter again to keep it.');
+  };
   const choose = (restorePath: string | null): void =>
     next(() => {
       if (restorePath === '')
@@ -42,12 +70,16 @@ export function StateStep({ host, draft, change, next, width, height }: StepProp
           'Choose "Empty state" or a snapshot with the arrow keys, or type a path.',
         );
       change({ restorePath });
+      return restorePath === null || inventory.find(restorePath)?.status === 'available'
+        ? undefined
+        : check(restorePath);
     });
 
   const matches = matcher(typed === draft.restorePath ? '' : typed);
   const known = inventory
     .all()
     .filter(({ status, path, jobName = '' }) => status !== 'disposed' && matches(`${path} ${jobName}`))
+    .sort((a, b) => rankOf(a) - rankOf(b))
     .slice(0, 500);
   useChecked(known.slice(0, height));
   const directory = useReading(host && settingsQuery(host)).value?.savepointDirectory;
@@ -70,10 +102,10 @@ export function StateStep({ host, draft, change, next, width, height }: StepProp
     pick: () => (isSnapshotFolder(folder) ? choose(folder.slice(0, -1)) : setEdit(editOf(folder))),
   }));
   const snapshots = known.map((snapshot): Choice => {
-    const origin = originCell(snapshot);
+    const origin = statusCell(snapshot) ?? originText(snapshot);
     const lead = `${pad(age(snapshotAge(snapshot, now)), 7, 'right')}  ${pad(shorten(snapshot.jobName ?? DASH, 20), 20)}  `;
     return {
-      spans: [lead, [roleOf(origin), pad(textOf(origin), 10)], ['muted', shorten(snapshot.path, width - 43, 'end')]],
+      spans: [lead, [roleOf(origin), pad(textOf(origin), 11)], ['muted', shorten(snapshot.path, width - 44, 'end')]],
       pick: () => choose(snapshot.path),
     };
   });

@@ -125,7 +125,7 @@ export function Wizard({
   const footnote: Spans[] = [
     ...(notes.problem ? problemLines(notes.problem, width) : []),
     ...(notes.remarks ? warningLines(notes.remarks.join(' '), width) : []),
-    ...(notes.busy ? [[['muted', 'Reading the jar…'] as const]] : []),
+    ...(notes.busy ? [[['muted', step.name === 'Jar' ? 'Reading the jar…' : 'Checking…'] as const]] : []),
   ];
   const change = (fields: Partial<Draft>): void => setDraft((before) => ({ ...before, ...fields }));
   const lines = (room: number, most: number): Spans[] => choiceLines(steps.filter(applies), step, draft, room, most);
@@ -137,8 +137,9 @@ export function Wizard({
       : [];
   const size = { width: side > 0 ? width - side - 3 : width, height: left - below.length };
   const beside = side > 0 ? [[['title', 'So far']] as const, ...lines(side - 1, 5)] : [];
+  // Under the plan that it has led to, its words would show at both sides.
   return (
-    <>
+    <Box flexDirection="column" display={layer.onTop || !purpose ? 'flex' : 'none'}>
       <Panel
         title={[['title', purpose?.title ?? `Submit a job to ${cluster.name}`]]}
         frame="accent"
@@ -177,6 +178,6 @@ export function Wizard({
       </Panel>
       <Activity />
       <Footer hints={[...step.hints, { command: 'back', word: index === 0 ? 'close' : 'back' }]} />
-    </>
+    </Box>
   );
 }
