@@ -1,6 +1,6 @@
 // Runs the suite `yarn`, `storage`, `team` or `prometheus`. Hadoop, and Flink's reporter, listen on every interface whatever they are told, so the
 // suite gets a network of its own, which has only loopback. A process namespace ends every server with it. That takes
-// root, iproute2 and Maven, and micromamba for the S3 server, rclone and Prometheus.
+// root, iproute2 and Maven, and micromamba for the S3 server, rclone, Prometheus and the KDC.
 import { spawnSync } from 'node:child_process';
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,10 +8,10 @@ import { cache } from './install-flinks.js';
 
 const [suite, ...filters] = process.argv.slice(2);
 const jars = join(cache, 'hadoop-3.4.1');
-const [folder, ...packages] =
-  suite === 'prometheus'
-    ? ['prometheus-2.34', 'prometheus=2.34']
-    : ['seaweedfs-4.18-rclone-1.73', 'seaweedfs=4.18', 'rclone=1.73'];
+const [folder, ...packages] = {
+  prometheus: ['prometheus-2.34', 'prometheus=2.34'],
+  yarn: ['krb5-1.21', 'krb5=1.21'],
+}[suite] ?? ['seaweedfs-4.18-rclone-1.73', 'seaweedfs=4.18', 'rclone=1.73'];
 const programs = join(cache, folder);
 const env = { ...process.env, HADOOP_JARS: jars, PATH: `${join(programs, 'bin')}:${process.env.PATH}` };
 
@@ -21,7 +21,7 @@ function run(program, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-const needed = { yarn: [], prometheus: ['prometheus'] }[suite] ?? ['weed', 'rclone'];
+const needed = { yarn: ['kinit'], prometheus: ['prometheus'] }[suite] ?? ['weed', 'rclone'];
 if (!needed.every((program) => existsSync(join(programs, 'bin', program))))
   run('micromamba', 'create', '-y', '-q', '-p', programs, '-c', 'conda-forge', ...packages);
 if (suite !== 'prometheus' && !existsSync(jars)) {

@@ -3,7 +3,7 @@ import type { Endpoint, TlsSettings } from '../flink/http/endpoint';
 import type { Gateway } from '../flink/sql/gateway';
 import { Rest } from '../flink/http/rest';
 import { type Environment, expandPath } from '../host/directories';
-import { storageFinder } from '../storage/find';
+import { storageFinder, type StorageAccess } from '../storage/find';
 import type { StorageFinder } from '../storage/storage';
 import { Failure } from '../text/failure';
 import { suggest } from '../text/nearest';
@@ -17,9 +17,12 @@ import { basicHeader, headersFrom, tlsFrom } from './config/credentials';
 import { clientConf } from './flink-conf';
 import { endpointOf } from './flink-endpoint';
 import { applicationIdOf, isJobManagerOf } from './job-manager-of';
-import { Platforms } from './platforms';
+import { FROM_JOURNAL, Platforms } from './platforms';
 import { proxyFor } from './proxy';
-import { storageAccessOf } from './storage-access';
+import { Kerberos } from '../flink/http/kerberos';
+import { commandWords } from './config/command-words';
+import { hadoopUser } from './yarn/hadoop-conf';
+import { nameNodesIn } from './yarn/hdfs-conf';
 
 function urlsOf({ url = [], urls = [] }: ContextSettings): string[] {
   return [...url, ...urls].map((address) => address.url);
@@ -46,6 +49,7 @@ export class ClusterDirectory {
   private readonly gateways = new Map<string, Gateway>();
   private readonly prometheuses = new Map<object, Prometheus>();
   readonly platforms: Platforms;
+  readonly kerberos: Kerberos;
 
   constructor(
     readonly config: Config,
@@ -54,11 +58,13 @@ export class ClusterDirectory {
     private readonly readOnly = false,
     private readonly sandbox?: SandboxAccess,
   ) {
+    this.kerberos = new Kerberos(env);
     const endpointFor = (urls: readonly string[], context?: ContextSettings, source?: string): Endpoint => ({
       urls,
       explain: source === undefined ? undefined : this.explainer(urls, source),
       ...(context && this.credentialsOf(context)),
       proxyFor: (url) => proxyFor(url, env),
+      kerberos: context || source !== FROM_JOURNAL ? this.kerberos : undefined,
     });
     this.platforms = new Platforms(
       { settings: config.contexts, baseOf: (name) => this.baseOf(name), endpointFor },
@@ -151,14 +157,24 @@ export class ClusterDirectory {
     const context = Object.entries(this.config.contexts).find(
       ([name, settings]) => name === ref.name && urlsOf(settings).includes(ref.url),
     );
-    return context ? this.ofContext(context[0]) : (open[0] ?? this.atAddress(ref.url, {}, ref.name, 'the journal'));
+    return context ? this.ofContext(context[0]) : (open[0] ?? this.atAddress(ref.url, {}, ref.name, FROM_JOURNAL));
   }
 
   /** How a cluster's snapshots are read: by its context's settings, or without one as this host's own tools would. */
   storageOf(ref: Pick<ClusterRef, 'name' | 'context'> | undefined): StorageFinder {
-    return remembered(this.stores, this.nameOfContext(ref), () =>
-      storageFinder(storageAccessOf(this.contextOf(ref), this.env)),
-    );
+    return remembered(this.stores, this.nameOfContext(ref), () => storageFinder(this.storageAccess(ref)));
+  }
+
+  /** What its context leaves out is done as this host's own tools do it. */
+  storageAccess(ref: Pick<ClusterRef, 'name' | 'context'> | undefined): StorageAccess {
+    const { env, kerberos } = this;
+    const { s3 = {}, hdfs, command = 'rclone' } = this.contextOf(ref)?.storage ?? {};
+    const nameNodesOf = (authority: string): string[] => hdfs?.nameNodes ?? nameNodesIn(env, authority);
+    return {
+      s3,
+      hdfs: { user: hadoopUser(env), kerberos, nameNodesOf },
+      rclone: { command: commandWords(command), env },
+    };
   }
 
   /** A cluster's SQL Gateway, with the TLS and authentication of its context. Undefined where none is named. */
@@ -171,7 +187,14 @@ export class ClusterDirectory {
       const { url, login } = gatewayAddress(address, context?.tls !== undefined || cluster.url.startsWith('https:'));
       const { tls, headers } = (context && this.credentialsOf(context)) ?? {};
       const own = login === undefined ? headers : () => Promise.resolve(basicHeader(login));
-      return { url, rest: this.connect({ urls: [url], service: 'a SQL Gateway', tls, headers: own }, source) };
+      return {
+        url,
+        rest: this.connect(
+          { urls: [url], service: 'a SQL Gateway', tls, headers: own },
+          source,
+          address === context?.sqlGateway,
+        ),
+      };
     });
   }
 
@@ -183,7 +206,7 @@ export class ClusterDirectory {
       const { url, labels = {} } = prometheus;
       const endpoint = { urls: [url.url], service: 'Prometheus', ...this.credentialsOf({ ...prometheus, url: [url] }) };
       return {
-        rest: new Rest({ ...endpoint, proxyFor: (to) => proxyFor(to, this.env) }),
+        rest: new Rest({ ...endpoint, kerberos: this.kerberos, proxyFor: (to) => proxyFor(to, this.env) }),
         host: new URL(url.url).host,
         labels,
       };
@@ -235,6 +258,7 @@ export class ClusterDirectory {
             headers: endpoint.headers ?? credentials?.headers,
           },
           source,
+          context !== undefined || source !== FROM_JOURNAL,
         ),
         readOnly: this.readOnly || owners.some(([, owner]) => owner.readOnly),
         color: context?.color,
@@ -289,11 +313,12 @@ export class ClusterDirectory {
       [`The address comes from ${source}.`, await this.sandbox?.mention(urls)].filter(Boolean).join(' ');
   }
 
-  private connect(endpoint: Endpoint, source: string): Rest {
+  private connect(endpoint: Endpoint, source: string, isUsersOwn = true): Rest {
+    const kerberos = isUsersOwn ? this.kerberos : undefined;
     const explain = this.explainer(endpoint.urls, source);
     const isLocal = (): boolean => endpoint.urls.every((url) => isLoopback(hostOf(new URL(url))));
     const tls: Endpoint['tls'] = async () =>
       (isLocal() ? await this.sandbox?.tlsFor(endpoint.urls) : undefined) ?? endpoint.tls?.();
-    return new Rest({ ...endpoint, explain, tls, proxyFor: (url) => proxyFor(url, this.env) });
+    return new Rest({ ...endpoint, explain, tls, kerberos, proxyFor: (url) => proxyFor(url, this.env) });
   }
 }

@@ -10,6 +10,9 @@ import { type KubernetesTarget, pinTarget } from './kubernetes/kubectl';
 import { Kubernetes } from './kubernetes/platform';
 import { Yarn } from './yarn/yarn';
 
+/** The source of an address that the user may never have named, as a colleague's. */
+export const FROM_JOURNAL = 'the journal';
+
 /** What this needs of the directory of clusters. */
 export interface Contexts {
   settings: Record<string, ContextSettings>;
@@ -72,7 +75,7 @@ export class Platforms {
       const configured = resourceManagersIn(this.env);
       const managers = configured.urls.some((each) => each.endsWith(`//${host}`))
         ? configured
-        : { urls: [`http://${host}`], source: 'the journal' };
+        : { urls: [`http://${host}`], source: FROM_JOURNAL };
       platform = this.yarnAt(managers, await this.owner(managers.urls));
     }
     platform ??= this.kubernetes(undefined, {

@@ -63,6 +63,8 @@ const facts = v.object({
   verdict: v.optional(outcome),
   /** The team's leases that it was begun under. They tell whether its process is still at work. */
   leases: words,
+  /** Of the Kerberos ticket that it was begun with. */
+  principal: text,
   /** What a guard could not check, and let pass. */
   unchecked: text,
   /** The cluster that a deployment created. */

@@ -11,9 +11,12 @@ import * as v from 'valibot';
 import { asFailure, errorCode, Failure } from '../text/failure';
 import { parseLocation } from './location';
 import { type Content, PATIENCE, type StoredEntry, type WritableStorage } from './storage';
+import type { Kerberos, Answer } from '../flink/http/kerberos';
+import { maskText } from '../text/secrets';
 
 export interface HdfsAccess {
   user: string;
+  kerberos: Kerberos;
   /** The web addresses of the NameNodes of `hdfs://authority`. It throws if they are not known. */
   nameNodesOf: (authority: string) => string[];
 }
@@ -49,12 +52,14 @@ function entryOf(
   };
 }
 
-/** The reply, or why there is none. Not by fetch, which fails on the "100 Continue" that a DataNode sends unasked. */
-async function send(
-  url: string,
-  method = 'GET',
-  content?: Content,
-): Promise<{ status: number; body: Buffer } | string> {
+/** Without a reply the status is 0, and `silence` says why. */
+interface Reply extends Answer {
+  body: Buffer;
+  silence?: string;
+}
+
+/** Not by fetch, which fails on the "100 Continue" that a DataNode sends unasked. */
+async function send(url: string, method = 'GET', content?: Content, credentials?: object): Promise<Reply> {
   try {
     const size = content && 'file' in content ? (await stat(content.file)).size : (content?.length ?? 0);
     // A millisecond more for each kilobyte.
@@ -62,17 +67,18 @@ async function send(
     const request = (url.startsWith('https:') ? https : http).request(url, {
       method,
       signal,
-      headers: { 'content-length': size },
+      headers: { 'content-length': size, ...credentials },
     });
     const reply = await new Promise<http.IncomingMessage>((resolve, reject) => {
       request.on('response', resolve).on('error', reject);
       if (content && 'file' in content) pipeline(createReadStream(content.file), request).catch(reject);
       else request.end(content);
     });
-    return { status: reply.statusCode ?? 0, body: await buffer(reply) };
+    return { statusCode: reply.statusCode ?? 0, headers: reply.headers, body: await buffer(reply) };
   } catch (error) {
     const cause = error instanceof Error ? (error.cause ?? error) : error;
-    return `${new URL(url).host} does not answer (${errorCode(cause) ?? asFailure(cause).message})`;
+    const silence = `${new URL(url).host} does not answer (${errorCode(cause) ?? asFailure(cause).message})`;
+    return { statusCode: 0, headers: {}, body: Buffer.alloc(0), silence };
   }
 }
 
@@ -110,8 +116,8 @@ export class WebHdfs implements WritableStorage {
     const dataNode = (await this.ask(location, query, openReply))?.Location;
     if (dataNode === undefined) throw new Failure(`Cannot read ${location}: it does not exist.`);
     const reply = await send(dataNode);
-    if (typeof reply !== 'string' && reply.status === 200) return reply.body;
-    const problem = typeof reply === 'string' ? reply : `${new URL(dataNode).host} answers with ${reply.status}`;
+    if (reply.statusCode === 200) return reply.body;
+    const problem = reply.silence ?? `${new URL(dataNode).host} answers with ${reply.statusCode}`;
     throw new Failure(
       `Cannot read HDFS: the DataNode ${problem}.`,
       'This host must reach the DataNodes by their host names, as well as the NameNode.',
@@ -126,9 +132,9 @@ export class WebHdfs implements WritableStorage {
     const create = { op: 'CREATE', permission: '640', noredirect: 'true' };
     const dataNode = (await this.ask(draft, create, openReply, 'PUT'))?.Location ?? '';
     const reply = await send(dataNode, 'PUT', content);
-    if (typeof reply === 'string' || reply.status !== 201)
+    if (reply.statusCode !== 201)
       throw new Failure(
-        `Cannot write ${location}: ${typeof reply === 'string' ? reply : (parsed(refusal, reply.body)?.RemoteException.message.split('\n')[0] ?? `the DataNode answers with ${reply.status}`)}.`,
+        `Cannot write ${location}: ${reply.silence ?? maskText(parsed(refusal, reply.body)?.RemoteException.message.split('\n')[0] ?? `the DataNode answers with ${reply.statusCode}`)}.`,
         'Check who may write there, and that this host reaches the DataNodes.',
       );
     const rename = {
@@ -160,20 +166,23 @@ export class WebHdfs implements WritableStorage {
   ): Promise<T | undefined> {
     const verb = method === 'GET' ? 'read' : 'write';
     const { authority, path } = parseLocation(location);
-    const { user, nameNodesOf } = this.access;
+    const { user, kerberos, nameNodesOf } = this.access;
     const escaped = path.split('/').map(encodeURIComponent).join('/');
-    const parameters = Object.entries({ ...query, 'user.name': user }).map(
-      ([key, value]) => `${key}=${encodeURIComponent(value)}`,
-    );
+    const parameters = Object.entries(query).map(([key, value]) => `${key}=${encodeURIComponent(value)}`);
     const problems: string[] = [];
     for (const nameNode of new Set([this.active.get(authority) ?? [], nameNodesOf(authority)].flat())) {
-      const reply = await send(`${nameNode}/webhdfs/v1/${escaped}?${parameters.join('&')}`, method);
-      if (typeof reply === 'string') {
-        problems.push(reply);
+      const url = `${nameNode}/webhdfs/v1/${escaped}?${parameters.join('&')}`;
+
+      // HDFS refuses a user name that is not the ticket's.
+      const reply = await kerberos.exchange(new URL(url), (credentials) =>
+        send(credentials ? url : `${url}&user.name=${encodeURIComponent(user)}`, method, undefined, credentials),
+      );
+      if (reply.silence !== undefined) {
+        problems.push(reply.silence);
         continue;
       }
       const { host } = new URL(nameNode);
-      const answer = reply.status === 200 ? parsed(schema, reply.body) : undefined;
+      const answer = reply.statusCode === 200 ? parsed(schema, reply.body) : undefined;
       const { exception, message = '' } = parsed(refusal, reply.body)?.RemoteException ?? {};
       if (answer !== undefined || exception === 'FileNotFoundException') {
         this.active.set(authority, nameNode);
@@ -181,13 +190,15 @@ export class WebHdfs implements WritableStorage {
       }
       if (exception === 'AccessControlException')
         throw new Failure(
-          `Cannot ${verb} ${location}: HDFS refuses the user ${user}.`,
-          'HADOOP_USER_NAME names another user.',
+          `Cannot ${verb} ${location}: HDFS refuses the user ${kerberos.principal ?? user}.`,
+          kerberos.principal === undefined
+            ? 'HADOOP_USER_NAME names another user.'
+            : 'Ask for that right, or run kinit as another user.',
           message,
         );
-      if (reply.status === 401)
+      if (reply.statusCode === 401)
         throw new Failure(
-          `Cannot read HDFS: ${host} asks for a login, and flinkdeck has no Kerberos for it.`,
+          `Cannot ${verb} HDFS: ${host} asks for a login other than Kerberos.`,
           'Copy the snapshot to this host, and give that path.',
         );
       if (exception === 'StandbyException') problems.push(`${host} is on standby`);

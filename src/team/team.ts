@@ -1,5 +1,5 @@
 // One team, as this process deals with it. Nothing here waits long for a team store that is slow or unreachable.
-import { storageAccessOf } from '../clusters/storage-access';
+
 import { writableStorage } from '../storage/find';
 import { within } from '../storage/timeout';
 import { asFailure, Failure } from '../text/failure';
@@ -190,7 +190,7 @@ export class Team {
     const open = async (): Promise<{ teamStore: TeamStore; record: TeamRecord }> => {
       const { location, member } = this;
       const { clusters } = member.store;
-      const storage = await writableStorage(location, storageAccessOf(clusters.contextOf(member.root), clusters.env));
+      const storage = await writableStorage(location, clusters.storageAccess(member.root));
       if (!storage)
         throw new Failure(`${location} cannot hold a team's record.`, 'Give a directory, or a location in S3 or HDFS.');
       const teamStore = new TeamStore(location, storage);

@@ -10,14 +10,14 @@ const DAY = 24 * HOUR;
 
 const known = (value: number | undefined): value is number => value !== undefined && Number.isFinite(value);
 
-/** Coarse, so that it seldom changes on screen: 8s, 9m, 2h 5m, 3d 4h. */
+/** Coarse, so that it seldom changes on screen: 8s, 9m, 2h 5m, 14h, 3d 4h, 12d. It takes six columns at most. */
 export function age(ms: number | undefined): string {
   if (!known(ms)) return DASH;
   const whole = (unit: number, within = Infinity): number => Math.floor((Math.max(0, ms) % within) / unit);
   if (ms < MINUTE) return `${whole(SECOND)}s`;
   if (ms < HOUR) return `${whole(MINUTE)}m`;
-  if (ms < DAY) return whole(MINUTE, HOUR) ? `${whole(HOUR)}h ${whole(MINUTE, HOUR)}m` : `${whole(HOUR)}h`;
-  return whole(HOUR, DAY) ? `${whole(DAY)}d ${whole(HOUR, DAY)}h` : `${whole(DAY)}d`;
+  if (ms < DAY) return ms < 10 * HOUR && whole(MINUTE, HOUR) ? `${whole(HOUR)}h ${whole(MINUTE, HOUR)}m` : `${whole(HOUR)}h`;
+  return ms < 10 * DAY && whole(HOUR, DAY) ? `${whole(DAY)}d ${whole(HOUR, DAY)}h` : `${whole(DAY)}d`;
 }
 
 /** Fine: 420ms, 1.5s, 2m 5s. */

@@ -10,7 +10,7 @@ export interface FoundSecret {
 }
 
 const SECRET_NAME =
-  /passw(or)?d|passphrase|pwd|(^|[^a-z])(pass|pw|pswd?|sas|auth|sig|signature|jwt|hmac|cookie|webhook([._-]?url)?)$|secret|token|credential|(api|app|access|account|private|service|encryption|signing|master|licen[cs]e|sas)[._-]?key|keystore[._-]key$|auth[._-]?params|basic[.-]auth|authorization|jaas\.config|http-headers/i;
+  /passw(or)?d|passphrase|pwd|(^|[^a-z])(pass|pw|pswd?|sas|auth|sig|signature|jwt|delegation|hmac|cookie|webhook([._-]?url)?)$|secret|token|credential|(api|app|access|account|private|service|encryption|signing|master|licen[cs]e|sas)[._-]?key|keystore[._-]key$|auth[._-]?params|basic[.-]auth|authorization|jaas\.config|http-headers/i;
 const NOT_SECRET = /tokeniz/i;
 /** A name that ends like this is followed by its secret, whatever that looks like. */
 export const PASSWORD_NAME = /(passw(or)?d|passphrase|pwd|secret)$/i;

@@ -1,3 +1,4 @@
+import { kerberos } from './kerberos.js';
 import { User } from '../support/user.js';
 import { againstFlink } from './against-flink.js';
 import { charts, health, idle, keys, largeJob, longRun, slowLink } from './console.js';
@@ -29,6 +30,7 @@ const PARTS = {
   inspect,
   directory: crowdedDirectory,
   kubernetes: manyResources,
+  kerberos,
   masking,
   limits,
 };

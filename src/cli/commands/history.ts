@@ -11,7 +11,7 @@ function row(operation: Operation): string[] {
   const details = [pathOf(operation), problem].filter(Boolean).join('  ');
   return [
     timestamp(startedAt),
-    authorOf(operation),
+    [authorOf(operation), operation.facts.principal].filter(Boolean).join(' as '),
     cluster.name,
     operation.parent ? `  ${kindOf(operation)}` : kindOf(operation),
     jobOf(operation).name ?? DASH,

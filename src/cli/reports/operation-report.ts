@@ -19,6 +19,7 @@ export function operationJson(operation: Operation): object {
     kind: kindOf(operation),
     user,
     host: operation.host,
+    principal: facts.principal ?? null,
     jobId: job.id ?? null,
     outcome: outcome?.status ?? 'pending',
     path: pathOf(operation) ?? null,

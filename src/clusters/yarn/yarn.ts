@@ -24,6 +24,7 @@ const app = v.object({
   trackingUrl: text,
   amRPCAddress: text,
   amContainerLogs: text,
+  unmanagedApplication: v.nullish(v.boolean()),
 });
 type App = v.InferOutput<typeof app>;
 const apps = v.object({ apps: v.nullish(v.object({ app: v.nullish(v.array(app), []) }), {}) });
@@ -163,8 +164,12 @@ export class Yarn implements Platform {
 
   async settings(): Promise<Record<string, string>> {
     const [ours, theirs] = [this.options.endpoint.urls, this.options.clientManagers()];
-    if ((await Promise.all(ours.flatMap((url) => theirs.map((other) => isSameEndpoint(url, other))))).includes(true))
+    if ((await Promise.all(ours.flatMap((url) => theirs.map((other) => isSameEndpoint(url, other))))).includes(true)) {
+      await this.options.endpoint.kerberos?.requireTicket(ours, () =>
+        this.home.rest.get('/ws/v1/cluster/info', v.unknown()),
+      );
       return {};
+    }
     throw new Failure(
       `bin/flink deploys to the YARN of HADOOP_CONF_DIR (${theirs.join(', ') || 'not set'}), and ${this.home.name} is ${ours.join(', ')}.`,
       'Set HADOOP_CONF_DIR to the configuration of that YARN.',
@@ -174,8 +179,15 @@ export class Yarn implements Platform {
   private async containerLog(link: string): Promise<string | undefined> {
     const [, node, container] = /^(https?:\/\/[^/]+)\/node\/containerlogs\/(\w+)/.exec(link) ?? [];
     if (node === undefined || container === undefined) return undefined;
-    // The node is one that the ResourceManager names, so it gets none of our credentials.
-    const rest = new Rest({ ...this.options.endpoint, urls: [node], headers: undefined });
+    // The node is one that the ResourceManager names, so it gets no credentials, unless it is that same host.
+    const { endpoint } = this.options;
+    const isNamed = endpoint.urls.some((url) => URL.parse(url)?.hostname === URL.parse(node)?.hostname);
+    const rest = new Rest({
+      ...endpoint,
+      urls: [node],
+      headers: undefined,
+      kerberos: isNamed ? endpoint.kerberos : undefined,
+    });
     const path = route`/ws/v1/node/containers/${container}/logs/jobmanager.log?size=${-LOG_BYTES}&user.name=${this.options.actingUser}`;
     return ifKnown(await orUnknown(rest.read({ method: 'GET', path }, readText)).finally(() => rest.close()));
   }
@@ -216,7 +228,7 @@ export class Yarn implements Platform {
     const { endpoint } = this.options;
     if (found.amRPCAddress) {
       const base = `http://${found.amRPCAddress}`;
-      const probe = new Rest({ ...endpoint, urls: [base], headers: undefined });
+      const probe = new Rest({ ...endpoint, urls: [base], headers: undefined, kerberos: undefined });
       const answers = await probe.version().then(Boolean, () => false);
       probe.close();
       if (answers) return { base, anonymous: true };
@@ -226,6 +238,13 @@ export class Yarn implements Platform {
       endpoint.urls.map(async (url) => (tracking === '' || (await isSameEndpoint(url, tracking)) ? url : [])),
     );
     const [known] = ours.flat();
-    return { base: `${known ?? tracking}/proxy/${id}`, anonymous: known === undefined, getOnly: ONLY_THE_PROXY };
+    // An unmanaged application names its own tracking address. The cookie passes the proxy's page of warning.
+    const yarnProxy = found.unmanagedApplication ? undefined : { cookie: `checked_${id}=true` };
+    return {
+      base: `${known ?? tracking}/proxy/${id}`,
+      anonymous: known === undefined,
+      yarnProxy,
+      getOnly: ONLY_THE_PROXY,
+    };
   }
 }

@@ -1,4 +1,5 @@
 import { Unreachable } from './errors';
+import type { Kerberos } from './kerberos';
 
 export interface TlsSettings {
   ca?: string;
@@ -16,6 +17,8 @@ export interface Location {
   socketPath?: string;
   /** It was named by someone else, so it gets no credentials. */
   anonymous?: boolean;
+  /** It is YARN's own proxy, which may be answered with Kerberos wherever it is. */
+  yarnProxy?: { cookie: string };
   /** What the program that carries the requests has just said of a failure. */
   complaint?: () => Promise<Unreachable | undefined>;
   /** Why only reads get through. */
@@ -36,4 +39,6 @@ export interface Endpoint {
   /** `stale` says that the last answer was refused, so a cached credential should be fetched again. */
   headers?: (stale: boolean, url: URL) => Promise<Record<string, string>>;
   proxyFor?: (url: URL) => URL | undefined;
+  /** Only for addresses that the user has named. */
+  kerberos?: Kerberos;
 }

@@ -7,6 +7,7 @@ import { createDispatcher } from './dispatcher';
 import type { Endpoint, Location } from './endpoint';
 import { Forbidden, Gone, Rejection, Unreachable } from './errors';
 import { readBody, type Reader, readText } from './reply-body';
+import { asksForKerberos } from './kerberos';
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -130,6 +131,13 @@ export class Transport {
           url = this.redirect(index, url, new URL(headers.location, url), statusCode, request);
         } else if (statusCode === 401 && this.endpoint.headers && !stale) {
           stale = true;
+        } else if (asksForKerberos(reply) && !this.endpoint.headers) {
+          throw new Unreachable(
+            'authentication',
+            false,
+            `${url.host} asks for Kerberos, and is not an address that you have named.`,
+            'If you trust it, put it into a context.',
+          );
         } else {
           throw diagnoseReply(statusCode, text, url);
         }
@@ -158,17 +166,27 @@ export class Transport {
     await this.waitForBudget(request.background ?? false);
     request.onSend?.();
     const timeout = request.timeout ?? DEFAULT_TIMEOUT;
-    return dispatcher.request({
-      origin: url.origin,
-      path: url.pathname + url.search,
-      method: location.getOnly && request.asGet ? 'GET' : request.method,
-      // A GET that changes something must not be replayed by the HTTP library.
-      idempotent: request.method === 'GET',
-      headers: { accept: 'application/json, text/plain', ...request.headers, ...credentials },
-      body: request.body?.(),
-      headersTimeout: timeout,
-      bodyTimeout: timeout,
-    });
+    const { anonymous, yarnProxy } = location;
+    const send = ({ cookie, authorization }: { cookie?: string; authorization?: string } = {}) =>
+      dispatcher.request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method: location.getOnly && request.asGet ? 'GET' : request.method,
+        // A GET that changes something must not be replayed by the HTTP library.
+        idempotent: request.method === 'GET',
+        headers: {
+          accept: 'application/json, text/plain',
+          cookie: [cookie, yarnProxy?.cookie].filter(Boolean).join('; ') || undefined,
+          authorization,
+          ...request.headers,
+          ...credentials,
+        },
+        body: request.body?.(),
+        headersTimeout: timeout,
+        bodyTimeout: timeout,
+      });
+    const kerberos = credentials || (anonymous && !yarnProxy) ? undefined : this.endpoint.kerberos;
+    return kerberos ? kerberos.exchange(url, send, ({ body }) => body.dump()) : send();
   }
 
   private dispatcherFor(url: URL, proxy: URL | undefined, socketPath: string | undefined): Promise<Dispatcher> {

@@ -9,7 +9,11 @@ import { currentUser, thisProcess } from './ownership';
 import type { Workspace } from './workspace';
 
 /** Writes the launch records and the first entry of an operation, and returns its id. Throws if that is refused. */
-export function recordBeginning({ journal, launches, env }: Workspace, input: OperationInput, facts: Facts): string {
+export function recordBeginning(
+  { journal, launches, clusters, env }: Workspace,
+  input: OperationInput,
+  facts: Facts,
+): string {
   const { cluster, request, launch, previous, parent, accepted = [], risks = [] } = input;
   const taken = codesOf(risks.filter(({ level }) => level === 'needs-consent'));
   const id = newId().slice(0, 12);
@@ -20,7 +24,7 @@ export function recordBeginning({ journal, launches, env }: Workspace, input: Op
     owner: thisProcess,
     cluster: refOf(cluster),
     request,
-    facts,
+    facts: { ...facts, principal: clusters.kerberos.principal },
     forced: (accepted.length > 0 && !parent) || undefined,
     accepted: taken.length > 0 ? taken : undefined,
     parent,

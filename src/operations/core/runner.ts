@@ -271,10 +271,10 @@ export class Runner {
         if (error instanceof Pause) return error;
         const { message, trace } = asFailure(error);
         context.trace = trace;
+        const login = error instanceof Unreachable && error.layer === 'authentication' ? error.next : undefined;
+        const next = [login, handler.whereToLook(context)].filter(Boolean).join(' ');
         // An upgrade may have a job down, and so stays open until somebody continues it.
-        return handler.hasSteps
-          ? new Pause(message, handler.whereToLook(context))
-          : { status: 'unknown', message, next: handler.whereToLook(context), revisit: true };
+        return handler.hasSteps ? new Pause(message, next) : { status: 'unknown', message, next, revisit: true };
       })
       .then(async (result) => {
         this.driving.delete(id);

@@ -53,6 +53,7 @@ function operationLines(operation: Operation, width: number): Spans[] {
       ['Job id', jobOf(operation).id],
       ['Cluster', `${cluster.name}  ${cluster.url}`],
       ['User', forced ? `${user}, with --force` : user],
+      ['Principal', operation.facts.principal],
       ['Started', timestamp(startedAt)],
       ['Took', endedAt === undefined ? undefined : duration(endedAt - startedAt)],
       ['Command', shell`flinkdeck ${commandOf(request)}`],

@@ -8,8 +8,8 @@ import { workspaceOf } from '../../support/workspace.js';
 import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect } from 'vitest';
-import { storageFinder } from '../../../src/storage/find';
-import { storageAccessOf } from '../../../src/clusters/storage-access';
+
+import { ClusterDirectory } from '../../../src/clusters/directory';
 import { test } from '../../support/fixtures.js';
 import { unpackSamples } from '../../support/samples.js';
 import { startFlinkOnS3 } from '../../support/storage/flink-on-s3.js';
@@ -50,7 +50,8 @@ beforeAll(async () => {
 
   env = { PATH: process.env.PATH, ...S3_KEYS, ...RCLONE_REMOTE, HADOOP_CONF_DIR: hdfs.conf };
   Object.assign(process.env, S3_KEYS, { AWS_CONFIG_FILE: '/dev/null', AWS_SHARED_CREDENTIALS_FILE: '/dev/null' });
-  storageOf = storageFinder(storageAccessOf({ storage: { s3: { endpoint: ENDPOINT } } }, env));
+  const contexts = { prod: { storage: { s3: { endpoint: ENDPOINT } } } };
+  storageOf = new ClusterDirectory({ contexts }, env).storageOf({ name: 'prod' });
 });
 afterAll(() => [seaweed, hdfs, samples].forEach((each) => each?.stop()));
 

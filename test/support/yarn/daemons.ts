@@ -1,5 +1,6 @@
 // Hadoop's daemons, straight from its jars. Their ports are fixed: scripts/test-isolated.js gives them a network to themselves.
-import { execFileSync, spawn } from 'node:child_process';
+import { promisify } from 'node:util';
+import { execFile, execFileSync, spawn } from 'node:child_process';
 import { mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Environment } from '../../../src/host/directories';
@@ -18,16 +19,26 @@ export function requireOwnNetwork() {
 
 export const classPathOf = (directory: string) => `${join(directory, 'conf')}:${process.env.HADOOP_JARS}/*`;
 
-export const getJson = async <Body>(url: string) => (await (await fetch(url)).json()) as Body;
+/** Through curl, which has the ticket that `env` names. */
+export async function getJson<Body>(url: string, env: Environment = {}) {
+  const { stdout } = await promisify(execFile)('curl', ['-sf', '--negotiate', '-u', ':', url], {
+    env: { ...process.env, ...env },
+  });
+  return JSON.parse(stdout) as Body;
+}
 
 /** Asks the NameNode that has its web pages on that port. */
-export async function hasDataNode(port: number) {
+export async function hasDataNode(port: number, env?: Environment) {
   const url = `http://localhost:${port}/jmx?qry=Hadoop:service=NameNode,name=FSNamesystemState`;
-  return (await getJson<{ beans: [{ NumLiveDataNodes: number }] }>(url)).beans[0].NumLiveDataNodes === 1;
+  return (await getJson<{ beans: [{ NumLiveDataNodes: number }] }>(url, env)).beans[0].NumLiveDataNodes === 1;
 }
 
 /** Writes `files`, such as `{ 'core-site': settings }`, into `directory`/conf. A `main` is a class under org.apache.hadoop. */
-export function configureHadoop(directory: string, files: Record<string, Record<string, string | number | boolean>>) {
+export function configureHadoop(
+  directory: string,
+  files: Record<string, Record<string, string | number | boolean>>,
+  kerberos: Environment = {},
+) {
   requireOwnNetwork();
   const conf = join(directory, 'conf');
   // HDFS does not start without these folders of web pages, which its jar leaves out, and WebHDFS not without a web.xml.
@@ -44,6 +55,7 @@ export function configureHadoop(directory: string, files: Record<string, Record<
   }
   const java = (main: string, args: string[]) => [
     ...JVM,
+    ...(kerberos.KRB5_CONFIG ? [`-Djava.security.krb5.conf=${kerberos.KRB5_CONFIG}`] : []),
     '-cp',
     classPathOf(directory),
     `org.apache.hadoop.${main}`,
@@ -55,6 +67,10 @@ export function configureHadoop(directory: string, files: Record<string, Record<
     start: (main: string, args: string[] = [], env: Environment = {}) =>
       spawn('java', java(main, args), { env: { ...process.env, ...env }, stdio: ['ignore', log, log] }),
     run: (main: string, ...args: string[]) =>
-      execFileSync('java', java(main, args), { encoding: 'utf8', stdio: ['ignore', 'pipe', log] }),
+      execFileSync('java', java(main, args), {
+        env: { ...process.env, ...kerberos },
+        encoding: 'utf8',
+        stdio: ['ignore', 'pipe', log],
+      }),
   };
 }

@@ -25,6 +25,13 @@ import { causeInLog, startWatcher } from './pods';
 
 type DeployContext = OperationContext<RequestOf<'deploy'>>;
 
+const LACKS_TICKET =
+  /Client cannot authenticate via|No valid credentials provided|does not have Kerberos credentials|Ticket expired/;
+export const NO_TICKET = {
+  message: 'bin/flink has no Kerberos ticket that is valid.',
+  next: 'Run kinit. Java reads only a ticket cache of the type FILE.',
+};
+
 export async function causeOfEnd(
   context: OperationContext,
   { id, diagnostics, status }: Application,
@@ -127,7 +134,10 @@ export const deploy: OperationHandler<RequestOf<'deploy'>> = {
     const application = await context.ask(() => platform.byTag(tag));
     if (!application && context.facts.deployed === undefined) {
       if (!client) return NEVER_ARRIVED;
-      if (client.status !== 0) return clientFailure(context, client);
+      if (client.status !== 0) {
+        const outcome = clientFailure(context, client);
+        return LACKS_TICKET.test(context.trace ?? '') ? failed(NO_TICKET) : outcome;
+      }
       context.recordFacts({ accepted: true });
       // Kubernetes forgets a cluster as soon as it has ended, and YARN does not.
       if (platform.kind === 'yarn')

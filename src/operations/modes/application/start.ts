@@ -7,6 +7,7 @@ import type { Launch } from '../../../launch/launch';
 import { type Verdict } from '../../checks';
 import { Pause, platformOf } from '../../core';
 import { downWith, type NewJob, obstacleAmong, type UpgradeContext } from '../new-job';
+import { NO_TICKET } from './deploy';
 import { deploymentInput } from './deployment';
 
 /** Why no new job may start. A new application of the same name that cannot be looked into yet is left to the user. */
@@ -71,6 +72,14 @@ export async function deployNewJob(context: UpgradeContext, newJob: NewJob, laun
     if (outcome?.status === 'succeeded') return 'good';
     if (outcome?.status !== 'failed')
       throw new Pause(`How the deployment ended is not known. ${outcome?.message ?? ''}`, 'Continuing asks again.');
+    // That is no fault of the launch, and a rollback would fail in the same way.
+    if (outcome.message === NO_TICKET.message) {
+      if (earlier) continue;
+      throw new Pause(
+        `${downWith(context, newJob)} ${NO_TICKET.message}`,
+        `${NO_TICKET.next} Continuing then deploys it.`,
+      );
+    }
     if (facts.sentAt !== undefined || !earlier) return { bad: outcome.message };
   }
 }
