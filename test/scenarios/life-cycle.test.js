@@ -39,7 +39,7 @@ onRealFlink((test, version) => {
     await deck.confirm('drain');
     await deck.see('Drain of "journal" succeeded');
     expect(await flink.state(second)).toBe('FINISHED');
-    await deck.see(/journal +drained/);
+    await deck.see(/journal +drain +drained/);
 
     await deck.press('q');
     expect(await deck.exited).toBe(0);
@@ -64,7 +64,7 @@ onRealFlink((test, version) => {
     await deck.press(`3/${savepoint.slice(-12)}\r`, 'Savepoints (1)');
     await deck.press('X');
     await deck.confirm('dispose');
-    await deck.see(/audit +disposed/);
+    await deck.see(/audit +\w+ +disposed/);
     expect(isOnDisk(savepoint)).toBe(false);
   });
 

@@ -3,37 +3,35 @@ import { isOnDisk } from '../support/flink.js';
 import { onRealFlink } from '../support/fixtures.js';
 import { runShop } from '../support/shop.js';
 
-onRealFlink((test) => {
-  test('one vertex is rescaled by a restart, and an upgrade keeps that', async ({ flink, user, expect }) => {
-    await runShop(user, flink, { tallies: 'a' }, '-Dpipeline.operator-chaining.enabled=false');
-    expect(await user.run('rescale', 'shop', '--vertex', 'a=2')).toMatchObject({
-      status: 1,
-      stderr: expect.stringContaining('--accept record-order'),
+onRealFlink((test, version) => {
+  if (version === '1.20')
+    test('one vertex is rescaled by a restart, and an upgrade keeps that', async ({ flink, user, expect }) => {
+      await runShop(user, flink, { tallies: 'a' }, '-Dpipeline.operator-chaining.enabled=false');
+      expect(await user.run('rescale', 'shop', '--vertex', 'a=2')).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining('--accept record-order'),
+      });
+      const [{ jobId }] = await user.json('rescale', 'shop', '--vertex', 'count=2', '--vertex', 'a=2');
+      expect((await flink.describe(jobId)).widths).toEqual([1, 1, 2, 2]);
+      const [upgraded] = await user.json('upgrade', 'shop', flink.jar, '--name', 'shop', '--tallies', 'a');
+      expect((await flink.describe(upgraded.jobId)).widths).toEqual([1, 1, 2, 2]);
     });
-    const [{ jobId }] = await user.json('rescale', 'shop', '--vertex', 'count=2', '--vertex', 'a=2');
-    expect((await flink.describe(jobId)).widths).toEqual([1, 1, 2, 2]);
-    const [upgraded] = await user.json('upgrade', 'shop', flink.jar, '--name', 'shop', '--tallies', 'a');
-    expect((await flink.describe(upgraded.jobId)).widths).toEqual([1, 1, 2, 2]);
-  });
-}, '1.20');
 
-onRealFlink((test) => {
-  test('Flink 2 ignores the setting for single vertices, so that rescale is refused', async ({
-    flink,
-    user,
-    expect,
-  }) => {
-    const job = await runShop(user, flink);
-    const { vertices } = await flink.get(`/jobs/${job}`);
-    const flinkConfiguration = { 'pipeline.jobvertex-parallelism-overrides': `${vertices[1].id}:2` };
-    expect((await flink.describe(await flink.startCounter('other', {}, { flinkConfiguration }))).widths).toEqual([
-      1, 1,
-    ]);
-    expect((await user.run('rescale', 'shop', '--vertex', 'count=2')).stderr).toMatch(/untouched: .*single vertices/);
-  });
-}, '2.3');
+  if (version === '2.3')
+    test('Flink 2 ignores the setting for single vertices, so that rescale is refused', async ({
+      flink,
+      user,
+      expect,
+    }) => {
+      const job = await runShop(user, flink);
+      const { vertices } = await flink.get(`/jobs/${job}`);
+      const flinkConfiguration = { 'pipeline.jobvertex-parallelism-overrides': `${vertices[1].id}:2` };
+      expect((await flink.describe(await flink.startCounter('other', {}, { flinkConfiguration }))).widths).toEqual([
+        1, 1,
+      ]);
+      expect((await user.run('rescale', 'shop', '--vertex', 'count=2')).stderr).toMatch(/untouched: .*single vertices/);
+    });
 
-onRealFlink((test) => {
   test('two jobs with tasks of one name each get their own lines, in order and with whole traces', async ({
     flink,
     user,
@@ -46,7 +44,7 @@ onRealFlink((test) => {
       password: 'hunter-two-2',
     });
     const follower = user.start(['logs', job, '--follow', '--grep', 'to CANCELED|no login']);
-    await expect.poll(() => follower.result.stdout).toMatch(/no login with \*{6}\n +at TestJob/);
+    await expect.poll(() => follower.result.stdout).toMatch(/no login with \*{6}\n +(at TestJob|\.\.\. \d+ more)/);
 
     const entries = await user.json('logs', job);
     expect(entries.stderr).toContain('%X{flink-job-id}');

@@ -45,11 +45,13 @@ onRealFlink((test) => {
     const methods = new Set();
     proxy.before = ({ method }) => void methods.add(method);
     const first = user.start(['watch', '--json'], { env: {} });
-    const posts = () => calls.filter(({ body }) => body);
+    // The cluster may list jobs that have failed in other tests.
+    const posts = () => calls.filter(({ body }) => body.includes(job));
+    const linesOf = (output) => output.split('\n').filter((line) => line.includes(job) || line.includes('channel'));
     await expect.poll(() => posts().length).toBeGreaterThan(1);
     first.child.kill('SIGTERM');
     const { stdout, stderr } = await first.ended;
-    expect(JSON.parse(stdout)).toMatchObject({
+    expect(JSON.parse(linesOf(stdout).join('\n'))).toMatchObject({
       event: 'began',
       rule: 'restart-loop',
       severity: 'critical',
@@ -60,9 +62,9 @@ onRealFlink((test) => {
     status = 200;
     const second = user.start(['watch']);
     await expect.poll(() => posts().filter((call) => call.status === 200)).toHaveLength(1);
-    expect([second.result.stdout, second.result.stderr]).toEqual(['', expect.stringContaining('Open since')]);
+    expect([linesOf(second.result.stdout), second.result.stderr]).toEqual([[], expect.stringContaining('Open since')]);
     expect(JSON.parse(posts().at(-1).body).text).toContain("`&lt;!channel&gt; ＠here '$(touch owned)' &amp; more`");
-    expect([user.read('paged').split('\n')[0], [...methods], calls[0].path]).toEqual([NAME, ['GET'], '/beat']);
+    expect([linesOf(user.read('paged'))[0], [...methods], calls[0].path]).toEqual([NAME, ['GET'], '/beat']);
     expect(
       [stdout, stderr, user.read('report.md'), JSON.stringify(posts().map(({ body }) => body))].join(),
     ).not.toMatch(/S3CRET|hunter/);

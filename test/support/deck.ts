@@ -124,7 +124,10 @@ export class Deck {
       await this.press('enter', '▸ Parallelism');
     }
     await this.press('enter', 'Restore from ›');
-    await this.press(restore ? `${KEYS.clear}${restore}\r\r` : `${KEYS.clear}${KEYS.down}\r`, /State +\S+/);
+    if (restore) await this.press(`${KEYS.clear}${restore}\r`, /Allow non-restored state|Enter\s+again/);
+    if (restore && !this.screen.includes('Allow non-restored state'))
+      await this.press('enter', 'Allow non-restored state');
+    await this.press(restore ? 'enter' : `${KEYS.clear}${KEYS.down}\r`, /State +\S+/);
   }
 
   async kill(signal = 'SIGKILL') {
