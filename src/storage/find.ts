@@ -18,6 +18,9 @@ function onFirstUse(open: () => Promise<Storage>): Storage {
   const opened = (): Promise<Storage> => (opening ??= open());
   return {
     list: async (directory, dated) => (await opened()).list(directory, dated),
+    async *pages(directory) {
+      yield* (await opened()).pages(directory);
+    },
     stat: async (location) => (await opened()).stat(location),
     read: async (location, start, length) =>
       length === 0 ? Buffer.alloc(0) : (await opened()).read(location, start, length),

@@ -10,9 +10,10 @@ import { pipeline } from 'node:stream/promises';
 import * as v from 'valibot';
 import { asFailure, errorCode, Failure } from '../text/failure';
 import { parseLocation } from './location';
-import { type Content, PATIENCE, type StoredEntry, type WritableStorage } from './storage';
+import { allOf, type Content, PATIENCE, type StoredEntry, type WritableStorage } from './storage';
 import type { Kerberos, Answer } from '../flink/http/kerberos';
 import { maskText } from '../text/secrets';
+import { orUnknown } from '../text/unknown';
 
 export interface HdfsAccess {
   user: string;
@@ -93,16 +94,20 @@ export class WebHdfs implements WritableStorage {
 
   constructor(private readonly access: HdfsAccess) {}
 
-  async list(directory: string): Promise<StoredEntry[] | undefined> {
-    const entries: StoredEntry[] = [];
-    for (;;) {
-      const startAfter = entries.at(-1)?.name ?? '';
-      const reply = await this.ask(directory, { op: 'LISTSTATUS_BATCH', startAfter }, listReply);
-      const page = reply?.DirectoryListing.partialListing.FileStatuses.FileStatus;
+  list(directory: string): Promise<StoredEntry[] | undefined> {
+    return allOf(this.pages(directory));
+  }
+
+  async *pages(directory: string): AsyncIterable<StoredEntry[]> {
+    for (let startAfter = ''; ;) {
+      const { DirectoryListing: listing } =
+        (await this.ask(directory, { op: 'LISTSTATUS_BATCH', startAfter }, listReply)) ?? {};
+      const page = listing?.partialListing.FileStatuses.FileStatus;
       // A file lists as itself, without a name.
-      if (!reply || !page || page[0]?.pathSuffix === '') return undefined;
-      for (const status of page) entries.push(entryOf(status.pathSuffix, status));
-      if (reply.DirectoryListing.remainingEntries === 0 || page.length === 0) return entries;
+      if (!listing || !page || page[0]?.pathSuffix === '') return;
+      yield page.map((status) => ({ ...entryOf(status.pathSuffix, status), isLink: status.type === 'SYMLINK' }));
+      startAfter = page.at(-1)?.pathSuffix ?? '';
+      if (listing.remainingEntries === 0 || startAfter === '') return;
     }
   }
 
@@ -149,6 +154,10 @@ export class WebHdfs implements WritableStorage {
 
   async remove(location: string): Promise<void> {
     await this.ask(location, { op: 'DELETE' }, doneReply, 'DELETE');
+  }
+
+  async removeIfEmpty(directory: string): Promise<void> {
+    await orUnknown(this.remove(directory));
   }
 
   private async ensureDirectory(directory: string): Promise<void> {

@@ -1,10 +1,11 @@
-import { open, readdir, rm, stat } from 'node:fs/promises';
+import { open, opendir, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { fewAtATime } from '../host/few-at-a-time';
 import { errorCode, Failure, fileProblem } from '../text/failure';
 import { within } from './timeout';
 import { writeShared } from './local-writes';
 import { PATIENCE, type StoredEntry, type WritableStorage } from './storage';
+import { lstatSync } from 'node:fs';
 
 /** Flink does not escape its paths, so a `file:` URI is the path as it stands. */
 const pathOf = (location: string): string => location.replace(/^file:(\/\/(?=\/))?/i, '');
@@ -64,6 +65,33 @@ async function entriesAt(directory: string, names: readonly string[]): Promise<S
   return entries.filter((entry) => entry !== undefined);
 }
 
+/** A call that waits its turn takes ten times as long as one that does not, so only the reading of names does. */
+async function* pagesOf(directory: string): AsyncIterable<StoredEntry[]> {
+  const path = pathOf(directory);
+  const opened = await inTurn(directory, () => unlessAbsent(directory, opendir(path, { bufferSize: NAMES_A_TURN })));
+  if (!opened) return;
+  let page: StoredEntry[] = [];
+  try {
+    for await (const { name } of opened) {
+      const found = lstatSync(`${path}/${name}`, { throwIfNoEntry: false });
+      if (found)
+        page.push({
+          name,
+          isDirectory: found.isDirectory(),
+          isLink: found.isSymbolicLink(),
+          size: found.size,
+          modifiedAt: found.mtimeMs,
+        });
+      if (page.length < NAMES_A_TURN) continue;
+      yield page;
+      page = [];
+    }
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw trouble(directory, error);
+  }
+  yield page;
+}
+
 async function readRange(location: string, start: number, length: number): Promise<Buffer> {
   try {
     const file = await open(pathOf(location));
@@ -88,6 +116,7 @@ export const localFiles: WritableStorage = {
     return (await fewAtATime(parts, listPart, threads.length)).flat();
   },
 
+  pages: pagesOf,
   stat: (location) => inTurn(location, () => entryAt(pathOf(location))),
   read: (location, start, length) => inTurn(location, () => readRange(location, start, length)),
   write: (location, content, exclusive = false) => {
@@ -96,4 +125,5 @@ export const localFiles: WritableStorage = {
     return 'file' in content ? write() : inTurn(location, write);
   },
   remove: (location) => inTurn(location, () => rm(pathOf(location), { force: true }).catch(unwritable(location))),
+  removeIfEmpty: (directory) => inTurn(directory, () => rmdir(pathOf(directory)).catch(() => undefined)),
 };

@@ -50,6 +50,11 @@ export class Rclone implements Storage {
     return withTimesOf((await this.json(v.array(entry), directory, ...flags)) ?? [], entries);
   }
 
+  async *pages(directory: string): AsyncIterable<StoredEntry[]> {
+    const entries = await this.list(directory);
+    if (entries) yield entries;
+  }
+
   async stat(location: string): Promise<StoredEntry | undefined> {
     const found = await this.json(entry, location, '--stat');
     // In a bucket, what is not there is called a directory.

@@ -13,7 +13,7 @@ import { createReadStream } from 'node:fs';
 import { posix } from 'node:path';
 import { asFailure, errorCode, Failure } from '../text/failure';
 import { parseLocation } from './location';
-import { type Content, PATIENCE, type StoredEntry, withTimesOf, type WritableStorage } from './storage';
+import { allOf, type Content, PATIENCE, type StoredEntry, withTimesOf, type WritableStorage } from './storage';
 
 export interface S3Access {
   endpoint?: string;
@@ -53,16 +53,16 @@ function trouble(bucket: string, error: unknown, verb: Verb): Failure {
 class S3 implements WritableStorage {
   constructor(private readonly client: S3Client) {}
 
-  list(directory: string, dated?: string): Promise<StoredEntry[] | undefined> {
-    return this.at(directory, async (bucket, path) => {
-      // Without the slash, chk-1 would match chk-10 too.
-      const parent = path && `${path}/`;
-      const [entries, files] = await Promise.all([
-        this.listPages(bucket, parent, '', '/'),
-        dated === undefined ? undefined : this.listPages(bucket, parent, dated),
-      ]);
-      return entries && files ? withTimesOf(files, entries) : entries;
-    });
+  async list(directory: string, dated?: string): Promise<StoredEntry[] | undefined> {
+    const [entries, files] = await Promise.all([
+      allOf(this.pages(directory)),
+      dated === undefined ? undefined : allOf(this.listPages(directory, dated)),
+    ]);
+    return entries && files ? withTimesOf(files, entries) : entries;
+  }
+
+  pages(directory: string): AsyncIterable<StoredEntry[]> {
+    return this.listPages(directory, '', '/');
   }
 
   stat(location: string): Promise<StoredEntry | undefined> {
@@ -129,23 +129,22 @@ class S3 implements WritableStorage {
     }
   }
 
-  /** The names under `parent` that begin with `start`: of one level with a delimiter, and else of all. */
-  private async listPages(
-    Bucket: string,
-    parent: string,
-    start: string,
-    Delimiter?: string,
-  ): Promise<StoredEntry[] | undefined> {
-    const entries: StoredEntry[] = [];
-    let exists = parent === '';
+  /** The names in `directory` that begin with `start`: of one level with a delimiter, and else of all. */
+  private async *listPages(directory: string, start: string, Delimiter?: string): AsyncIterable<StoredEntry[]> {
+    const { path } = parseLocation(directory);
+    // Without the slash, chk-1 would match chk-10 too.
+    const parent = path && `${path}/`;
     let ContinuationToken: string | undefined;
     do {
-      const page = await this.client.send(
-        new ListObjectsV2Command({ Bucket, Prefix: parent + start, Delimiter, ContinuationToken }),
+      const page = await this.at(directory, (Bucket) =>
+        this.client.send(new ListObjectsV2Command({ Bucket, Prefix: parent + start, Delimiter, ContinuationToken })),
       );
       const { CommonPrefixes: directories = [], Contents: objects = [] } = page;
-      for (const { Prefix: key = '' } of directories)
-        entries.push({ name: key.slice(parent.length, -1), isDirectory: true, size: 0 });
+      const entries: StoredEntry[] = directories.map(({ Prefix: key = '' }) => ({
+        name: key.slice(parent.length, -1),
+        isDirectory: true,
+        size: 0,
+      }));
       for (const { Key: key = '', Size: size = 0, LastModified } of objects)
         if (size > 0 || !DIRECTORY_MARKER.test(key))
           entries.push({
@@ -154,10 +153,9 @@ class S3 implements WritableStorage {
             size,
             modifiedAt: LastModified?.getTime(),
           });
-      exists ||= directories.length + objects.length > 0;
+      if (parent === '' || directories.length + objects.length > 0) yield entries;
       ContinuationToken = page.NextContinuationToken;
     } while (ContinuationToken);
-    return exists ? entries : undefined;
   }
 
   private async at<T>(

@@ -11,6 +11,8 @@ export interface StoredEntry {
   inode?: string;
   /** Its permissions, where the store has them. */
   mode?: number;
+  /** Only `pages` tells. */
+  isLink?: boolean;
 }
 
 /**
@@ -23,6 +25,8 @@ export interface Storage {
    * file, at the price of listing all their files.
    */
   list(directory: string, dated?: string): Promise<StoredEntry[] | undefined>;
+  /** As `list`, for a directory of any size. It follows no link, and one that is absent has no pages. */
+  pages(directory: string): AsyncIterable<StoredEntry[]>;
   stat(location: string): Promise<StoredEntry | undefined>;
   /** Fewer bytes than were asked for only at the end of the file. */
   read(location: string, start: number, length: number): Promise<Buffer>;
@@ -36,10 +40,19 @@ export interface WritableStorage extends Storage {
   /** Nobody sees half of it. With `exclusive` it is written only if there is none yet, and false says that there was. */
   write(location: string, content: Content, exclusive?: boolean): Promise<boolean>;
   remove(location: string): Promise<void>;
+  /** One that is not empty stays, and so does one that cannot be removed. A bucket has no directories. */
+  removeIfEmpty?(directory: string): Promise<void>;
 }
 
 /** The storage that holds a location. */
 export type StorageFinder = (location: string) => Storage;
+
+/** Undefined if there is no page, not even an empty one. */
+export async function allOf(pages: AsyncIterable<StoredEntry[]>): Promise<StoredEntry[] | undefined> {
+  const all: StoredEntry[][] = [];
+  for await (const page of pages) all.push(page);
+  return all.length > 0 ? all.flat() : undefined;
+}
 
 /** For a bucket: gives each directory the time of the newest file in it. The files' names start at the same level. */
 export function withTimesOf(files: readonly StoredEntry[], entries: readonly StoredEntry[]): StoredEntry[] {

@@ -31,6 +31,10 @@ export function withTimeout(storageOf: StorageFinder): StorageFinder {
     );
     return {
       list: (...args) => answered.then(() => storage.list(...args)),
+      async *pages(directory) {
+        await answered;
+        yield* storage.pages(directory);
+      },
       stat: (...args) => answered.then(() => storage.stat(...args)),
       read: (...args) => answered.then(() => storage.read(...args)),
     };

@@ -19,6 +19,7 @@ export function unpackSamples() {
         .replace('s3://bucket', `${home}/bucket`)
         .replace(/^file:.*?(?=\/c\/)/, home);
     const storage: Storage = {
+      pages: (location) => localFiles.pages(location),
       list: (location) => localFiles.list(here(location)),
       stat: (location) => localFiles.stat(here(location)),
       read: (location, ...range) => localFiles.read(here(location), ...range),
