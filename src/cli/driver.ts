@@ -25,7 +25,7 @@ import { withProgress } from './progress';
 
 /** bin/flink's own commands print what it prints, and no plan. */
 const OF_BIN_FLINK = ['start', 'savepoint', 'checkpoint', 'stop', 'drain', 'cancel', 'dispose'];
-const ASKED_ABOUT = ['rollback', 'suspend', 'resume', 'recover', 'kill'];
+const ASKED_ABOUT = ['rollback', 'suspend', 'resume', 'recover', 'kill', 'clean'];
 const VERBS: Record<string, string> = {
   start: 'run',
   rollback: 'roll back',

@@ -1,5 +1,6 @@
 // From an intent or a request back to the command line that asks for the same.
 import type { Request } from '../journal/entries';
+import { jobIdIn } from '../journal/snapshot-path';
 import { jarOf, type Launch, masked, scriptOf } from '../launch/launch';
 import { initArguments, runArguments } from '../launch/run-arguments';
 import { vertexFlags } from '../launch/vertex-parallelism';
@@ -76,6 +77,14 @@ export function commandOf(request: Request): [action: string, ...args: string[]]
       return ['checkpoint', ...(request.full ? ['--full'] : []), request.job.id];
     case 'dispose':
       return ['savepoint', '--dispose', request.path];
+    case 'clean':
+      return [
+        'storage',
+        'clean',
+        '--used-by',
+        request.usedBy.map(({ name }) => name).join(),
+        ...[...new Set(request.removes.map(jobIdIn))].flatMap((id) => optional('--checkpoints-of', id)),
+      ];
     case 'delete-jar':
       return ['jars', 'delete', request.jar.id];
     case 'command':

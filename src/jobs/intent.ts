@@ -7,10 +7,11 @@ import type { DeclaredJob } from '../launch/job-file';
 import type { Launch } from '../launch/launch';
 import { splitRestoreOptions } from '../launch/restore-options';
 import type { VertexCounts } from '../launch/vertex-parallelism';
+import type { RoomQuestion } from '../snapshots/room';
 import { Failure } from '../text/failure';
 import type { Options } from '../text/options';
 import type { RiskCode } from '../text/risk';
-import { JobRecord } from './record';
+import type { JobRecord } from './record';
 
 interface Manner {
   /** The risks that the user has accepted beforehand. */
@@ -79,11 +80,19 @@ export interface CommandIntent extends Manner {
   run(): Promise<string | undefined>;
 }
 
+export interface CleanIntent extends Manner, RoomQuestion {
+  action: 'clean';
+  /** The checkpoints of ended jobs go only where one of these says so. With both, both must hold. */
+  checkpointsOf: readonly string[];
+  checkpointsOlderThan?: number;
+}
+
 /** What an intent says beside its action and its job. */
 export type Asked = Omit<JobIntent, 'action' | 'job'>;
 
 export type Intent =
   | ApplyIntent
+  | CleanIntent
   | CommandIntent
   | JobIntent
   | StartIntent

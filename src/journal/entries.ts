@@ -63,6 +63,9 @@ const facts = v.object({
   verdict: v.optional(outcome),
   /** The team's leases that it was begun under. They tell whether its process is still at work. */
   leases: words,
+  /** For a clean-up: the file on its host that lists what goes, and what has gone. */
+  list: text,
+  deleted: v.optional(v.object({ files: v.number(), size: v.number() })),
   /** Of the Kerberos ticket that it was begun with. */
   principal: text,
   /** What a guard could not check, and let pass. */

@@ -16,6 +16,8 @@ export interface References {
   from?: string;
   /** The snapshot that it disposes of. */
   path?: string;
+  /** The checkpoints that a clean-up removes. */
+  removes?: string[];
   /** The id of what it brings back: a suspend, or the lost job that `recovers` names too. */
   resumes?: string;
   recovers?: JobId;
@@ -38,6 +40,8 @@ function partsOf(request: Request): Omit<References, 'launches'> {
       return { job: request.job, launch: request.launch };
     case 'dispose':
       return { path: request.path, subject: request.path };
+    case 'clean':
+      return { removes: request.removes, subject: request.directories.join(', ') };
     case 'delete-jar':
       return { subject: request.jar.name };
     case 'command':

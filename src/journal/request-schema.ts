@@ -162,6 +162,15 @@ const stored = v.variant('kind', [
     timeout: v.number(),
     words,
   }),
+  v.object({
+    kind: v.literal('clean'),
+    directories: v.array(v.string()),
+    usedBy: v.array(cluster),
+    /** The checkpoints whose `_metadata` goes too. */
+    removes: v.array(v.string()),
+    files: v.number(),
+    size: v.number(),
+  }),
   v.object({ kind: v.literal('command'), name: v.string(), job: v.optional(job) }),
   v.object({ kind: v.literal('delete-jar'), jar: v.object({ id: v.string(), name: v.string() }) }),
   v.object({

@@ -2,7 +2,7 @@ import { readClusterSettings } from '../flink/cluster';
 import { NoJarRoutes } from '../flink/jars';
 import type { Request, RequestOf } from '../journal/entries';
 import { ifKnown, orUnknown } from '../text/unknown';
-import { cancel, checkpoint, command, deleteUpload, dispose, kill, rescale, savepoint } from './actions';
+import { cancel, checkpoint, clean, command, deleteUpload, dispose, kill, rescale, savepoint } from './actions';
 import { viaFlink } from './bin-flink';
 import { type OperationHandler, Runner, type Workspace } from './core';
 import { whyUnsupported } from './modes';
@@ -50,6 +50,7 @@ const HANDLERS: { [Kind in Request['kind']]: OperationHandler<RequestOf<Kind>> }
   patch,
   'delete-jar': deleteUpload,
   'via-flink': viaFlink,
+  clean,
   command,
 };
 

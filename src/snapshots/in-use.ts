@@ -174,6 +174,13 @@ export class UseInspector {
     );
   }
 
+  /** Why a job, a deployment or an operation would start from it, on any of these clusters. */
+  async userOf(path: string, clusters: readonly Cluster[]): Promise<string | undefined | Unknown> {
+    let use: string | undefined | Unknown = needInRecord(this.sources.journal, path);
+    for (const cluster of clusters) use ??= await this.useOn(cluster, path, Promise.resolve(cluster));
+    return use;
+  }
+
   /** The checkpoints of a job go on using the files of a savepoint only if that is native, or the job has claimed it. */
   private lendsNoFiles(recorded: readonly RecordedSnapshot[], stored: StoredSnapshot | undefined): boolean {
     if (recorded.some(({ status }) => status === 'claimed')) return false;

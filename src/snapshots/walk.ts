@@ -1,7 +1,7 @@
 // How Flink lays snapshots out: DIRECTORY/savepoint-JOB-RANDOM, and DIRECTORY/JOB/chk-N.
 import { fewAtATime } from '../host/few-at-a-time';
 import type { Storage, StoredEntry } from '../storage/storage';
-import { ifKnown, orUnknown } from '../text/unknown';
+import { ifKnown, orUnknown, Unknown } from '../text/unknown';
 import { REQUESTS_AT_ONCE } from './checker';
 import type { SnapshotDirectory } from './directories';
 import { METADATA } from './stored';
@@ -18,12 +18,14 @@ export interface DirectoryContents {
   savepoints: Place[];
   /** The directories of jobs' checkpoints, each named by its job's id. */
   jobs: Place[];
+  /** Why its subdirectories may hold more. */
+  unread?: Unknown;
 }
 
 const SAVEPOINT = 'savepoint-';
 const MOST_SUBDIRECTORIES = 200;
 
-const isJob = ({ name }: Place): boolean => /^[\da-f]{32}$/.test(name);
+export const isJob = ({ name }: { name: string }): boolean => /^[\da-f]{32}$/.test(name);
 const isSavepoint = ({ name }: Place): boolean => name.startsWith(SAVEPOINT);
 
 function directoriesAmong(entries: readonly StoredEntry[] | undefined, parent: string): Place[] {
@@ -43,11 +45,17 @@ export async function walk(
   const top = directoriesAmong(entries, path);
   const others = isConfigured ? top.filter((place) => !isJob(place) && !isSavepoint(place)) : [];
   const renamed: Place[] = [];
+  let unread =
+    others.length > MOST_SUBDIRECTORIES
+      ? new Unknown(`${path} has more than ${MOST_SUBDIRECTORIES} subdirectories that are not Flink's.`)
+      : undefined;
   const below = await fewAtATime(
     others.slice(0, MOST_SUBDIRECTORIES),
     async (place) => {
       // One that is closed to this user is someone else's.
-      const inside = ifKnown(await orUnknown(storage.list(place.path, SAVEPOINT)));
+      const listed = await orUnknown(storage.list(place.path, SAVEPOINT));
+      if (listed instanceof Unknown && place.name !== 'lost+found') unread ??= listed;
+      const inside = ifKnown(listed);
       const metadata = inside?.find(({ name }) => name === METADATA);
       if (metadata) renamed.push({ ...place, modifiedAt: metadata.modifiedAt });
       return directoriesAmong(inside, place.path);
@@ -59,6 +67,7 @@ export async function walk(
     names: new Set(entries.map(({ name }) => name)),
     savepoints: all.filter(isSavepoint).concat(renamed),
     jobs: all.filter(isJob),
+    unread,
   };
 }
 

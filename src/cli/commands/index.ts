@@ -23,6 +23,7 @@ import { sandbox } from './sandbox';
 import { savepoint } from './savepoint';
 import { savepoints } from './savepoints';
 import { stop } from './stop';
+import { storage } from './storage';
 import { suspend } from './suspend';
 import { upgrade } from './upgrade';
 import { wait } from './wait';
@@ -69,6 +70,7 @@ export const COMMANDS: readonly Command[] = [
   exportCommand,
   savepoints,
   inspect,
+  storage,
   jars,
   history,
   wait,

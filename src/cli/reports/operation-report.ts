@@ -44,6 +44,11 @@ export function operationJson(operation: Operation): object {
       differences: facts.differences ?? [],
       notVerified: facts.unverified ?? [],
     }),
+    ...(request.kind === 'clean' && {
+      deletedFiles: facts.deleted?.files ?? null,
+      deletedBytes: facts.deleted?.size ?? null,
+      list: facts.list ?? null,
+    }),
     command: commandOf(request),
   };
 }
@@ -56,6 +61,7 @@ export function refusalJson({ intent, name }: Plan, user: string, { message }: F
 
 export function subjectOf({ intent, name }: Plan): string {
   if (intent.action === 'dispose') return intent.path;
+  if (intent.action === 'clean') return intent.directory ?? `the checkpoints of ${intent.cluster.name}`;
   if (name !== undefined) return `"${name}"`;
   if (intent.action === 'apply') return `"${intent.declared.name}"`;
   if (intent.action === 'start') return nameOf(masked(intent.launch).program);

@@ -8,3 +8,4 @@ export { savepoint } from './savepoint';
 export { deleteUpload, jarCheck } from './delete-jar';
 
 export { command } from './command';
+export { clean } from './clean';

@@ -1,10 +1,15 @@
 // Operations in words, the same in the console and on the command line.
 import { jobOf, kindOf, type Operation, startsJob } from '../../journal/operation';
 import { referencesOf, restoreOf } from '../../journal/references';
-import { duration } from '../../text/quantities';
+import { bytes, duration, plural } from '../../text/quantities';
 import type { Progress } from './operation-context';
 
-const NOUNS: Record<string, string> = { dispose: 'Disposal', recover: 'Recovery', 'delete-jar': 'Deletion' };
+const NOUNS: Record<string, string> = {
+  clean: 'Clean-up',
+  dispose: 'Disposal',
+  recover: 'Recovery',
+  'delete-jar': 'Deletion',
+};
 
 /** `Savepoint of "orders"` */
 export function titleOf(operation: Operation): string {
@@ -61,8 +66,12 @@ export function verdictOf(operation: Operation): { message: string; next?: strin
       ? `state restored${facts.verified ? ' and verified by a checkpoint' : ''}`
       : undefined;
   const checkpoint = facts.checkpointId === undefined ? undefined : `checkpoint ${facts.checkpointId}`;
+  const deleted =
+    facts.deleted &&
+    `${plural(facts.deleted.files, 'file')} deleted, ${bytes(facts.deleted.size)}. They are listed in ${facts.list ?? ''}`;
   const result =
     facts.path ??
+    deleted ??
     restored ??
     checkpoint ??
     facts.deployed?.name ??

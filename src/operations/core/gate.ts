@@ -17,6 +17,7 @@ import { topOperationOf } from './colleagues';
 import { isPlainRun, looksElsewhere, risksOfCopies, type Start } from './copies';
 import { titleOf } from './describe';
 import type { Workspace } from './workspace';
+import { leadsTo } from '../../snapshots/same-place';
 
 type Asked = Pick<Operation, 'cluster' | 'request'>;
 
@@ -77,6 +78,17 @@ async function mayStillArrive({ clusters }: Workspace, start: Operation): Promis
   return !facts.accepted && (await orUnknown(look())) !== false;
 }
 
+/** Whether a clean-up could take what a start needs: the checkpoints that it removes, or those of a job that is ended meanwhile. */
+function crosses({ request }: Asked, start: Asked): boolean {
+  if (request.kind !== 'clean' || !(startsJob(start.request) || asksForJob(start.request))) return false;
+  const { job, recovers = job?.id } = referencesOf(start.request);
+  const from = snapshotOf(start);
+  return request.removes.some(
+    (path) =>
+      leadsTo(path)(from) || (from === undefined && jobIdIn(path) === recovers) || start.request.kind === 'patch',
+  );
+}
+
 export class Gate {
   private readonly journal: JournalState;
   private readonly cluster: Cluster;
@@ -95,7 +107,12 @@ export class Gate {
   }
 
   async risks(): Promise<Risk[]> {
-    return risksAmong(await this.rivalRisks(), await risksOfCopies(this.workspace, this.start));
+    const underWay = this.journal.unsettled().filter((other) => other.request.kind !== 'clean' || this.isAtWork(other));
+    return risksAmong(
+      this.crossings(underWay),
+      await this.rivalRisks(),
+      await risksOfCopies(this.workspace, this.start),
+    );
   }
 
   /** Of the unfinished starts of the same job. `ownId` is for an upgrade that is taken up again. */
@@ -131,6 +148,7 @@ export class Gate {
     const disposal = since.find((other) => disposes(other, start));
     return risksAmong(
       rival && this.riskOf(rival),
+      this.crossings(since),
       user && needsConsent('snapshot-in-use', `${authorOf(user)} has just begun to start a job from it.`),
       disposal && blocks('broken-snapshot', `${authorOf(disposal)} has just begun to dispose of its snapshot.`),
     );
@@ -148,6 +166,29 @@ export class Gate {
     return this.rivalsAmong(this.journal.unsettled(), id).filter(
       (other) => isOfThisJob(other) && !this.isAtWork(other),
     );
+  }
+
+  private crossings(operations: readonly Operation[]): Risk[] {
+    return operations.flatMap((other) => [
+      ...(crosses(other, this.start)
+        ? [
+            blocks(
+              'broken-snapshot',
+              `${authorOf(other)} is removing checkpoints that it may need.`,
+              'Try again when that has ended.',
+            ),
+          ]
+        : []),
+      ...(crosses(this.start, other)
+        ? [
+            blocks(
+              'snapshot-in-use',
+              `${titleOf(other)}, by ${authorOf(other)}, is not finished, and may need a checkpoint that would be removed.`,
+              '"flinkdeck wait" follows that.',
+            ),
+          ]
+        : []),
+    ]);
   }
 
   private rivalsAmong(operations: readonly Operation[], ownId: string | undefined): Operation[] {

@@ -4,6 +4,7 @@ import type { JobName } from '../../flink/jobs';
 import type { Request } from '../../journal/entries';
 import type { Operation } from '../../journal/operation';
 import type { Launch } from '../../launch/launch';
+import type { Room } from '../../snapshots/room';
 import type { Risk, RiskCode } from '../../text/risk';
 import type { Workspace } from './workspace';
 
@@ -36,6 +37,8 @@ export interface OperationInput extends Overrides {
   call?: ClientCall;
   /** Runs a command of the user's own, and says why it has failed. */
   run?: () => Promise<string | undefined>;
+  /** For a clean-up: the files. */
+  room?: Room;
   /** The real change to a resource's spec, which may hold secrets too. */
   spec?: object;
   /** What its plan has found. The runner adds what it finds just before it sends. */

@@ -92,7 +92,7 @@ export class JobLock {
   /** Before an operation begins. What changes no launch goes on in an incident, and is only told. */
   risksOf(request: Request): Risk[] {
     const { doubt, team } = this;
-    const disposes = referencesOf(request).path !== undefined;
+    const disposes = referencesOf(request).path !== undefined || request.kind === 'clean';
     // A file that is skipped may be the one that says who needs the snapshot.
     const why = doubt ?? (disposes && team.hasSkipped ? team.warnings.join(' ') : undefined);
     if (why === undefined) return risksAmong(this.busy);

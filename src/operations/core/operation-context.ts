@@ -57,6 +57,7 @@ export class OperationContext<R extends Request = Request> {
   call?: ClientCall;
   run?: OperationInput['run'];
   spec?: object;
+  room?: OperationInput['room'];
   /** Tidies up, once the outcome is on disk. */
   afterwards?: () => void;
 

@@ -212,7 +212,7 @@ export class Runner {
         if (!parent) this.admit(gate, id, input);
         if (!parent) await waitForOldTasks(context, input);
         await lock?.beforeSending(parent !== undefined);
-        Object.assign(context, { call, spec: input.spec, run: input.run });
+        Object.assign(context, { call, spec: input.spec, run: input.run, room: input.room });
         await handler.send(context);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;

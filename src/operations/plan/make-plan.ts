@@ -67,6 +67,8 @@ async function partsOf(workspace: Workspace, intent: Intent, options: Planning):
       );
     case 'dispose':
       return planDisposal(workspace, intent, options);
+    case 'clean':
+      return (await import('./clean')).planClean(workspace, intent);
     case 'delete-jar':
       return planJarDeletion(workspace, intent.cluster, intent.jar);
     case 'command':

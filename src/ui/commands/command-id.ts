@@ -27,6 +27,7 @@ export type CommandId =
   | 'pods'
   | 'logs'
   | 'threads'
+  | 'storage'
   | 'history'
   | 'errors'
   | 'context'

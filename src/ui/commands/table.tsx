@@ -11,6 +11,7 @@ import { ThemeDialog } from '../dialogs/theme-dialog';
 import { HelpPage } from '../pages/help-page';
 import { HistoryPage } from '../pages/history-page';
 import { NoticesPage } from '../pages/notices-page';
+import { StoragePage } from '../pages/storage-page';
 import { ACTIONS } from './actions';
 import type { CommandId } from './command-id';
 
@@ -164,6 +165,14 @@ export const COMMANDS: Record<CommandId, ConsoleCommand> = {
     label: "A thread dump of the selected subtask's TaskManager",
     brief: 'Thread dump',
     hint: 'threads',
+  },
+  storage: {
+    group: 'View',
+    keys: ['F'],
+    label: 'Storage: which files take the room, and who needs them',
+    brief: 'Storage',
+    unavailable: ({ cluster }) => (cluster ? undefined : 'Select a job first.'),
+    run: ({ app, cluster }) => cluster && app.open('page', <StoragePage cluster={cluster.platform?.home ?? cluster} />),
   },
   history: {
     group: 'View',

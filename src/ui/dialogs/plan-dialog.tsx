@@ -42,6 +42,7 @@ const DIALOGS: Record<Action, { title: string; verb?: string; confirmBy: Confirm
   upgrade: { title: 'Upgrade', confirmBy: 'y', options: UPGRADE },
   rollback: { title: 'Roll back', confirmBy: 'y', options: UPGRADE },
   dispose: { title: 'Dispose', confirmBy: { word: 'dispose' } },
+  clean: { title: 'Clean storage', verb: 'clean', confirmBy: 'y' },
   'delete-jar': { title: 'Delete a jar', verb: 'delete', confirmBy: 'y' },
   kill: { title: 'Kill', confirmBy: 'y' },
   command: { title: 'Run a command', verb: 'run it', confirmBy: 'y' },
