@@ -1,3 +1,4 @@
+import { room } from './room.js';
 import { kerberos } from './kerberos.js';
 import { User } from '../support/user.js';
 import { againstFlink } from './against-flink.js';
@@ -30,6 +31,7 @@ const PARTS = {
   inspect,
   directory: crowdedDirectory,
   kubernetes: manyResources,
+  room,
   kerberos,
   masking,
   limits,

@@ -15,6 +15,7 @@ const applying =
   (build, ...more) =>
   ({ world }) => ['apply', '-f', world.jobFile({ shop: declared(world, build, ...more) })];
 
+const CLEAN = ['storage', 'clean', '--used-by', 'a,b', '--grace', '0s'];
 const isRunning = ({ job }) => job?.tasksRun === true;
 
 /** `succeeds` says when it has to, given no fault and no rival. */
@@ -44,6 +45,15 @@ export const COMMANDS = {
   'run from path': { words: ({ world, path }) => ['run', '-d', '-s', path, '-p', '2', RETAIN, world.jar(1), ...JOB] },
   dispose: { words: ({ path }) => ['savepoint', '--dispose', path] },
   prune: { words: () => ['savepoints', 'prune', '--keep', '1'] },
+  claim: {
+    words: ({ world }) => {
+      const { path = '/none' } =
+        world.snapshots.all.findLast(({ kind, job }) => kind === 'checkpoint' && !job.isLive) ?? {};
+      return ['run', '-d', '-s', path, '--claimMode', 'CLAIM', '-p', '2', RETAIN, world.jar(1), ...JOB];
+    },
+  },
+  clean: { words: () => CLEAN },
+  'clean checkpoints': { words: () => [...CLEAN, '--checkpoints-older-than', '0s'] },
   wait: { words: () => ['wait'] },
   list: { words: () => ['list'] },
 };

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { Readable } from 'node:stream';
 
-const CHANGES = ['appendFile', 'chmod', 'chown', 'copyFile', 'link', 'mkdir', 'rename', 'rm', 'writeFile'];
+const CHANGES = ['appendFile', 'chmod', 'chown', 'copyFile', 'link', 'mkdir', 'rename', 'rm', 'rmdir', 'writeFile'];
 const CALL_TAKES = 0.5;
 
 export function filesOf(proc) {
@@ -41,6 +41,14 @@ export function filesOf(proc) {
       return data.length;
     },
     fsyncSync() {},
+    rmSync(file, options) {
+      const isState = /\/(checkpoints|savepoints)\//.test(file);
+      if (isState) proc.reach(`before deleting ${file.endsWith('_metadata') ? 'a _metadata' : 'a file'}`, true);
+      if (!proc.isAlive) return;
+      if (isState) proc.world.rules.deleting(file, proc);
+      fs.rmSync(file, options);
+    },
+    lstatSync: (...args) => dated(fs.lstatSync(...args)),
     statSync: (...args) => dated(fs.statSync(...args)),
     readFileSync(file, ...rest) {
       if (file === '/proc/sys/kernel/random/boot_id') return host.name;
@@ -72,6 +80,7 @@ export function filesOf(proc) {
     ...Object.fromEntries(
       [...CHANGES, 'stat', 'statfs', 'readFile', 'readdir', 'realpath'].map((name) => [name, promised(name)]),
     ),
+    opendir: async (directory) => (await promised('readdir')(directory)).map((name) => ({ name })),
     async open(...args) {
       const fd = await promised('open')(...args);
       return {

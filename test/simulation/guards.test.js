@@ -107,6 +107,17 @@ const GUARDS = {
     'never in use',
     [step('stop'), step('run from path', { mainTakes: 4000, ...beside('dispose', 1000) })],
   ],
+  'the files that a live job has from its ancestor': [
+    ['snapshots/room/usage.ts', 'needs.holders.get(name)', 'undefined'],
+    'never in use',
+    [step('cancel'), step('claim'), step('clean')],
+  ],
+  "the files in a live job's directory": [
+    ['snapshots/room/usage.ts', "state === 'live'", 'false'],
+    'never in use',
+    [step('clean')],
+  ],
+
   'the masking of arguments': [
     ['text/secret-search.ts', 'SECRET_NAME.test(end) &&', 'false &&'],
     'no secret',

@@ -21,7 +21,7 @@ const fault = fc.oneof(
   fc.record({ kind: fc.constantFrom('kill', 'loss'), among: fc.constant('all'), at: evenly(150) }),
 );
 const command = fc.record({
-  name: fc.noBias(fc.constantFrom(...Object.keys(COMMANDS), ...STARTS, ...STARTS)),
+  name: fc.noBias(fc.constantFrom(...Object.keys(COMMANDS), ...STARTS, ...STARTS, 'clean checkpoints')),
   who: fc.nat(1),
   isElsewhere: rarely(fc.constant(true), 8),
   back: rarely(fc.constant(1), 4),
@@ -48,6 +48,8 @@ export const history = fc.record({
     ['suspend'],
     ['suspend', 'move'],
     ['upgrade'],
+    ['cancel'],
+    ['cancel', 'claim'],
     ['loss'],
     ['savepoint', 'loss'],
   ),

@@ -74,6 +74,21 @@ test('the release does not dispose of the savepoint of a job that is suspended t
   expect(live()).toHaveLength(1);
 });
 
+test('the release skips a clean-up in the record, and is kept from its checkpoints by the lease', async ({
+  world,
+  run,
+  live,
+}) => {
+  await run(ANN, 'cancel');
+  await world.clock.pass(5000);
+  await run(ANN, 'clean checkpoints', { fault: { kind: 'kill', at: /before deleting a _metadata/ } });
+  expect(await run(BOB, 'claim')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/from a newer flinkdeck[^]*is being changed already/),
+  });
+  expect(live()).toEqual([]);
+});
+
 for (const [first, second, whose] of [
   [ANN, BOB, 'the release keeps the way back of an upgrade that is cut off today'],
   [BOB, ANN, 'today keeps the way back of an upgrade that was cut off under the release'],

@@ -1,4 +1,6 @@
 // What must always hold, judged by what the model's clusters and storage see. It asks none of flinkdeck's code.
+import { readdirSync, readFileSync } from 'node:fs';
+
 export const SECRET = 'hunter-two-2';
 
 const verbOf = ({ words }) => words[0];
@@ -152,6 +154,27 @@ export class Rules {
     );
     if (last.state === 'LOST' && last.wasSeen && newest === snapshot && snapshot.job === last) return 'its job is lost';
     return line.suspendedAt === snapshot ? 'its job is suspended' : undefined;
+  }
+
+  /** flinkdeck itself deletes a file. */
+  deleting(file, proc) {
+    const { snapshots, clusters } = this.world;
+    this.world.tell(`${proc.name} deletes ${file}`);
+    if (!has(proc, 'clean')) return this.break('recovery only looks', `"${verbOf(proc)}" deletes a file`);
+    const list = `${proc.host.home}/.local/state/flinkdeck/cleaned`;
+    if (!readdirSync(list).some((name) => readFileSync(`${list}/${name}`, 'utf8').includes(file)))
+      this.break('the list comes first', `${file} is in no list`);
+    const live = Object.values(clusters).flatMap(({ jobs }) => jobs.filter(({ isLive }) => isLive));
+    if (live.some(({ id }) => file.includes(`/${id}/`))) this.break('never in use', 'its job is live');
+    const isRestored = (each) => live.some((job) => job.restored === each && !job.lastCheckpoint);
+    const user = snapshots.all.find(
+      (each) => snapshots.filesOf(each).includes(file) && (snapshots.hasMetadata(each) || isRestored(each)),
+    );
+    if (user) this.break('never in use', `${user.path} names it`);
+    const snapshot = file.endsWith('/_metadata') && snapshots.find(file);
+    if (!snapshot) return;
+    const need = has(proc, '--checkpoints-older-than') ? this.#needOf(snapshot) : 'nobody has chosen to remove it';
+    if (need && snapshots.isWhole(snapshot)) this.break('never in use', need);
   }
 
   disposing(snapshot, proc) {

@@ -30,7 +30,7 @@ export interface Replies {
   };
   '/jobs/:id/config': { 'execution-config': { 'object-reuse-mode': boolean } };
   '/jobs/:id/checkpoints': {
-    counts?: { completed: number };
+    counts?: { completed: number; restored: number };
     latest?: { completed?: Checkpoint | null; restored?: Checkpoint | null };
     history: Checkpoint[];
   };

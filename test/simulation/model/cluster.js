@@ -233,10 +233,11 @@ export class Cluster {
     this.clock.after(this.mainTakes, () => this.mains.delete(main) && settle(end));
   }
 
-  #start({ jobId: id = this.newId(32), savepointPath, allowNonRestoredState }, program, { restores, sender }) {
+  #start({ jobId: id = this.newId(32), savepointPath, allowNonRestoredState, ...rest }, program, { restores, sender }) {
     const { jobs } = this.#memory;
     if (jobs.has(id)) throw refusal(400, 'DuplicateJobSubmissionException: Job has already been submitted.');
     const job = new Job(this, id, program, restores || undefined);
+    job.claims = Boolean(restores) && JSON.stringify(rest).includes('"CLAIM"');
     jobs.set(id, job);
     const unknown = restores?.operators?.find((each) => !program.plan.nodes.some((node) => node.id === each));
     const problem =

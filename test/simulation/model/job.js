@@ -104,9 +104,14 @@ export class Job {
     if (!ends) this.#underWay.add(fail);
     this.#after(SNAPSHOT_TAKES, () => {
       this.#underWay.delete(fail);
-      if (kind === 'checkpoint') this.#discard(this.lastCheckpoint);
+      if (kind === 'checkpoint') this.#discard(this.lastCheckpoint ?? (this.claims ? this.restored : undefined));
+      // A claimed checkpoint's shared file stays in use for good. Nothing ever deletes one, nor what an aborted checkpoint has left.
+      const upload = () => cluster.snapshots.writeFile(`${cluster.directory}/checkpoints/${this.id}/shared`, at);
+      if (kind === 'checkpoint' && !this.shared)
+        [this.shared] = [(this.claims && this.restored.shared) || upload(), upload()];
+      const shared = kind === 'checkpoint' ? this.shared : undefined;
       const operators = this.program.plan.nodes.map((node) => node.id);
-      const snapshot = cluster.snapshots.write({ id, at, kind, path, operators, job: this });
+      const snapshot = cluster.snapshots.write({ id, at, kind, path, operators, shared, job: this });
       this.snapshots.push(snapshot);
       if (!ends) return done(snapshot);
       this.#after(ENDS_IN, () => {
@@ -182,7 +187,7 @@ export class Job {
         savepoint: entry(this.snapshots.findLast(({ kind }) => kind !== 'checkpoint')),
         restored: restored && {
           ...{ id: restored.id, restore_timestamp: Math.floor(this.startedAt) },
-          ...{ is_savepoint: true, external_path: restored.path },
+          ...{ is_savepoint: !this.claims, external_path: restored.path },
         },
       },
     };

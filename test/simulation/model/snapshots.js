@@ -1,6 +1,8 @@
 // The model's snapshots, as files that the real reader of `_metadata` opens.
 import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 
+import { basename } from 'node:path';
+
 const STATE = 'counts';
 
 const pathOf = (location) => location.replace(/^file:/, '');
@@ -16,10 +18,13 @@ function javaValue(value) {
   return ['73', type, Object.values(value).map(javaValue)];
 }
 
-/** Format 4, with one subtask of keyed state for each operator, all in one file beside it. */
-function metadataOf({ id, kind, operators, file }) {
+/** Format 4, with one subtask of keyed state for each operator: in one file beside it and, for a checkpoint, a shared one. */
+function metadataOf({ id, kind, operators, file, shared }) {
+  const raw = shared
+    ? ['07', number(0, 4), number(1, 4), number(0, 8), '02', number(STATE.length, 8), text(`file:${shared}`)]
+    : '00';
   const keyed = ['07', number(0, 4), number(1, 4), number(0, 8), '06', text(file), number(STATE.length, 8)];
-  const subtask = [number(0, 4), number(0, 4), number(0, 4), keyed, '00', number(0, 4), number(0, 4)];
+  const subtask = [number(0, 4), number(0, 4), number(0, 4), keyed, raw, number(0, 4), number(0, 4)];
   const action = { savepoint: 'NONE', stop: 'SUSPEND', drain: 'TERMINATE' }[kind];
   const checkpointType = action ? { formatType: 'CANONICAL', postCheckpointAction: action } : { name: 'Checkpoint' };
   return bytes(
@@ -33,11 +38,24 @@ function metadataOf({ id, kind, operators, file }) {
 export class Snapshots {
   all = [];
 
+  #files = 0;
+
+  /** Returns its path. */
+  writeFile(directory, at) {
+    const file = `${directory}/${number(this.#files++, 4)}-0000-4000-8000-000000000000`;
+    mkdirSync(directory, { recursive: true });
+    writeFileSync(file, STATE);
+    utimesSync(file, at / 1000, at / 1000);
+    return file;
+  }
+
+  filesOf({ path, file, shared }) {
+    return [`${pathOf(path)}/${file}`, shared ?? []].flat();
+  }
+
   write(snapshot) {
     const directory = pathOf(snapshot.path);
-    mkdirSync(directory, { recursive: true });
-    snapshot.file = `state-${this.all.length}`;
-    writeFileSync(`${directory}/${snapshot.file}`, STATE);
+    snapshot.file = basename(this.writeFile(directory, snapshot.at));
     writeFileSync(`${directory}/_metadata`, metadataOf(snapshot));
     for (const file of [`${directory}/_metadata`, directory]) utimesSync(file, snapshot.at / 1000, snapshot.at / 1000);
     this.all.push(snapshot);
@@ -54,7 +72,7 @@ export class Snapshots {
   }
 
   isWhole(snapshot) {
-    return this.hasMetadata(snapshot) && existsSync(`${pathOf(snapshot.path)}/${snapshot.file}`);
+    return this.hasMetadata(snapshot) && this.filesOf(snapshot).every(existsSync);
   }
 
   loseFile(snapshot) {

@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { layOutFlink, type Settings } from '../flink';
 
 /** A real Flink whose s3:// paths end in a directory, which `buckets` names. */
-export async function startFlinkOnS3(settings?: Settings) {
-  const flink = await layOutFlink('1.20', settings, 4);
+export async function startFlinkOnS3(settings?: Settings, slots = 4) {
+  const flink = await layOutFlink('1.20', settings, slots);
   const { home, directory } = flink.layout;
   const [classes, buckets] = [join(directory, 'classes'), join(directory, 'buckets')];
   const source = fileURLToPath(new URL('DiskBucket.java', import.meta.url));
