@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Kept to syntax that an old Node can parse, so that the version message gets through.
-import { createRequire } from 'module';
+// It is CommonJS, which Node starts sooner than a module.
 
 const [major, minor] = process.versions.node.split('.').map(Number);
 
@@ -10,7 +10,7 @@ if (major < 20 || (major === 20 && minor < 19)) {
 }
 
 try {
-  createRequire(import.meta.url)('../dist/start.cjs');
+  require('../dist/start.cjs');
 } catch (error) {
   if (error.code === 'MODULE_NOT_FOUND') console.error('flinkdeck is not built yet: run "npm run build".');
   else console.error(error.next ? `${error.message} ${error.next}` : error);

@@ -1,26 +1,12 @@
-import { build, transform } from 'esbuild';
+import { build } from 'esbuild';
+import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
-import { BUNDLE, noticesOf } from './bundle.js';
+import { basename, join } from 'node:path';
+import { noticesOf, PROGRAM } from './bundle.js';
 
 const NOTICES = 'dist/THIRD-PARTY-NOTICES.txt';
-
-// esbuild makes a chunk for each set of importers, and Node takes a while over each. With every late import importing
-// the program's core too, that core is one chunk instead of fifty.
-const oneCore = {
-  name: 'one-core',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) =>
-      kind === 'dynamic-import' && !resolveDir.startsWith(resolve('node_modules'))
-        ? { path: `./${relative('.', resolve(resolveDir, path))}`, namespace: 'late' }
-        : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: 'late' }, ({ path }) => ({
-      contents: `import './src/cli/dispatch'; export * from ${JSON.stringify(path)};`,
-      resolveDir: '.',
-    }));
-  },
-};
+/** Half of the program's size, which every start would have to read. */
+const SELDOM_USED = ['@aws-sdk/client-s3', 'jks-js', 'tar'];
 
 // Suites that run side by side each ask for a build, and must not pull it from under one another.
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -31,31 +17,35 @@ const inputs = ['src', 'themes', 'scripts'].flatMap((folder) => [
 
 if ([...inputs, 'package.json', 'package-lock.json'].some((path) => modified(path) >= modified(NOTICES))) {
   rmSync('dist', { recursive: true, force: true });
-  // What is imported late goes into chunks, so that a command neither loads nor parses the console.
-  const { metafile, outputFiles } = await build({
-    ...BUNDLE,
-    plugins: [...BUNDLE.plugins, oneCore],
-    outdir: 'dist/chunks',
-    splitting: true,
-    entryNames: '[name]-[hash]',
-    outExtension: { '.js': '.cjs' },
-    write: false,
-  });
-  // esbuild splits only ES modules, and Node 20 keeps compiled code only of scripts.
-  mkdirSync('dist/chunks', { recursive: true });
-  for (const { path, text } of outputFiles) {
-    const options = { format: 'cjs', target: BUNDLE.target, minify: true, supported: { 'dynamic-import': false } };
-    writeFileSync(path, (await transform(text, options)).code);
+  mkdirSync('dist');
+  const fileOf = (library) => `./${library.replace(/\W+/g, '-').replace(/^-/, '')}.cjs`;
+  const apart = {
+    name: 'apart',
+    setup: (bundler) =>
+      bundler.onResolve({ filter: new RegExp(`^(${SELDOM_USED.join('|')})$`) }, ({ path }) => ({
+        path: fileOf(path),
+        external: true,
+      })),
+  };
+  const { metafile, outputFiles } = await build({ ...PROGRAM, plugins: [apart, ...PROGRAM.plugins], write: false });
+  for (const library of SELDOM_USED) {
+    const stdin = { contents: `module.exports = require('${library}');`, resolveDir: '.' };
+    const built = await build({ ...PROGRAM, entryPoints: undefined, stdin, outfile: join('dist', fileOf(library)) });
+    Object.assign(metafile.inputs, built.metafile.inputs);
   }
-  const [main] = Object.entries(metafile.outputs).find(
-    ([, { entryPoint }]) => entryPoint === BUNDLE.entryPoints.flinkdeck,
+  // ASCII is read faster. esbuild escapes all but what stands in regular expressions.
+  const contents = outputFiles[0].text.replace(
+    /[^\0-\x7f]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+  const program = `flinkdeck-${createHash('sha256').update(contents).digest('hex').slice(0, 8)}.js`;
+  writeFileSync(join('dist', program), `(function(module,require){${contents}})`);
+  const commands = readdirSync('src/cli/commands').map((name) => basename(name, '.ts'));
   await build({
-    ...BUNDLE,
+    ...PROGRAM,
     entryPoints: ['src/cli/start.ts'],
     outfile: 'dist/start.cjs',
-    format: 'cjs',
-    define: { 'process.env.MAIN_CHUNK': JSON.stringify(relative('dist', main)) },
+    define: { 'process.env.PROGRAM': JSON.stringify(program), 'process.env.COMMANDS': JSON.stringify(commands.join()) },
   });
   writeFileSync(NOTICES, noticesOf(metafile));
 }

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { lazyImports } from './lazy-imports.js';
 import { inkTableAsModule, inkTablePath } from './ink-table.js';
 
 /** Yoga would await a fetch() of its WebAssembly from a data: URL, and so load all of Node's HTTP client. */
@@ -66,6 +67,38 @@ export const BUNDLE = {
 
   plugins: [trim],
   logLevel: 'warning',
+};
+
+const compile = `require(${JSON.stringify(resolve('src/host/v8-flags.ts'))}).leaveWasmUnoptimised(); mod = new WebAssembly.Module`;
+
+const quickStart = {
+  name: 'quick-start',
+  setup(bundler) {
+    // Making a segmenter takes 12 ms, and text in ASCII needs none.
+    bundler.onLoad({ filter: /wrap-ansi[\\/]index\.js$|ink[\\/]build[\\/]line-update\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(
+        /new Intl\.Segmenter\(.*\)/,
+        '{ segment(text) { return (this.made ??= $&).segment(text); } }',
+      ),
+    }));
+    // undici wants a limit and a class of node:http, and node:assert only when an assertion fails.
+    bundler.onLoad({ filter: /undici[\\/]lib[\\/](core|dispatcher|api)[\\/][\w-]+\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8')
+        .replace("require('node:assert')", "(holds, why) => holds || require('node:assert')(holds, why)")
+        .replace("const http = require('node:http')", 'const http = { maxHeaderSize: 16384 }')
+        .replace("const { IncomingMessage } = require('node:http')", 'class IncomingMessage {}')
+        .replaceAll('mod = new WebAssembly.Module', compile),
+    }));
+  },
+};
+
+/** As it is shipped: one script, since Node 20 keeps compiled code only of those. */
+export const PROGRAM = {
+  ...BUNDLE,
+  format: 'cjs',
+  jsx: 'automatic',
+  supported: { 'dynamic-import': false },
+  plugins: [...BUNDLE.plugins, quickStart, lazyImports],
 };
 
 /** The licence of every package that went into a bundle. */

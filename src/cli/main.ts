@@ -1,8 +1,11 @@
-import { keepHeapSmall } from '../host/heap';
+import { keepHeapSmall } from '../host/v8-flags';
 import { asFailure, Failure } from '../text/failure';
 import { EXIT, Interruption } from './command';
 import { dispatch } from './dispatch';
 import { Output } from './output';
+
+// For the cache of compiled code, which loads this.
+export { withDefaultFlags } from '../host/v8-flags';
 
 const output = new Output(process.stdout, process.stderr, () => process.stdin);
 

@@ -1,12 +1,16 @@
 // Compiling the program takes Node longer than most commands take to run, and Node 20 keeps nothing of that work. So the
-// program's chunks are loaded here, with V8's compiled code from the last run.
+// program is loaded here, with V8's compiled code from the last run.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 
-type Factory = (module: { exports: unknown }, require: (id: string) => unknown) => void;
+/** What the script exports. */
+interface Program {
+  withDefaultFlags<T>(work: () => T): T;
+}
+
+type Factory = (module: { exports?: Program }, require: NodeJS.Require) => void;
 
 /** By then a console has drawn its first frames, whose code is kept too. */
 const SAVED_AFTER = 3000;
@@ -24,51 +28,38 @@ function readCode(file: string): Buffer | undefined {
   }
 }
 
-function saveCode(directory: string, scripts: ReadonlyMap<string, Script>): void {
+function saveCode(file: string, script: Script, program: Program): void {
+  const directory = dirname(file);
   try {
     mkdirSync(directory, { recursive: true, mode: 0o700 });
-    for (const file of readdirSync(directory).map((name) => join(directory, name)))
-      if (Date.now() - (statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) > KEPT_FOR)
-        rmSync(file, { force: true });
-    for (const [file, script] of scripts) {
-      const data = Buffer.concat([Buffer.alloc(CHECKSUM), script.createCachedData()]);
-      data.writeUInt32BE(crc32(data.subarray(CHECKSUM)));
-      writeFileSync(`${file}.${process.pid}`, data, { mode: 0o600 });
-      renameSync(`${file}.${process.pid}`, file);
-    }
+    for (const old of readdirSync(directory).map((name) => join(directory, name)))
+      if (Date.now() - (statSync(old, { throwIfNoEntry: false })?.mtimeMs ?? 0) > KEPT_FOR)
+        rmSync(old, { force: true });
+    const data = Buffer.concat([Buffer.alloc(CHECKSUM), program.withDefaultFlags(() => script.createCachedData())]);
+    data.writeUInt32BE(crc32(data.subarray(CHECKSUM)));
+    writeFileSync(`${file}.${process.pid}`, data, { mode: 0o600 });
+    renameSync(`${file}.${process.pid}`, file);
   } catch {
     // Without a place for it, each start compiles afresh.
   }
 }
 
-/** Runs a CommonJS chunk and those that it requires. A chunk's name must change with its content. */
-export function runWithCodeCache(entry: string, directory: string): void {
-  const modules = new Map<string, { exports: unknown }>();
-  const unsaved = new Map<string, Script>();
-  const requireOfNode = createRequire(entry);
+/** Runs a script in ASCII that is a `Factory`. Its name must change with its content. Each `use` keeps only the code that it has run. */
+export function runWithCodeCache(path: string, directory: string, use: string): void {
+  const file = join(directory, `${basename(path)}-${use}-${process.version}-${process.arch}`);
+  const cachedData = readCode(file);
 
-  const load = (path: string): unknown => {
-    const loaded = modules.get(path);
-    if (loaded) return loaded.exports;
-    const file = join(directory, `${basename(path)}-${process.version}-${process.arch}`);
-    const cachedData = readCode(file);
-    const script = new Script(`(function(module,require){${readFileSync(path, 'utf8')}\n})`, {
-      filename: path,
-      cachedData,
-    });
-    if (!cachedData || script.cachedDataRejected) unsaved.set(file, script);
-    const module = { exports: {} };
-    modules.set(path, module);
-    (script.runInThisContext() as Factory)(module, (id) =>
-      id.startsWith('.') ? load(resolve(dirname(path), id)) : requireOfNode(id),
-    );
-    return module.exports;
-  };
+  const script = new Script(readFileSync(path, 'latin1'), {
+    filename: path,
+    cachedData,
+  });
+  const module: Parameters<Factory>[0] = {};
+  let isSaved = cachedData !== undefined && !script.cachedDataRejected;
   const save = (): void => {
-    if (unsaved.size > 0) saveCode(directory, unsaved);
-    unsaved.clear();
+    if (!isSaved && module.exports) saveCode(file, script, module.exports);
+    isSaved = true;
   };
-  setTimeout(save, SAVED_AFTER).unref();
+  if (!isSaved) setTimeout(save, SAVED_AFTER).unref();
   process.once('exit', save);
-  load(entry);
+  (script.runInThisContext() as Factory)(module, require);
 }

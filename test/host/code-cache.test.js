@@ -4,13 +4,15 @@ import { buildSync } from 'esbuild';
 import { expect } from 'vitest';
 import { test } from '../support/fixtures.js';
 
-/** Runs two small chunks through the cache in a process of their own. */
+/** Runs a small script through the cache in a process of their own. */
 function starter(user, directory) {
-  user.write('chunks/word-1.cjs', 'module.exports = "started";');
-  const entry = user.write('chunks/main-1.cjs', 'require("node:fs").writeSync(1, require("./word-1.cjs"));');
+  const program =
+    'module.exports = { withDefaultFlags: (work) => work() }; require("node:fs").writeSync(1, "started");';
+  const entry = user.write('main-1.js', `(function (module, require) { ${program} })`);
   buildSync({ entryPoints: ['src/host/code-cache.ts'], format: 'cjs', outfile: user.path('cache.cjs') });
   const script = 'require("./cache.cjs").runWithCodeCache(...process.argv.slice(1))';
-  return () => execFileSync(process.execPath, ['-e', script, entry, directory], { cwd: user.home, encoding: 'utf8' });
+  return () =>
+    execFileSync(process.execPath, ['-e', script, entry, directory, 'list'], { cwd: user.home, encoding: 'utf8' });
 }
 
 test('compiled code is kept, used as it is, and made again when it is damaged', ({ user }) => {

@@ -191,6 +191,7 @@ export class Process {
         ...{ stdout: stream('stdout'), stderr: stream('stderr'), stdin: {}, on() {}, once() {} },
         ...{ versions: process.versions, platform: process.platform, nextTick: process.nextTick },
         exit: (status) => this.#end(status),
+        uptime: () => clock.now / 1000,
         kill(pid) {
           if (!host.processes[pid - 1]?.isAlive) throw failure('ESRCH');
           return true;

@@ -33,6 +33,9 @@ const LOOK_AGAIN_AFTER = 30_000;
 const REQUESTS_PER_SECOND = 18;
 const BACKGROUND_PER_SECOND = 16;
 
+/** `performance` takes longer to load than a request takes. */
+const steadyClock = (): number => process.uptime() * 1000;
+
 /** HTTP to one cluster: its addresses, credentials, redirects and request budget. */
 export class Transport {
   private readonly bases: string[];
@@ -74,7 +77,7 @@ export class Transport {
   /** Waits, a second at most, until the requests made so far no longer count against the budget. */
   async refillBudget(): Promise<void> {
     const last = this.departures.at(-1);
-    if (last !== undefined) await sleep(Math.max(0, last + 1000 - performance.now()));
+    if (last !== undefined) await sleep(Math.max(0, last + 1000 - steadyClock()));
   }
 
   close(): void {
@@ -233,7 +236,7 @@ export class Transport {
     const { departures } = this;
     if (!background && this.allowance > 0) return void this.allowance--;
     for (;;) {
-      const now = performance.now();
+      const now = steadyClock();
       while ((departures[0] ?? now) <= now - 1000) departures.shift();
       const blocking = departures.at(-(background ? BACKGROUND_PER_SECOND : REQUESTS_PER_SECOND));
       if (blocking === undefined) return void departures.push(now);
