@@ -18,6 +18,9 @@ const REMEMBERED_JOBS = 1000;
 
 /** How each job id came about. Flink repeats ids: up to 1.15, every highly available application's is all zeros. */
 export class JobStarts {
+  /** Changes whenever a start is learned of. */
+  revision = 0;
+
   constructor(private readonly buckets: Buckets) {}
 
   /** Oldest first. */
@@ -63,6 +66,7 @@ export class JobStarts {
   }
 
   private add(jobId: string, origin: JobStart): void {
+    this.revision++;
     const others = this.all(jobId).filter(
       ({ operationId, launchId }) => operationId !== origin.operationId || launchId !== origin.launchId,
     );

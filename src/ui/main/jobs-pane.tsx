@@ -12,6 +12,7 @@ import { absenceLines, staleMark } from '../widgets/reading-lines';
 import { scrollCaption, Table } from '../widgets/table';
 import { useAnswers, usePulse } from './header';
 import type { JobList } from './use-job-list';
+import { remembered } from '../../text/remembered';
 
 /** Above the last data, why it is no longer renewed. */
 export function useOutageLines(cluster: Cluster, width: number): Spans[] {
@@ -40,12 +41,15 @@ function firstContactLines(width: number): Spans[] {
 function useUnadopted(): number {
   const { monitor } = useApp().parts;
   const { latest } = useMonitor(() => monitor.runs);
-  const [journal, revision] = useJournal();
+  const [{ jobStarts }] = useJournal();
+  const { revision } = jobStarts;
+  // Thousands of rows stay the same from one poll to the next.
+  const verdicts = useMemo(() => ({ revision, of: new WeakMap<JobRow, boolean>() }), [revision]);
   return useMemo(() => {
     const isUnknown = (row: JobRow): boolean =>
-      !hasEnded(row.job) && !managerOf(row) && journal.jobStarts.of(row.job.id, row.cluster).length === 0;
-    return revision >= 0 ? latest.filter(isUnknown).length : 0;
-  }, [latest, journal, revision]);
+      !hasEnded(row.job) && !managerOf(row) && jobStarts.of(row.job.id, row.cluster).length === 0;
+    return latest.filter((row) => remembered(verdicts.of, row, () => isUnknown(row))).length;
+  }, [latest, jobStarts, verdicts]);
 }
 
 export function JobsPane({
