@@ -171,6 +171,7 @@ export const COMMANDS: Record<CommandId, ConsoleCommand> = {
     keys: ['F'],
     label: 'Storage: which files take the room, and who needs them',
     brief: 'Storage',
+    givesWay: true,
     unavailable: ({ cluster }) => (cluster ? undefined : 'Select a job first.'),
     run: ({ app, cluster }) => cluster && app.open('page', <StoragePage cluster={cluster.platform?.home ?? cluster} />),
   },

@@ -17,16 +17,12 @@ const HEADINGS: Record<CommandInfo['group'], string> = {
 
 /** The groups of each column, for as many columns as fit. */
 const COLUMNS: CommandInfo['group'][][][] = [
-  [['Yours', 'Act', 'View', 'Move', 'Read', 'Console']],
+  [['Yours', 'Act', 'View', 'Move', 'Console']],
   [
-    ['Yours', 'Act', 'Read', 'Console'],
+    ['Yours', 'Act', 'Console'],
     ['View', 'Move'],
   ],
-  [
-    ['Yours', 'Act'],
-    ['View', 'Read'],
-    ['Move', 'Console'],
-  ],
+  [['Yours', 'Act'], ['View'], ['Move', 'Console']],
 ];
 const COLUMN = 38;
 
@@ -58,9 +54,13 @@ function reasonLines(offers: readonly Offer[], width: number): Spans[] {
 function helpLines(offers: readonly Offer[], width: number): Spans[] {
   const columns = COLUMNS[Math.max(0, Math.min(COLUMNS.length, Math.floor((width + 2) / COLUMN)) - 1)] ?? [];
   const palette = offers.find(({ id }) => id === 'palette')?.command.keys[0] ?? ':';
+  const inText = offers.flatMap(({ command }) =>
+    command.group === 'Read' ? `${keysLabel(command)} ${(command.brief ?? command.label).toLowerCase()}` : [],
+  );
   const blocks = columns.map((groups) => groups.flatMap((group) => groupLines(group, offers, palette)));
   return [
     ...sideBySide(blocks, Math.min(48, Math.floor((width + 2) / columns.length) - 2)),
+    ...wrap(inText.join('  '), width, ['title', `${HEADINGS.Read}  `]),
     ...reasonLines(offers, width),
     ...wrap(
       [

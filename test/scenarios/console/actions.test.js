@@ -48,7 +48,7 @@ onRealFlink((test) => {
     const deck = user.open();
     await deck.select('pruned');
     await deck.press(':prune\r', 'Nothing to prune');
-    await deck.press('\t\t\x15x', 'Keep is "x"');
+    await deck.press('\t\t\x15x', 'Keep must be a whole number');
     await deck.press('\x151\r', 'Deletes 2 savepoints');
     await deck.confirm('prune');
     await deck.see('2 of 2 operations succeeded');
@@ -115,7 +115,8 @@ onRealFlink((test) => {
     await deck.press(user.path('ke'), 'kept/  on this host');
     await deck.press('tab', 'savepoint-copy/  on this host');
     await deck.press('tab', /› \S*kept\/savepoint-copy /);
-    await deck.press('\r\r');
+    await deck.press('enter', 'Allow non-restored state');
+    await deck.press('enter');
     await deck.confirm('enter');
     expect(await flink.restoredPath(await flink.running('completed'))).toBe(`file:${copy}`);
   });

@@ -8,7 +8,7 @@ onRealFlink((test) => {
     await deck.see(/▸ crashing .*✖ restart loop[^]*✖ restart loop: bad record \(for \d+s\)/);
     await deck.press('enter', /restart-loop[^]*seen \d+ times/);
     await deck.press('enter', /Exception of crashing[^]*RuntimeException: wrapped/);
-    await deck.press('l', /Log of TaskManager[^]*WARN +Task - count \(1\/1\)#\d+/);
+    await deck.press('l', /Log of crashing on TaskManager[^]*WARN +Task - count \(1\/1\)#\d+/);
     await deck.press('/bad record\r', /Caused by: .*bad record[^]*\d+ of \d+ lines/);
     await deck.press('qq4', /COUNT +FIRST +LAST[^]* ago +IllegalArgumentException: bad record/);
     expect(deck.screen.match(/ ago +Illegal/g)).toHaveLength(1);
@@ -27,7 +27,7 @@ onRealFlink((test) => {
     await deck.press('t', /│ "count \(1\/1\)#0".*\n[^]*threads at/);
     await deck.press('q2', /Hottest methods[^]*Thread\.sleep[^]*TestJob\$Count\.map/);
     await deck.press('3/busytimemsper !changelog\r', /▸ busyTimeMsPerSecond/);
-    await deck.press('enter', /(9\d|100)% +the max over its subtasks[^]*█/);
+    await deck.press('enter', /(9\d|100)% +the max over its subtasks[^]*┤.*─/);
     await deck.press('qq3', 'completed');
     await deck.press('G\r', /ACKED[^]*count +1\/1/);
     await deck.press('G\r', /START DELAY +ALIGNMENT +SYNC +ASYNC/);

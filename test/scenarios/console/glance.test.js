@@ -25,7 +25,7 @@ onRealFlink((test) => {
     await flink.startCounter('slow', { pace: 0, slow: 50, padding: 20_000 });
     const deck = user.open([], { columns: 80, rows: 24 });
     await deck.see(
-      /▲ backpressure from "count" \(for .*[^]*raise the\s[^]*events ░+ \d+% backpressured {2}→ {2}count █+ \d+% busy/,
+      /▲ backpressure from "count" \(for .*[^]*Speed it up[^]*events ░+ \d+% backpressured {2}→ {2}count █+ \d+% busy/,
     );
     await deck.press('\r2', /Source: events +\d+% ▏ +\d+% ░{5}[^]*→ pace[^]*count +\d+% █{5}/);
     await deck.see(/\d+ +\d+ {2}pace/);
