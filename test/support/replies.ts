@@ -25,7 +25,7 @@ export interface Replies {
   '/jars/:id/run': { jobid?: string; errors?: string[] };
   '/jobs/overview': { jobs: JobOverview[] };
   '/jobs/:id': {
-    vertices: { id: string; parallelism: number; maxParallelism: number }[];
+    vertices: { id: string; parallelism: number; maxParallelism: number; metrics: { 'read-records': number } }[];
     plan: { nodes: object[] };
   };
   '/jobs/:id/config': { 'execution-config': { 'object-reuse-mode': boolean } };

@@ -51,10 +51,10 @@ const STORES = {
   },
   async hdfs({ user, own }, version) {
     const hdfs = await own(startHdfs());
-    const hadoop = { HADOOP_CONF_DIR: hdfs.conf, HADOOP_CLASSPATH: `${hdfs.conf}:${process.env.HADOOP_JARS}/*` };
-    for (const env of [process.env, user.env]) Object.assign(env, hadoop);
-    await own({ stop: () => Object.keys(hadoop).forEach((key) => delete process.env[key]) });
-    const flink = await own(startFlink(version, settingsAt('hdfs://pair')));
+    user.env.HADOOP_CONF_DIR = hdfs.conf;
+    // Flink puts this on its class path.
+    const hadoop = { 'env.hadoop.conf.dir': `${hdfs.conf}:${process.env.HADOOP_JARS}/*` };
+    const flink = await own(startFlink(version, { ...settingsAt('hdfs://pair'), ...hadoop }));
     return {
       flink,
       put: (path) => put(user.path(`more/${path}`)),

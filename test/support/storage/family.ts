@@ -4,7 +4,11 @@ import { type Flink, QUICK_TO_MISS, type Settings, until } from '../flink';
 
 export const FAMILY_SETTINGS: Settings = {
   ...QUICK_TO_MISS,
+  'metrics.fetcher.update-interval': 200,
+  'web.refresh-interval': 200,
   'state.backend.type': 'rocksdb',
+  // A compaction would soon replace the files that a job has from its ancestors.
+  'state.backend.rocksdb.compaction.style': 'NONE',
   'execution.checkpointing.incremental': 'true',
   'execution.checkpointing.data-inline-threshold': '0',
   'execution.checkpointing.externalized-checkpoint-retention': 'RETAIN_ON_CANCELLATION',
@@ -19,7 +23,6 @@ export interface Member {
   snapshot?: string;
 }
 
-// Checkpoints are taken one by one, since a compaction would soon replace the files that a job has from its ancestors.
 const OPTIONS = { keyed: true, checkpoint: 3_600_000, pace: 5 };
 const MERGING = { 'execution.checkpointing.file-merging.enabled': 'true' };
 
@@ -27,7 +30,10 @@ async function complete(flink: Flink, id: string, kind: 'checkpoints' | 'stop', 
   const trigger = (await flink.post<'/jobs/:id/stop'>(`/jobs/${id}/${kind}`, body))['request-id'];
   const route = `/jobs/${id}/${kind === 'stop' ? 'savepoints' : kind}/${trigger}`;
   const result = await until(kind, async () => (await flink.get<'/jobs/:id/savepoints/:id'>(route)).operation);
-  if ('failure-cause' in result) throw new Error(JSON.stringify(result));
+  if ('failure-cause' in result)
+    throw new Error(
+      `${kind} of ${JSON.stringify((await flink.jobs()).find(({ jid }) => jid === id)?.name)}: ${JSON.stringify(await flink.get(`/jobs/${id}/exceptions`))}`,
+    );
   return result.location;
 }
 
@@ -55,6 +61,8 @@ export async function growFamilies(flink: Flink, seed: number) {
       const member: Member = { id, name };
       members.push(member);
       mustSave ||= mode !== 'NO_CLAIM' && savepointPath?.includes('savepoint-') === true;
+      const read = async () => (await flink.get<'/jobs/:id'>(`/jobs/${id}`)).vertices.at(-1)!.metrics['read-records'];
+      await until('some state', async () => (await read()) > 0);
       await complete(flink, id, 'checkpoints', {});
       if (index === 2) break;
       if (saves || mustSave) {
