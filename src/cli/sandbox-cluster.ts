@@ -55,7 +55,7 @@ export function mentionSandbox({ directories, env }: SandboxUser, urls: readonly
     : undefined;
 }
 
-async function hasSlots(user: SandboxUser, url: string): Promise<boolean> {
+export async function hasSlots(user: SandboxUser, url: string): Promise<boolean> {
   const rest = new Rest({ urls: [url], tls: () => sandboxTls(user, [url]) });
   return (await readOverview(rest).finally(() => rest.close())).slots > 0;
 }

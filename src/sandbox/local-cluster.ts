@@ -128,7 +128,7 @@ export interface Daemon extends ProcessIdentity {
 
 /** Flink's foreground scripts exec down to the JVM, so the child's id is the JVM's own. */
 export function startDaemon(
-  { home, directory }: ClusterLayout,
+  { home, directory }: Pick<ClusterLayout, 'home' | 'directory'>,
   role: Role,
   env: Environment,
   args: string[] = [],

@@ -9,11 +9,13 @@ import { buildDemoJars } from './demo-jobs';
 import { DEFAULT_VERSION, installFlink, type Report } from './install';
 import { KEY_PASSWORD, makeKeystore, requireJdk } from './java';
 import { awaitDaemons, configureCluster, freePort, requireHome, startDaemon, stopDaemons } from './local-cluster';
+import { Failure } from '../text/failure';
 
 const record = v.object({
   url: v.string(),
   version: v.string(),
   jar: v.string(),
+  home: v.optional(v.string()),
   daemons: v.array(v.object({ pid: v.number(), started: v.optional(v.string()) })),
 });
 
@@ -96,6 +98,7 @@ export class Sandbox {
       url: `http://127.0.0.1:${restPort}`,
       version: installed,
       jar: join(directory, 'demo.jar'),
+      home,
       daemons,
     };
     try {
@@ -107,6 +110,19 @@ export class Sandbox {
       await stopDaemons(daemons);
       throw error;
     }
+  }
+
+  /** Kills its JobManager, and starts a new one, which knows of no job. */
+  async crash(isReady: StartOptions['isReady']): Promise<void> {
+    const running = this.running();
+    const [old, ...others] = running?.daemons ?? [];
+    if (!running?.home || !old)
+      throw new Failure('The sandbox is not running.', 'Start it with "flinkdeck sandbox start".');
+    process.kill(old.pid, 'SIGKILL');
+    await stopDaemons([old]);
+    const fresh = startDaemon({ home: running.home, directory: this.directory }, 'jobmanager', this.env);
+    writePrivateFile(this.recordFile, JSON.stringify({ ...running, daemons: [fresh, ...others] }));
+    await awaitDaemons([fresh], () => isReady(running.url));
   }
 
   /** Whether there was anything to stop. */
