@@ -1,6 +1,6 @@
 import { alignColumns } from '../text/columns';
 import type { Flags } from '../text/flags';
-import type { Command } from './command';
+import { EXIT_MEANINGS, type Command } from './command';
 import { GLOBAL_FLAGS } from './arguments/global-flags';
 
 function flagLines(flags: Flags): string[] {
@@ -9,11 +9,12 @@ function flagLines(flags: Flags): string[] {
   );
 }
 
-export function commandHelp({ name, usage, summary, flags }: Command): string[] {
+export function commandHelp({ name, usage, summary, example, flags }: Command): string[] {
   return [
     `Usage: flinkdeck ${name} [OPTIONS] ${usage}`.trimEnd(),
     '',
     `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`,
+    `For example: flinkdeck ${example}`,
     ...(Object.keys(flags).length > 0 ? ['', 'Options:', ...flagLines(flags)] : []),
     '',
     'Options of every command:',
@@ -34,6 +35,9 @@ export function programHelp(commands: readonly Command[]): string[] {
     ...flagLines(GLOBAL_FLAGS),
     '',
     'JOB is an id, its first 4 characters or more, or a unique name. "flinkdeck COMMAND --help" shows more.',
-    'Exit status: 0 done, 1 failed or refused, 2 outcome unknown, 3 rolled back, 4 a problem or a difference.',
+    'To try it on a local Flink: flinkdeck sandbox',
+    '',
+    'Exit status:',
+    ...EXIT_MEANINGS.map((meaning, status) => `  ${status}  ${meaning}`),
   ];
 }

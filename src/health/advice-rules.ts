@@ -2,6 +2,7 @@
 import { hasEnded } from '../flink/jobs';
 import type { Finding, Rule } from './finding';
 import type { HealthInput } from './observation';
+import type { RuleName } from './rule-names';
 
 /** REST does not show a strategy that main() sets as configuration, so this is as far as can be seen. */
 function lacksRestartStrategy({ seen, settings, configuration }: HealthInput): boolean {
@@ -22,7 +23,7 @@ export const advice: Rule = (facts) => {
   const on = checkpointing.interval !== undefined;
   const completed = seen.checkpoints?.completed;
   const inMemory = completed ? completed.path === undefined : checkpointing.storage === 'JobManagerCheckpointStorage';
-  const all: [rule: string, holds: boolean, summary: string, evidence: string, next: string][] = [
+  const all: [rule: RuleName, holds: boolean, summary: string, evidence: string, next: string][] = [
     [
       'no-checkpoints',
       !on,

@@ -8,6 +8,7 @@ import { describe, gist, unrecoveredFailure } from './failure-rules';
 import type { Finding, Rule } from './finding';
 import { type HealthInput, lastTwoOfRun, runningVertices, type Sample, type VertexObservation } from './observation';
 import { isSaturated, recordsBetween, sourceState, timeBetween } from './source-state';
+import type { RuleName } from './rule-names';
 
 /** Flink's reader waits so long for records, and then asks again. */
 const POLL_WAIT = 12_000;
@@ -16,7 +17,7 @@ const checkServer = (connector: string): string =>
   `Check that ${connector} is up, that the job has its address right, and that the TaskManagers can reach it.`;
 
 /** Its last failure was at that end, and it has not got over it. */
-function failureAt(end: 'source' | 'sink', rule: string, facts: HealthInput): Finding[] {
+function failureAt(end: 'source' | 'sink', rule: RuleName, facts: HealthInput): Finding[] {
   const group = hasEnded(facts.job) ? undefined : unrecoveredFailure(facts);
   const known = group && explain(group.latest.trace);
   if (!group || known?.end !== end) return [];

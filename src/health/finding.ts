@@ -1,6 +1,7 @@
 import type { Job } from '../flink/jobs';
 import type { VertexCounts } from '../launch/vertex-parallelism';
 import type { HealthInput } from './observation';
+import type { RuleName } from './rule-names';
 
 export type Severity = 'critical' | 'warning' | 'advice';
 
@@ -18,7 +19,7 @@ export interface Since {
 }
 
 export interface Finding {
-  rule: string;
+  rule: RuleName;
   severity: Severity;
   /** One line that names the culprit. */
   summary: string;

@@ -8,13 +8,14 @@ import { shell } from '../text/shell-words';
 import { isStillDownFrom } from './failure-rules';
 import type { Finding, Rule } from './finding';
 import type { HealthInput } from './observation';
+import type { RuleName } from './rule-names';
 
 /** A JobManager that started this much later than its deployment is not the first. */
 const FIRST_START_TAKES = 15_000;
 /** After this long, the input that was lost or repeated is history. */
 const REWIND_MATTERS = 24 * 60 * 60_000;
 
-const POD_RULES: Record<PodTrouble['kind'], { rule: string; what: string; next: string }> = {
+const POD_RULES: Record<PodTrouble['kind'], { rule: RuleName; what: string; next: string }> = {
   unschedulable: {
     rule: 'pod-unschedulable',
     what: 'no node takes its',

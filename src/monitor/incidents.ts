@@ -6,6 +6,7 @@ import type { Finding } from '../health/finding';
 import { groupBy } from '../text/group-by';
 import { age } from '../text/quantities';
 import { remembered } from '../text/remembered';
+import { RULES, type RuleName } from '../health/rule-names';
 
 export type Fault = Pick<Finding, 'rule' | 'summary' | 'next'> & {
   severity: 'critical' | 'warning';
@@ -38,7 +39,7 @@ export const incidentSchema = v.object({
   root: v.string(),
   cluster: v.string(),
   job: v.nullable(v.object({ id: v.string(), name: v.string() })),
-  rule: v.string(),
+  rule: v.picklist(Object.keys(RULES) as RuleName[]),
   severity: v.picklist(['critical', 'warning']),
   summary: v.string(),
   beganAt: v.number(),

@@ -31,6 +31,7 @@ export const adopt = defineCommand({
   name: 'adopt',
   usage: 'JOB JAR|FILE.sql [ARGUMENTS…]',
   summary: 'record how a job that was started elsewhere was launched; changes no job',
+  example: 'adopt orders app.jar --topic orders',
   takesSettings: true,
   operands: 2,
   jobArgumentsAfter: (given) => (given('jar') ? 1 : 2),

@@ -95,6 +95,7 @@ export const apply = defineCommand({
   name: 'apply',
   usage: '-f FILE [JOB…]',
   summary: 'start and upgrade jobs until they run as a job file has them',
+  example: 'apply -f jobs.yaml --yes',
   operands: Infinity,
   flags: { file: FILE_FLAG, ...UPGRADE_FLAGS },
   async run(invocation, args) {

@@ -8,6 +8,7 @@ export const cancel = defineCommand({
   name: 'cancel',
   usage: 'JOB',
   summary: 'cancel a job, and wait until it is CANCELED',
+  example: 'cancel orders',
   operands: 1,
   flags: {
     savepoint: {

@@ -6,6 +6,7 @@ export const checkpoint = defineCommand({
   name: 'checkpoint',
   usage: 'JOB',
   summary: 'trigger a checkpoint',
+  example: 'checkpoint orders',
   operands: 1,
   flags: {
     full: { names: ['-full', '--full'], help: 'a full checkpoint, even where they are incremental' },

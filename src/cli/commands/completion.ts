@@ -8,6 +8,7 @@ export function completionOf(commands: () => readonly Command[]): Command {
     name: 'completion',
     usage: 'bash | zsh | fish',
     summary: 'print the script that completes commands, flags, contexts and job names',
+    example: 'completion bash',
     operands: 1,
     jobArgumentsAfter: () => 1,
     flags: {},

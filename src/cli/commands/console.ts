@@ -60,6 +60,7 @@ export const consoleCommand = defineCommand({
   name: '',
   usage: '',
   summary: 'open the console',
+  example: '--context prod --job orders',
   operands: 0,
   flags: { job: { names: ['--job'], value: 'JOB', help: 'open the console at this job' } },
 

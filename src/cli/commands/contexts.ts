@@ -108,6 +108,7 @@ export const contexts = defineCommand({
   name: 'contexts',
   usage: '[add NAME URL | use NAME]',
   summary: 'list the clusters in the configuration, add one, or make one current',
+  example: 'contexts add prod jobmanager:8081 --protected',
   operands: 3,
   flags: { protected: { names: ['--protected'], help: 'add: ask before each change; --read-only bars changes' } },
 

@@ -8,6 +8,7 @@ export const diff = defineCommand({
   name: 'diff',
   usage: '-f FILE [JOB…]',
   summary: 'show what apply would change; exits with 4 if anything would',
+  example: 'diff -f jobs.yaml',
   operands: Infinity,
   flags: { file: FILE_FLAG },
   async run(invocation, args) {

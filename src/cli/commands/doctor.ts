@@ -46,6 +46,7 @@ export const doctor = defineCommand({
   name: 'doctor',
   usage: '[JOB]',
   summary: 'say what is wrong with the jobs, and why',
+  example: 'doctor orders --report incident.md',
   operands: 1,
   flags: {
     report: { names: ['--report'], value: 'FILE', help: 'also write a Markdown summary, for the incident ticket' },

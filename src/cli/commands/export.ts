@@ -10,6 +10,7 @@ export const exportCommand = defineCommand({
   name: 'export',
   usage: '[JOB…]',
   summary: 'write the running jobs as a job file, for diff and apply',
+  example: 'export -f jobs.yaml',
   operands: Infinity,
   flags: { file: { names: ['-f', '--file'], value: 'FILE', help: 'write this new file, in place of standard output' } },
   async run(invocation, args) {

@@ -24,6 +24,7 @@ export const history = defineCommand({
   name: 'history',
   usage: '[JOB]',
   summary: 'show who did what, and how it ended',
+  example: 'history orders -n 10',
   operands: 1,
   flags: { last: { names: ['-n', '--last'], value: 'N', help: 'only the last N' } },
 

@@ -13,6 +13,7 @@ import { jars } from './jars';
 import { kubernetes } from './kubernetes';
 import { list } from './list';
 import { logs } from './logs';
+import { paths } from './paths';
 import { rescale } from './rescale';
 import { restart } from './restart';
 import { recover } from './recover';
@@ -47,6 +48,7 @@ export const COMMANDS: readonly Command[] = [
     ...run,
     name: 'run-application',
     summary: 'create a YARN or Kubernetes cluster for a job, and follow it until it runs',
+    example: 'run-application -t yarn-application app.jar --topic orders',
   },
   info,
   savepoint,
@@ -77,5 +79,6 @@ export const COMMANDS: readonly Command[] = [
   yarn,
   kubernetes,
   contexts,
+  paths,
   completionOf(() => COMMANDS),
 ];

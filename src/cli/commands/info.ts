@@ -13,6 +13,7 @@ export const info = defineCommand({
   name: 'info',
   usage: 'JAR|FILE.sql [ARGUMENTS…]',
   summary: "print a job's plan, as the cluster would chain it",
+  example: 'info app.jar --topic orders',
   takesSettings: true,
   operands: 1,
   jobArgumentsAfter: jarOperands,

@@ -62,6 +62,7 @@ export const inspect = defineCommand({
   name: 'inspect',
   usage: 'SNAPSHOT…',
   summary: "show what is in a snapshot: a path, or a job's newest",
+  example: 'inspect s3://state/savepoint-1a2b3c-0123456789ab',
   operands: Infinity,
   flags: { diff: { names: ['--diff'], help: 'of two snapshots: which operators came, went and grew' } },
 

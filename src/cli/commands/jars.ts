@@ -75,6 +75,7 @@ export const jars = defineCommand({
   name: 'jars',
   usage: '[delete ID…]',
   summary: 'list the jars that are uploaded to the JobManager, or delete some',
+  example: 'jars delete app.jar',
   operands: Infinity,
   flags: { dryRun: DRY_RUN_FLAG },
 

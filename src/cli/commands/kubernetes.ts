@@ -10,6 +10,7 @@ export const kubernetes = defineCommand({
   name: 'kubernetes',
   usage: 'list | status ID | kill ID',
   summary: "a namespace's Flink clusters, also those that do not start",
+  example: 'kubernetes status orders',
   operands: 2,
   flags: { dryRun: DRY_RUN_FLAG },
 

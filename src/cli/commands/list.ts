@@ -25,6 +25,7 @@ export const list = defineCommand({
   name: 'list',
   usage: '',
   summary: 'list running and scheduled jobs',
+  example: 'list -m jobmanager:8081',
   operands: 0,
   flags: {
     running: { names: ['-r', '--running'], help: 'only running jobs' },

@@ -36,6 +36,7 @@ export const logs = defineCommand({
   name: 'logs',
   usage: 'JOB',
   summary: "print a job's lines from the logs of its JobManager and TaskManagers",
+  example: 'logs orders --grep Exception --follow',
   operands: 1,
   flags: {
     grep: {

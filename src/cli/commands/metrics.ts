@@ -11,6 +11,7 @@ export const metrics = defineCommand({
   name: 'metrics',
   usage: 'JOB',
   summary: "draw a job's past rate, lag and checkpoint time",
+  example: 'metrics orders --since 6h',
   operands: 1,
   flags: { since: { names: ['--since'], value: 'DURATION', help: 'how far back; 1h by default' } },
   async run(invocation, args) {

@@ -60,6 +60,7 @@ export const recover = defineCommand({
   name: 'recover',
   usage: '[JOB…]',
   summary: 'bring back the jobs that a new JobManager has lost',
+  example: 'recover --dry-run',
   takesSettings: true,
   operands: Infinity,
   flags: {

@@ -25,6 +25,7 @@ export const rescale = defineCommand({
   name: 'rescale',
   usage: 'JOB -p N | --vertex NAME=N… | --suggest',
   summary: "change a job's parallelism: in place under the adaptive scheduler, else by a restart",
+  example: 'rescale orders --suggest',
   takesSettings: true,
   operands: 1,
   flags: {

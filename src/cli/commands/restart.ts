@@ -6,6 +6,7 @@ export const restart = defineCommand({
   name: 'restart',
   usage: 'JOB',
   summary: 'stop a job with a savepoint and start it again from there',
+  example: 'restart --from-checkpoint orders',
   takesSettings: true,
   operands: 1,
   flags: UPGRADE_FLAGS,

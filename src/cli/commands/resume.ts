@@ -38,6 +38,7 @@ export const resume = defineCommand({
   name: 'resume',
   usage: '[JOB…]',
   summary: "bring the cluster's suspended jobs back, here or on another cluster",
+  example: 'resume --to new-cluster',
   takesSettings: true,
   operands: Infinity,
   flags: {

@@ -6,6 +6,7 @@ export const rollback = defineCommand({
   name: 'rollback',
   usage: 'JOB',
   summary: 'go back to the previous jar and arguments, from a fresh savepoint',
+  example: 'rollback orders',
   takesSettings: true,
   operands: 1,
   flags: {

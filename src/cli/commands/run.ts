@@ -67,6 +67,7 @@ export const run = defineCommand<string>({
   name: 'run',
   usage: 'JAR|FILE.sql [ARGUMENTS…]',
   summary: 'submit a job, and wait for its end unless -d is given',
+  example: 'run -d -p 4 app.jar --topic orders',
   takesSettings: true,
   operands: 1,
   jobArgumentsAfter: jarOperands,

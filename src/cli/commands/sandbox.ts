@@ -47,8 +47,9 @@ async function start(invocation: Invocation, version: string | undefined, withCo
 
 export const sandbox = defineCommand({
   name: 'sandbox',
-  usage: '[start | stop | status]',
+  usage: '[start | stop | status | crash]',
   summary: 'run a real local Flink with demo jobs; alone, it also opens the console',
+  example: 'sandbox start',
   operands: 1,
   flags: { flink: { names: ['--flink'], value: 'VERSION', help: '1.13 to 2.3; by default $FLINK_HOME, or else 1.20' } },
 
@@ -63,8 +64,15 @@ export const sandbox = defineCommand({
       invocation.output.result([{ running: false }]);
       return EXIT.done;
     }
+    if (action === 'crash') {
+      const { hasSlots } = await import('../sandbox-cluster');
+      invocation.output.note('Killing the JobManager, and starting a new one...');
+      await local.crash((url) => hasSlots(invocation, url));
+      invocation.output.line('The new JobManager answers. It has no jobs.');
+      return EXIT.done;
+    }
     if (action !== 'status')
-      throw new Failure(`"sandbox ${action}" is not a command.`, suggest(action, ['start', 'stop', 'status']));
+      throw new Failure(`"sandbox ${action}" is not a command.`, suggest(action, ['start', 'stop', 'status', 'crash']));
     const record = local.running();
     describe(invocation, record);
     return record ? EXIT.done : EXIT.failed;

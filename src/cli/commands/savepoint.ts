@@ -50,6 +50,7 @@ export const savepoint = defineCommand({
   name: 'savepoint',
   usage: 'JOB [DIRECTORY] | --all [DIRECTORY] | --dispose PATH [JOB]',
   summary: 'take a savepoint, or dispose of one',
+  example: 'savepoint orders s3://state/savepoints',
   operands: 2,
   flags: {
     all: { names: ['--all'], help: 'every running job, a few at a time' },

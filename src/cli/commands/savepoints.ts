@@ -79,6 +79,7 @@ export const savepoints = defineCommand({
   name: 'savepoints',
   usage: '[JOB] | add PATH [JOB] | prune [JOB]',
   summary: 'list the snapshots in the journal and in storage, add one, or dispose of old ones',
+  example: 'savepoints prune --keep 3 --older-than 30d --dry-run',
   operands: 3,
   flags: {
     keep: { names: ['--keep'], value: 'N', help: "prune: keep each job's newest N; the newest always stays" },

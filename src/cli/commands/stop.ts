@@ -9,6 +9,7 @@ export const stop = defineCommand({
   name: 'stop',
   usage: 'JOB',
   summary: 'stop a job with a savepoint',
+  example: 'stop orders',
   operands: 1,
   flags: {
     directory: { names: ['-p', '--savepointPath'], value: '[DIRECTORY]', help: 'where the savepoint goes' },

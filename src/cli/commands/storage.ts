@@ -60,6 +60,7 @@ export const storage = defineCommand({
   name: 'storage',
   usage: '[clean] [DIRECTORY]',
   summary: 'show what takes the room in the checkpoint directories, or delete the files that nothing needs',
+  example: 'storage clean --used-by prod,staging --dry-run',
   operands: 2,
   flags: {
     usedBy: {

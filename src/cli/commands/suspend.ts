@@ -17,6 +17,7 @@ export const suspend = defineCommand({
   name: 'suspend',
   usage: 'JOB… | --all',
   summary: 'stop jobs with savepoints, for "resume" to bring back',
+  example: 'suspend --all',
   operands: Infinity,
   flags: {
     all: { names: ['--all'], help: 'every live job of the cluster' },

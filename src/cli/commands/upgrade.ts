@@ -23,6 +23,7 @@ export const upgrade = defineCommand({
   name: 'upgrade',
   usage: 'JOB JAR|FILE.sql [ARGUMENTS…]',
   summary: 'replace a job with a new jar or script and keep its state; roll back if that fails',
+  example: 'upgrade -p 8 orders app.jar',
   takesSettings: true,
   operands: 2,
   jobArgumentsAfter: (given) => (given('jar') ? 1 : 2),

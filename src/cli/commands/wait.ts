@@ -74,6 +74,7 @@ export const wait = defineCommand({
   name: 'wait',
   usage: '',
   summary: 'finish the operations that are still under way, and print their outcomes',
+  example: 'wait',
   operands: 0,
   flags: { abandon: { names: ['--abandon'], help: 'give up the paused and the unknown ones; starts and ends no job' } },
 

@@ -5,6 +5,7 @@ export const watch = defineCommand({
   name: 'watch',
   usage: '',
   summary: 'print each fault as it begins and clears, and notify; runs until it is ended',
+  example: 'watch --context prod',
   operands: 0,
   flags: {},
   async run(invocation) {

@@ -12,6 +12,7 @@ export const yarn = defineCommand<string>({
   name: 'yarn',
   usage: 'list | status ID | kill ID | session',
   summary: "YARN's Flink applications; session starts a session cluster",
+  example: 'yarn list',
   takesSettings: true,
   operands: 2,
   flags: {
