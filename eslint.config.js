@@ -36,7 +36,10 @@ const barring = (folder, barred) => ({
       'error',
       {
         patterns: [
-          { regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`, message: 'See the layers in docs/architecture.md.' },
+          {
+            regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`,
+            message: 'See the layers in docs/concepts/architecture.md.',
+          },
         ],
       },
     ],

@@ -23,15 +23,15 @@ const flagTable = (flags) =>
     ]),
   );
 
-test('docs/risks.md is current', async () => {
+test('docs/reference/risks.md is current', async () => {
   const intro = '`--accept CODE` lets one of these happen. [Safety checks](safety.md#consent) says how consent works.';
   const rows = Object.entries(ACCEPTABLE).map(([code, meaning]) => [`\`${code}\``, meaning]);
   await expect(await page('# Risks', intro, table(['Code', 'Lets flinkdeck'], rows))).toMatchFileSnapshot(
-    '../docs/risks.md',
+    '../docs/reference/risks.md',
   );
 });
 
-test('docs/keys.md is current', async () => {
+test('docs/reference/keys.md is current', async () => {
   const headings = {
     Act: 'Actions',
     Move: 'Moving',
@@ -50,10 +50,10 @@ test('docs/keys.md is current', async () => {
   ]);
   const intro =
     'The name is what the palette (`:`) and the `keys` setting take. Ctrl-C always quits, and Ctrl-Z suspends.';
-  await expect(await page('# Keys', intro, ...sections)).toMatchFileSnapshot('../docs/keys.md');
+  await expect(await page('# Keys', intro, ...sections)).toMatchFileSnapshot('../docs/reference/keys.md');
 });
 
-test('docs/commands.md is current', async () => {
+test('docs/reference/commands.md is current', async () => {
   const sections = COMMANDS.filter(({ name }) => name).flatMap(({ name, usage, summary, flags }) => {
     const same = COMMANDS.find((other) => other.flags === flags);
     const options =
@@ -68,7 +68,7 @@ test('docs/commands.md is current', async () => {
     'Without a command, flinkdeck opens the console. [Scripting](scripting.md) has the exit statuses and the JSON fields.';
   await expect(
     await page('# Commands', intro, '## Flags of every command', flagTable(GLOBAL_FLAGS), ...sections),
-  ).toMatchFileSnapshot('../docs/commands.md');
+  ).toMatchFileSnapshot('../docs/reference/commands.md');
 });
 
 /** Follows a Valibot schema as far as JSON Schema can: its keys, lists and switches. */

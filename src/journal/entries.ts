@@ -1,4 +1,4 @@
-// The journal's format. Everything here is a promise to users: add to it, and never change or remove. See docs/journal.md.
+// The journal's format. Everything here is a promise to users: add to it, and never change or remove. See docs/reference/files.md.
 import * as v from 'valibot';
 import { cluster, flag, job, jobId, jobName, owner, text, time, words } from './field-schemas';
 import { effectiveSettings, expectation, request, type source } from './request-schema';

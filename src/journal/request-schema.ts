@@ -14,7 +14,7 @@ export const restoreSchema = v.object({
   claimMode,
 });
 
-/** How a job runs, as Flink shows it. The settings are named in docs/changing-jobs.md. */
+/** How a job runs, as Flink shows it. The settings are named in docs/concepts/safety.md. */
 export const effectiveSettings = v.object({
   vertices: v.array(
     v.object({

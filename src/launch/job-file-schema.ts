@@ -1,4 +1,4 @@
-// A job file: see docs/job-files.md.
+// A job file: see docs/reference/job-file.md.
 import * as v from 'valibot';
 import { parsedBy, section, text, word } from '../clusters/config/schema-parts';
 import { parseCount } from '../text/quantities';

@@ -1,4 +1,4 @@
-// Where a team keeps its record. docs/team.md has the format.
+// Where a team keeps its record. docs/reference/files.md has the format.
 import * as v from 'valibot';
 import { newId } from '../host/ids';
 import type { Content, StoredEntry, WritableStorage } from '../storage/storage';

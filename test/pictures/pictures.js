@@ -8,7 +8,7 @@ const CHARTS_FILL_IN = 75_000;
 /** The manual's pictures, from the real console on the sandbox. */
 export async function takePictures() {
   const user = new User();
-  const take = (name, deck) => writeFileSync(`docs/${name}.svg`, svgOf(deck.terminal));
+  const take = (name, deck) => writeFileSync(`docs/pictures/${name}.svg`, svgOf(deck.terminal));
   const must = async (...args) => {
     const { status, stderr } = await user.run(...args);
     if (status !== 0) throw new Error(stderr);

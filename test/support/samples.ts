@@ -1,4 +1,4 @@
-// Snapshots that real Flink wrote, each with what Flink's own loader finds in it. docs/testing.md has their origin.
+// Snapshots that real Flink wrote, each with what Flink's own loader finds in it. docs/reference/testing.md has their origin.
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';

@@ -62,7 +62,7 @@ export class Forbidden extends Unreachable {
       'authentication',
       false,
       message,
-      "Check the namespace's spelling, or ask for that right. docs/kubernetes.md has the Roles.",
+      "Check the namespace's spelling, or ask for that right. docs/guides/kubernetes.md has the Roles.",
     );
   }
 }

@@ -7,7 +7,7 @@ const general = (text) =>
     .replace(/[\da-f]{32}/g, 'ID')
     .replace(/savepoint-[\da-f-]+/g, 'SAVEPOINT')
     .replace(/\d+ (ms|for job)/g, 'N $1')
-    // A difference that docs/bin-flink.md lists.
+    // A difference that docs/reference/bin-flink.md lists.
     .replace(/^Accumulator Results: \n(- .*\n)+\n/m, '')
     .replace(/^\{$[^]*^\}$/m, 'PLAN');
 

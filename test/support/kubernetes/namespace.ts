@@ -135,7 +135,7 @@ class Namespace {
   /** The token of a new account with these roles: `edit`, which Kubernetes has, or those of the manual. */
   tokenWith(...roles: string[]) {
     const account = `user-${crypto.randomUUID().slice(0, 8)}`;
-    const [, manual] = /```yaml\n(apiVersion: rbac[^`]+)```/.exec(readFileSync('docs/kubernetes.md', 'utf8'))!;
+    const [, manual] = /```yaml\n(apiVersion: rbac[^`]+)```/.exec(readFileSync('docs/guides/kubernetes.md', 'utf8'))!;
     this.kubectl('apply -f -', manual);
     this.kubectl(`create serviceaccount ${account}`);
     for (const role of roles)
