@@ -12,6 +12,7 @@ import { filesOf } from './files.js';
 const PURE = /^(assert|buffer|events|path|readline\/promises|stream(\/promises)?|string_decoder|url|util|zlib)$/;
 const realModule = (name) => (PURE.test(name) ? createRequire(import.meta.url)(name) : {});
 const GLOBALS = [
+  'module',
   'require',
   'process',
   'Date',
@@ -182,6 +183,7 @@ export class Process {
       };
     const clear = (handle) => handle?.cancel();
     const globals = {
+      module: {},
       require: (given) => {
         const name = given.replace(/^node:/, '');
         return modules[name] ?? realModule(name);
