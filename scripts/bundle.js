@@ -1,7 +1,8 @@
 // What the package's bundle and the single executable's have in common.
+import { build } from 'esbuild';
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { lazyImports } from './lazy-imports.js';
 import { inkTableAsModule, inkTablePath } from './ink-table.js';
 
@@ -100,6 +101,34 @@ export const PROGRAM = {
   supported: { 'dynamic-import': false },
   plugins: [...BUNDLE.plugins, quickStart, lazyImports],
 };
+
+/** Writes the program, and start.cjs, which runs it. Returns the program's path, and what went into it. */
+export async function writeProgram(directory, { plugins = [], inExecutable = false }) {
+  const { metafile, outputFiles } = await build({
+    ...PROGRAM,
+    plugins: [...plugins, ...PROGRAM.plugins],
+    write: false,
+  });
+  // ASCII is read faster. esbuild escapes all but what stands in regular expressions.
+  const contents = outputFiles[0].text.replace(
+    /[^\0-\x7f]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  const name = `flinkdeck-${createHash('sha256').update(contents).digest('hex').slice(0, 8)}.js`;
+  writeFileSync(join(directory, name), `(function(module,require){${contents}})`);
+  const commands = readdirSync('src/cli/commands').map((file) => basename(file, '.ts'));
+  await build({
+    ...PROGRAM,
+    entryPoints: ['src/cli/start.ts'],
+    outfile: join(directory, 'start.cjs'),
+    define: {
+      'process.env.PROGRAM': JSON.stringify(name),
+      'process.env.COMMANDS': JSON.stringify(commands.join()),
+      'process.env.IN_EXECUTABLE': String(inExecutable),
+    },
+  });
+  return { path: join(directory, name), metafile };
+}
 
 /** The licence of every package that went into a bundle. */
 export function noticesOf({ inputs }) {

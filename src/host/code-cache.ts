@@ -44,15 +44,11 @@ function saveCode(file: string, script: Script, program: Program): void {
   }
 }
 
-/** Runs a script in ASCII that is a `Factory`. Its name must change with its content. Each `use` keeps only the code that it has run. */
-export function runWithCodeCache(path: string, directory: string, use: string): void {
+/** Runs a script that is a `Factory`. Its name must change with its content. Each `use` keeps only the code that it has run. */
+export function runWithCodeCache(path: string, source: string, directory: string, use: string): void {
   const file = join(directory, `${basename(path)}-${use}-${process.version}-${process.arch}`);
   const cachedData = readCode(file);
-
-  const script = new Script(readFileSync(path, 'latin1'), {
-    filename: path,
-    cachedData,
-  });
+  const script = new Script(source, { filename: path, cachedData });
   const module: Parameters<Factory>[0] = {};
   let isSaved = cachedData !== undefined && !script.cachedDataRejected;
   const save = (): void => {

@@ -8,11 +8,14 @@ import { test } from '../support/fixtures.js';
 function starter(user, directory) {
   const program =
     'module.exports = { withDefaultFlags: (work) => work() }; require("node:fs").writeSync(1, "started");';
-  const entry = user.write('main-1.js', `(function (module, require) { ${program} })`);
+  const source = `(function (module, require) { ${program} })`;
   buildSync({ entryPoints: ['src/host/code-cache.ts'], format: 'cjs', outfile: user.path('cache.cjs') });
   const script = 'require("./cache.cjs").runWithCodeCache(...process.argv.slice(1))';
   return () =>
-    execFileSync(process.execPath, ['-e', script, entry, directory, 'list'], { cwd: user.home, encoding: 'utf8' });
+    execFileSync(process.execPath, ['-e', script, 'main-1.js', source, directory, 'list'], {
+      cwd: user.home,
+      encoding: 'utf8',
+    });
 }
 
 test('compiled code is kept, used as it is, and made again when it is damaged', ({ user }) => {
