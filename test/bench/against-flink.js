@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { startFlink } from '../support/flink.js';
-import { command, median, ms, report, SIZE, untilWritten } from './measure.js';
+import { command, median, ms, report, timeOf } from './measure.js';
 
 export async function againstFlink(user) {
   const flink = await startFlink('1.20');
@@ -12,36 +12,15 @@ export async function againstFlink(user) {
     Object.assign(user.env, { FLINK_CONF_DIR: join(flink.layout.directory, 'conf'), JVM_ARGS: undefined });
     await command(user, ['run', '-d', flink.jar, '--name', 'orders', '--pace', '200', '--checkpoint', '10000']);
     const job = await flink.running('orders');
-    let flinkList;
-    for (const args of [['list'], ['savepoint', job]]) {
-      const [ours, theirs] = [[], []];
-      for (let round = 0; round < 7; round++) {
-        theirs.push((await command(user, args, [join(flink.layout.home, 'bin/flink')])).ms);
-        ours.push(await command(user, args));
-      }
-      const time = median(ours.map((run) => run.ms));
-      flinkList ??= median(theirs);
-      const memory = Math.max(...ours.map(({ megabytes }) => megabytes)).toFixed(0);
-      report(
-        `\`${args[0]}\``,
-        `${ms(time)} and ${memory} MB; \`bin/flink\` ${ms(median(theirs))}: ${(median(theirs) / time).toFixed(1)} times`,
-      );
-    }
-
-    // The first console that is opened keeps its compiled code as it ends.
-    const first = user.open([], SIZE);
-    await first.see('orders');
-    await first.press('q');
-    await first.exited;
-    const frames = [];
+    const [ours, theirs] = [[], []];
     for (let round = 0; round < 7; round++) {
-      const deck = user.open([], SIZE);
-      frames.push(await untilWritten(deck, 'orders'));
-      await deck.kill();
+      theirs.push(await timeOf(user, ['savepoint', job], [join(flink.layout.home, 'bin/flink')]));
+      ours.push(await command(user, ['savepoint', job]));
     }
+    const memory = Math.max(...ours.map(({ megabytes }) => megabytes)).toFixed(0);
     report(
-      'first frame with data',
-      `${ms(median(frames))}: ${(flinkList / median(frames)).toFixed(1)} times \`bin/flink list\``,
+      '`savepoint`',
+      `${ms(median(ours.map((run) => run.ms)))} and ${memory} MB; \`bin/flink\` ${ms(median(theirs))}`,
     );
 
     const [downtimes, waits] = [[], []];

@@ -10,9 +10,11 @@ import { diff } from './diff.js';
 import { alarm, watching, week } from './watch.js';
 import { recover } from './recover.js';
 import { crowdedDirectory, inspect } from './snapshots.js';
+import { start } from './start.js';
 import { team } from './team.js';
 
 const PARTS = {
+  start,
   flink: againstFlink,
   keys,
   charts,

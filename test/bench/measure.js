@@ -40,6 +40,14 @@ export async function command(user, args, program) {
   return { ...result, ms, megabytes: peakIn(user.read('status')) };
 }
 
+/** The time of a command that must succeed, with nothing loaded into it. */
+export async function timeOf(user, args, program = user.program) {
+  return timed(async () => {
+    const { status, stderr } = await user.start(args, { program }).ended;
+    if (status !== 0) throw new Error(`${args.join(' ')} failed: ${stderr}`);
+  });
+}
+
 /** From now until the program has written this text. It watches the pty, and leaves the emulator's time out. */
 export function untilWritten(deck, text) {
   const [start, from] = [performance.now(), deck.output.length];

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { directoriesFor } from '../../src/host/directories';
 import { installFlink } from '../../src/sandbox/install';
 import { startFakeFlink } from '../support/fake-flink.js';
-import { command, median, ms, report, SIZE, untilWritten } from './measure.js';
+import { command, median, ms, report, SIZE, timeOf, untilWritten } from './measure.js';
 
 const int = (value) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
 const text = (value) => Buffer.concat([int(value.length).subarray(2), Buffer.from(value)]);
@@ -36,33 +36,33 @@ function writeMetadata(directory, subtasks, size = 20_000) {
   return directory;
 }
 
-export async function inspect(user) {
+/** Flink's own reader of `_metadata` as a program, and a real savepoint. */
+export async function prepareLoader(user) {
   const classPath = `${await installFlink('2.3', directoriesFor(process.env).cache, process.env, () => {})}/lib/*:${user.home}`;
   execFileSync('javac', ['-proc:none', '-cp', classPath, '-d', user.home, 'test/bench/Loader.java']);
   execFileSync('tar', ['xzf', 'test/fixtures/snapshots.tar.gz', '-C', user.home]);
-  const real = execFileSync('find', [
+  const savepoint = execFileSync('find', [
     user.path('2.3.0/savepoint-native-rocksdb'),
     '-name',
     '_metadata',
     '-printf',
     '%h',
   ]).toString();
-  const snapshots = {
-    'a RocksDB savepoint of Flink 2.3': real,
-    'a `_metadata` of 500 MB': writeMetadata(user.path('large'), 25_000),
-  };
-  for (const [name, path] of Object.entries(snapshots)) {
-    const [ours, theirs] = [[], []];
-    for (let round = 0; round < 7; round++) {
-      ours.push(await command(user, ['inspect', path]));
-      theirs.push((await command(user, ['-cp', classPath, 'Loader', path], ['java'])).ms);
-    }
-    const [time, memory] = [median(ours.map((run) => run.ms)), Math.max(...ours.map(({ megabytes }) => megabytes))];
-    report(
-      `\`inspect\` of ${name}`,
-      `${ms(time)} and ${memory.toFixed(0)} MB; Flink's loader ${ms(median(theirs))}: ${(median(theirs) / time).toFixed(1)} times`,
-    );
+  return { loader: ['java', '-cp', classPath, 'Loader'], savepoint };
+}
+
+export async function inspect(user) {
+  const [{ loader }, path] = [await prepareLoader(user), writeMetadata(user.path('large'), 25_000)];
+  const [ours, theirs] = [[], []];
+  for (let round = 0; round < 7; round++) {
+    ours.push(await command(user, ['inspect', path]));
+    theirs.push(await timeOf(user, [path], loader));
   }
+  const [time, memory] = [median(ours.map((run) => run.ms)), Math.max(...ours.map(({ megabytes }) => megabytes))];
+  report(
+    '`inspect` of a `_metadata` of 500 MB',
+    `${ms(time)} and ${memory.toFixed(0)} MB; Flink's loader ${ms(median(theirs))}`,
+  );
 }
 
 export async function crowdedDirectory(user) {

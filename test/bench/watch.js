@@ -66,10 +66,23 @@ export async function week(user) {
   };
   const empty = await firstFrame();
 
-  const [realNow, state, heaps] = [Date.now, user.path('.local/state/flinkdeck'), []];
+  const [state, heaps] = [user.path('.local/state/flinkdeck'), []];
+  await liveAWeek(state, fake, fake.jobs, () => heaps.push(heap()));
+  const kilobytes = parseInt(execFileSync('du', ['-sk', `${state}/past`], { encoding: 'utf8' }));
+  report(
+    'a week of 20 jobs',
+    `heap after each day ${heaps.join(', ')} MB; ${(kilobytes / 1024).toFixed(1)} MB on disk`,
+  );
+  report('the first frame', `${empty} with no past, ${await firstFrame()} with that week`);
+  await fake.stop();
+}
+
+/** Fills the store of the past, on a clock that is moved by hand. */
+export async function liveAWeek(state, cluster, jobs, afterEachDay = () => {}) {
+  const realNow = Date.now;
   const [past, incidents, end] = [new Past(state), new Incidents(), realNow()];
-  const rows = fake.jobs.map(({ jid: id, name }) => ({
-    cluster: fake,
+  const rows = jobs.map(({ jid: id, name }) => ({
+    cluster,
     job: { id, name, state: 'RUNNING', changedAt: 0, tasks: { running: 1 } },
   }));
   const histories = await Promise.all(rows.map((row) => openRunHistory(past, row)));
@@ -88,14 +101,7 @@ export async function week(user) {
       () => true,
     );
     await past.flush();
-    if ((end - at) % DAY === 0 && at > end - 7 * DAY) heaps.push(heap());
+    if ((end - at) % DAY === 0 && at > end - 7 * DAY) afterEachDay();
   }
   Date.now = realNow;
-  const kilobytes = parseInt(execFileSync('du', ['-sk', `${state}/past`], { encoding: 'utf8' }));
-  report(
-    'a week of 20 jobs',
-    `heap after each day ${heaps.join(', ')} MB; ${(kilobytes / 1024).toFixed(1)} MB on disk`,
-  );
-  report('the first frame', `${empty} with no past, ${await firstFrame()} with that week`);
-  await fake.stop();
 }
