@@ -155,7 +155,7 @@ export class Needs {
     const { completed, restored } = checkpoints ?? {};
     const holder = this.holderOf(job.id, completed?.path ?? restored?.path ?? '');
     const launcher = this.sources.journal.launcherOf(job.id, cluster);
-    if (completed?.path !== undefined && completed.id > (restored?.id ?? -1)) {
+    if (completed?.path !== undefined && completed.id >= (restored?.id ?? -1)) {
       const isRead = await this.readCheckpoints(parentOf(completed.path), cluster, { holder, least: completed.id });
       return isRead
         ? undefined
@@ -163,7 +163,7 @@ export class Needs {
             `This host does not find the newest checkpoint of the live job "${job.name}", in ${parentOf(completed.path)}.`,
           );
     }
-    // Its checkpoints have no path, it has none yet, or it has failed over to the newest.
+    // It has no checkpoint since its restore, or its checkpoints have no path.
     const from = restored?.path ?? (completed ? undefined : restoreOf(launcher)?.path);
     if (from === undefined) return undefined;
     if (!completed) this.awaiting.push(job.name);
