@@ -8,7 +8,7 @@ export const FAMILY_SETTINGS: Settings = {
   'web.refresh-interval': 200,
   'state.backend.type': 'rocksdb',
   // A compaction would soon replace the files that a job has from its ancestors.
-  'state.backend.rocksdb.compaction.style': 'NONE',
+  'state.backend.rocksdb.compaction.style': 'FIFO',
   'execution.checkpointing.incremental': 'true',
   'execution.checkpointing.data-inline-threshold': '0',
   'execution.checkpointing.externalized-checkpoint-retention': 'RETAIN_ON_CANCELLATION',
