@@ -59,6 +59,7 @@ export default defineConfig({
       against(['1.20'], 'packaging', ['test/scenarios/packaging/*.test.js'], 7),
       against(['1.20', '2.3'], 'safety', ['test/scenarios/safety/*.test.js'], 8),
       against(['1.20', '2.3'], 'console', ['test/scenarios/console/*.test.js'], 9),
+      against([], 'manual', ['test/scenarios/manual/*.test.js'], 16),
       against([], 'storage', ['test/scenarios/storage/*.test.js'], 10),
       against([], 'kubernetes', ['test/scenarios/kubernetes/*.test.js'], 11),
       against([], 'kafka', ['test/scenarios/kafka/*.test.js'], 12, 'test/support/kafka/start.ts'),

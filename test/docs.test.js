@@ -2,6 +2,12 @@
 import { format } from 'prettier';
 import { expect, test } from 'vitest';
 import { GLOBAL_FLAGS } from '../src/cli/arguments/global-flags';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { EXIT_MEANINGS } from '../src/cli/command';
+import { RULES } from '../src/health/rule-names';
+import { VARIABLES } from '../src/host/variables';
+import { parseArguments } from '../src/text/flags';
 import { COMMANDS } from '../src/cli/commands';
 import { jobFileSchema } from '../src/launch/job-file-schema';
 import { configSchema } from '../src/clusters/config/config-schema';
@@ -24,7 +30,8 @@ const flagTable = (flags) =>
   );
 
 test('docs/reference/risks.md is current', async () => {
-  const intro = '`--accept CODE` lets one of these happen. [Safety checks](safety.md#consent) says how consent works.';
+  const intro =
+    '`--accept CODE` lets one of these happen. [Safety checks](../concepts/safety.md#consent) says how consent works.';
   const rows = Object.entries(ACCEPTABLE).map(([code, meaning]) => [`\`${code}\``, meaning]);
   await expect(await page('# Risks', intro, table(['Code', 'Lets flinkdeck'], rows))).toMatchFileSnapshot(
     '../docs/reference/risks.md',
@@ -54,7 +61,7 @@ test('docs/reference/keys.md is current', async () => {
 });
 
 test('docs/reference/commands.md is current', async () => {
-  const sections = COMMANDS.filter(({ name }) => name).flatMap(({ name, usage, summary, flags }) => {
+  const sections = COMMANDS.filter(({ name }) => name).flatMap(({ name, usage, summary, example, flags }) => {
     const same = COMMANDS.find((other) => other.flags === flags);
     const options =
       same.name !== name
@@ -62,13 +69,104 @@ test('docs/reference/commands.md is current', async () => {
         : Object.keys(flags).length
           ? [flagTable(flags)]
           : [];
-    return [`## ${name}`, `\`${['flinkdeck', name, usage].filter(Boolean).join(' ')}\`: ${summary}.`, ...options];
+    return [
+      `## ${name}`,
+      `\`${['flinkdeck', name, usage].filter(Boolean).join(' ')}\`: ${summary}.`,
+      `For example: \`flinkdeck ${example}\``,
+      ...options,
+    ];
   });
   const intro =
     'Without a command, flinkdeck opens the console. [Scripting](scripting.md) has the exit statuses and the JSON fields.';
   await expect(
     await page('# Commands', intro, '## Flags of every command', flagTable(GLOBAL_FLAGS), ...sections),
   ).toMatchFileSnapshot('../docs/reference/commands.md');
+});
+
+const code = (text) => `\`${text}\``;
+const stepsOf = (schema) =>
+  schema.wrapped ? stepsOf(schema.wrapped) : schema.pipe ? schema.pipe.flatMap(stepsOf) : [schema];
+const entriesOf = (schema) => stepsOf(schema).find(({ entries }) => entries)?.entries;
+const itemOf = (schema) => stepsOf(schema).find(({ type }) => type === 'record').value;
+
+/** A setting without a meaning is a section, or another way to give a secret. */
+function settingRows(entries, prefix = '') {
+  return Object.entries(entries).flatMap(([key, schema]) => {
+    if (schema.meaning) return [[code(prefix + key), schema.meaning]];
+    return /^(password|token)./.test(key) ? [] : settingRows(entriesOf(schema), `${prefix}${key}.`);
+  });
+}
+
+const { contexts, commands, ...settings } = entriesOf(configSchema);
+const TABLES = {
+  settings: table(['Setting', 'Meaning'], settingRows(settings)),
+  context: table(['Setting', 'Meaning'], settingRows(entriesOf(itemOf(contexts)))),
+  commands: table(['Setting', 'Meaning'], settingRows(entriesOf(itemOf(commands)))),
+  variables: table(
+    ['Variable', 'Meaning'],
+    Object.entries(VARIABLES).map(([name, meaning]) => [code(name), meaning]),
+  ),
+  statuses: table(
+    ['Status', 'Meaning'],
+    EXIT_MEANINGS.map((meaning, status) => [String(status), meaning]),
+  ),
+  rules: table(
+    ['Rule', 'Signal', 'Threshold', 'What to do'],
+    Object.entries(RULES).map(([name, about]) => [code(name), ...about]),
+  ),
+};
+
+test.for(['configuration', 'environment', 'scripting', 'health-rules'])(
+  'the tables of %s.md are current',
+  async (name) => {
+    const file = `docs/reference/${name}.md`;
+    const text = readFileSync(file, 'utf8').replace(
+      /(<!-- made: (\w+) -->)[^]*?(?=<!-- end -->)/g,
+      (_, mark, made) => `${mark}\n\n${TABLES[made]}\n\n`,
+    );
+    await expect(await format(text, { parser: 'markdown', printWidth: 120, singleQuote: true })).toMatchFileSnapshot(
+      `../${file}`,
+    );
+  },
+);
+
+const filesIn = (folder, end) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => end.test(name))
+    .map((name) => join(folder, name));
+
+test('each variable that the source reads is in the reference', () => {
+  const source = filesIn('src', /\.tsx?$/)
+    .map((file) => readFileSync(file, 'utf8'))
+    .join();
+  const read = [...source.matchAll(/(?<!process\.)\benv\.([A-Z_]+)\b/g)].map(([, name]) => name);
+  expect(read.filter((name) => !(name in VARIABLES))).toEqual([]);
+});
+
+test('each link of the manual leads to a file and a heading', () => {
+  const anchorsOf = (file) =>
+    [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = [...filesIn('docs', /\.md$/), 'README.md', 'CHANGELOG.md', 'CONTRIBUTING.md'].flatMap((file) =>
+    [...readFileSync(file, 'utf8').matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
+      const target = path ? join(dirname(file), path) : file;
+      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${file} ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
+});
+
+test("each command's example is a command line that it takes", () => {
+  for (const command of COMMANDS) {
+    const words = command.example.split(' ');
+    if (command.name) expect(words.shift()).toBe(command.name);
+    const { operands } = parseArguments(words, { ...command, flags: { ...command.flags, ...GLOBAL_FLAGS } });
+    expect(operands.length).toBeLessThanOrEqual(command.operands);
+  }
 });
 
 /** Follows a Valibot schema as far as JSON Schema can: its keys, lists and switches. */
@@ -81,7 +179,12 @@ function jsonSchemaOf(schema) {
     return {
       type: ['object', 'null'],
       additionalProperties: false,
-      properties: Object.fromEntries(Object.entries(section.entries).map(([key, entry]) => [key, jsonSchemaOf(entry)])),
+      properties: Object.fromEntries(
+        Object.entries(section.entries).map(([key, entry]) => [
+          key,
+          { ...jsonSchemaOf(entry), description: entry.meaning },
+        ]),
+      ),
       ...find('metadata')?.metadata,
     };
   if (named) return { type: ['object', 'null'], additionalProperties: jsonSchemaOf(named.value) };
