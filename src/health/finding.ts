@@ -1,5 +1,5 @@
 import type { Job } from '../flink/jobs';
-import type { VertexCounts } from '../launch/vertex-parallelism';
+import type { VertexCounts } from '../flink/vertex-parallelism';
 import type { HealthInput } from './observation';
 import type { RuleName } from './rule-names';
 

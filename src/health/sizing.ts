@@ -1,6 +1,6 @@
 // How many subtasks each vertex needs, by what it gets done in the time that it is busy.
 import { allTasksRun } from '../flink/jobs';
-import { vertexFlags, vertexWord } from '../launch/vertex-parallelism';
+import { vertexFlags, vertexWord } from '../flink/vertex-parallelism';
 import { groupBy } from '../text/group-by';
 import { age, amount, percent, plural } from '../text/quantities';
 import { shell } from '../text/shell-words';

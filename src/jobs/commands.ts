@@ -3,7 +3,7 @@ import type { Request } from '../journal/entries';
 import { jobIdIn } from '../journal/snapshot-path';
 import { jarOf, type Launch, masked, scriptOf } from '../launch/launch';
 import { initArguments, runArguments } from '../launch/run-arguments';
-import { vertexFlags } from '../launch/vertex-parallelism';
+import { vertexFlags } from '../flink/vertex-parallelism';
 import { flagsOf } from '../text/options';
 import { ALL_ACCEPTABLE } from '../text/risk';
 import { maskArguments, maskSettings, maskText } from '../text/secrets';

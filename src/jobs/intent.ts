@@ -6,7 +6,7 @@ import type { Changes } from '../launch/inheritance';
 import type { DeclaredJob } from '../launch/job-file';
 import type { Launch } from '../launch/launch';
 import { splitRestoreOptions } from '../launch/restore-options';
-import type { VertexCounts } from '../launch/vertex-parallelism';
+import type { VertexCounts } from '../flink/vertex-parallelism';
 import type { RoomQuestion } from '../snapshots/room';
 import { Failure } from '../text/failure';
 import type { Options } from '../text/options';

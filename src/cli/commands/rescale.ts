@@ -1,5 +1,5 @@
 import { parallelismOf } from '../../launch/flags';
-import { parseVertexCount } from '../../launch/vertex-parallelism';
+import { parseVertexCount } from '../../flink/vertex-parallelism';
 import { Failure } from '../../text/failure';
 import { UPGRADE_FLAGS, upgradeIntent } from '../arguments/intent-flags';
 import { defineCommand, EXIT } from '../command';

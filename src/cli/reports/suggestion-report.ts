@@ -1,7 +1,7 @@
 import type { ClusterJob } from '../../clusters/cluster-job';
 import type { VertexSize } from '../../health/sizing';
 import { vertexName } from '../../launch/effective-settings';
-import { vertexFlags, vertexWord } from '../../launch/vertex-parallelism';
+import { vertexFlags, vertexWord } from '../../flink/vertex-parallelism';
 import type { Suggestion } from '../../monitor/suggest';
 import { age, plural } from '../../text/quantities';
 import { shell } from '../../text/shell-words';

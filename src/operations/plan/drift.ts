@@ -10,7 +10,7 @@ import { runsWith } from '../../launch/effective-settings';
 import { applyChanges, type Changes, inheritedLaunch } from '../../launch/inheritance';
 import { settingWithKey } from '../../launch/job-settings';
 import { configuredBy, type Launch } from '../../launch/launch';
-import { parallelismsIn, VERTEX_PARALLELISM } from '../../launch/vertex-parallelism';
+import { parallelismsIn, VERTEX_PARALLELISM } from '../../flink/vertex-parallelism';
 import { parallelismChanges } from '../checks';
 import type { Workspace } from '../core';
 import { launchOfResource } from '../modes/k8s-operator';

@@ -14,7 +14,7 @@ import { hashOf } from '../../launch/local-jar';
 import { wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { isRestoreKey } from '../../launch/restore-options';
 import { withPlaceholders } from '../../launch/secrets';
-import { parallelismSetting, VERTEX_PARALLELISM } from '../../launch/vertex-parallelism';
+import { parallelismSetting, VERTEX_PARALLELISM } from '../../flink/vertex-parallelism';
 import { groupBy } from '../../text/group-by';
 import { SECRET_REFERENCE } from '../../text/secrets';
 import { shell } from '../../text/shell-words';

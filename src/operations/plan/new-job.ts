@@ -12,7 +12,7 @@ import {
   VERTEX_PARALLELISM,
   withoutCarriedParallelism,
   withSingles,
-} from '../../launch/vertex-parallelism';
+} from '../../flink/vertex-parallelism';
 import { SPELLING } from '../../text/options';
 import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown } from '../../text/unknown';

@@ -14,7 +14,7 @@ import { masked, scriptOf } from '../../launch/launch';
 import { launchOf, wasAdopted, wasSubmittedHere } from '../../launch/lookup';
 import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
-import { VERTEX_PARALLELISM } from '../../launch/vertex-parallelism';
+import { VERTEX_PARALLELISM } from '../../flink/vertex-parallelism';
 import { recordSnapshots } from '../../snapshots/survey';
 import { Failure } from '../../text/failure';
 import { leavingOut, SPELLING } from '../../text/options';

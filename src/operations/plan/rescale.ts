@@ -20,7 +20,7 @@ import {
   vertexNamed,
   withoutCarriedParallelism,
   withSingles,
-} from '../../launch/vertex-parallelism';
+} from '../../flink/vertex-parallelism';
 import { Failure } from '../../text/failure';
 import { choosing, leavingOut } from '../../text/options';
 import { needsConsent, note, refusal, type Risk, risksAmong } from '../../text/risk';

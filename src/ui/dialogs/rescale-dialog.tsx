@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { vertexNamed, vertexWord } from '../../launch/vertex-parallelism';
+import { vertexNamed, vertexWord } from '../../flink/vertex-parallelism';
 import type { JobRow } from '../../store/queries';
 import { pad, shorten } from '../../text/width';
 import { useApp, useKeys, useLayer } from '../hooks';

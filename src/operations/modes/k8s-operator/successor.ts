@@ -5,7 +5,7 @@ import type { Expectation, EffectiveSettings } from '../../../journal/entries';
 import { isSameProgram, type Launch } from '../../../launch/launch';
 import { planSettings } from '../../../launch/effective-settings';
 import { launchOfSpec } from '../../../launch/resource-launch';
-import { parallelismsIn, VERTEX_PARALLELISM, withSingles } from '../../../launch/vertex-parallelism';
+import { parallelismsIn, VERTEX_PARALLELISM, withSingles } from '../../../flink/vertex-parallelism';
 import { Failure } from '../../../text/failure';
 import { note, type Risk, risksAmong } from '../../../text/risk';
 import { checkRestorable } from '../../checks';

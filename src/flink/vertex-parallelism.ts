@@ -1,5 +1,5 @@
 // The setting that gives single vertices a parallelism of their own.
-import { takesVertexParallelism } from '../flink/features';
+import { takesVertexParallelism } from './features';
 import { Failure } from '../text/failure';
 import { parseCount } from '../text/quantities';
 import { maskText } from '../text/secrets';
