@@ -60,7 +60,7 @@ const FRONT_END =
 const FLAG = String.raw`/(^|[ "(])(--[a-z]|-[a-zA-Z]{1,2}\b)/`;
 
 export default [
-  { ignores: ['dist/'] },
+  { ignores: ['dist/', 'release/'] },
   js.configs.recommended,
   {
     files: ['**/*.{js,jsx,cjs}'],
@@ -79,6 +79,7 @@ export default [
       'react-hooks/rules-of-hooks': 'error',
       'react-hooks/exhaustive-deps': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': [
@@ -91,7 +92,12 @@ export default [
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ['test/support/**/*.{ts,tsx}'] })),
   // These see the jobs of one cluster only, or match a word that the user typed.
   {
-    files: ['src/flink/**', 'src/clusters/job-key.ts', 'src/cli/arguments/job-operand.ts'],
+    files: [
+      'src/flink/**',
+      'src/clusters/job-key.ts',
+      'src/cli/arguments/job-operand.ts',
+      'src/operations/plan/clean.ts',
+    ],
     rules: { 'own/no-bare-job-comparison': 'off' },
   },
   // Vitest reads a fixture's dependencies from its destructured first parameter, which may be empty.

@@ -132,7 +132,11 @@ export async function readLog(rest: Rest, source: LogSource, options: LogOptions
 const listing = v.object({ logs: v.array(v.object({ name: v.string(), size: v.number(), mtime: figure })) });
 
 /** The list does not say which file is served, so it is told by the size that it has just had. */
-export async function findLogFile(rest: Rest, { taskManagerId }: LogSource, size: number) {
+export async function findLogFile(
+  rest: Rest,
+  { taskManagerId }: LogSource,
+  size: number,
+): Promise<v.InferOutput<typeof listing>['logs'][number] | undefined> {
   const { logs } = await rest.get(`${processRoute(taskManagerId)}/logs`, listing);
   // One that has rolled over keeps its size under another name.
   return logs

@@ -74,7 +74,9 @@ class Examination {
   async run(readOthers: () => Promise<void>): Promise<void> {
     const { monitor, open, listener } = this;
     const total = open.size;
-    let [shown, watched, others]: [unknown?, number?, ('reading' | 'read')?] = [];
+    let shown: unknown;
+    let watched = 0;
+    let others: 'reading' | 'read' | undefined;
     for (; open.size > 0; await sleep(50)) {
       if (shown !== monitor.rows || watched !== open.size) this.watchOpen();
       [shown, watched] = [monitor.rows, open.size];

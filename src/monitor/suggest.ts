@@ -54,7 +54,7 @@ export async function suggestSizes(
     settled: (some) => found.push(...some),
     needsMore: (each, rounds) => each.health !== 'critical' && rounds < (isSettled(each) ? LEAST_ROUNDS : MOST_ROUNDS),
   });
-  const [{ seen, findings = [], unread = [], job: latest = job } = {}] = found;
+  const { seen, findings = [], unread = [], job: latest = job }: Partial<Diagnosis> = found[0] ?? {};
   if (!seen?.vertices)
     throw new Failure(`"${job.name}" could not be measured. Not read: ${unread.join(', ')}.`, 'Try again.');
 

@@ -54,7 +54,10 @@ export class ConsoleApp {
     let stop: (() => void) | undefined;
     const follow = ({ bell }: UiState): void => {
       if (bell) stop ??= followHealth(parts.monitor, this.journal, told, (events) => this.ring(events, known));
-      else stop = void stop?.();
+      else {
+        stop?.();
+        stop = undefined;
+      }
     };
     follow(parts.ui.getState());
     parts.ui.subscribe(follow);

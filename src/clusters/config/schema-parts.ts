@@ -26,7 +26,11 @@ export const withoutBlanks = v.pipe(
   ),
 );
 
-export function section<Entries extends v.ObjectEntries>(entries: Entries) {
+type Section<Entries extends v.ObjectEntries> = v.SchemaWithPipe<
+  readonly [typeof withoutBlanks, v.StrictObjectSchema<Entries, (issue: v.StrictObjectIssue) => string>]
+>;
+
+export function section<Entries extends v.ObjectEntries>(entries: Entries): Section<Entries> {
   const unknownKey = (issue: v.StrictObjectIssue): string =>
     issue.expected === 'never'
       ? `is not a setting. ${suggest(String(issue.input), Object.keys(entries))}`
@@ -35,7 +39,9 @@ export function section<Entries extends v.ObjectEntries>(entries: Entries) {
 }
 
 /** Reads a text by a function that throws a Failure. */
-export function parsedBy<T>(parse: (text: string) => T) {
+export function parsedBy<T>(
+  parse: (text: string) => T,
+): v.SchemaWithPipe<readonly [typeof word, v.RawTransformAction<string, T>]> {
   return v.pipe(
     word,
     v.rawTransform<string, T>(({ dataset, addIssue, NEVER }) => {

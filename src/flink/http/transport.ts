@@ -234,7 +234,10 @@ export class Transport {
   /** Background reads stop short of the budget, so that an operation or a key never waits behind them. */
   private async waitForBudget(background: boolean): Promise<void> {
     const { departures } = this;
-    if (!background && this.allowance > 0) return void this.allowance--;
+    if (!background && this.allowance > 0) {
+      this.allowance--;
+      return;
+    }
     for (;;) {
       const now = steadyClock();
       while ((departures[0] ?? now) <= now - 1000) departures.shift();

@@ -21,5 +21,5 @@ export { ANY_SNAPSHOT, type Verdict } from './verification';
 export { hasHadNoRecord, readOldSources, sourcesBefore, sourceRisks } from './sources';
 export { withUnverified } from './source-watcher';
 export { recordVertexNames } from './vertex-names';
-export { checkSnapshot, risksOfLatestCheckpoint } from './snapshot-risks';
+export { checkSnapshot, flawOfSnapshot, risksOfLatestCheckpoint } from './snapshot-risks';
 export { verifyResumed } from './resumed-job';

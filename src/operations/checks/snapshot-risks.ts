@@ -61,3 +61,12 @@ export async function risksOfLatestCheckpoint(workspace: Workspace, cluster: Clu
   const hint = 'Take the state from a savepoint: a fresh one if the job runs, or else one of "flinkdeck savepoints".';
   return flaw === undefined ? [] : [blocks('broken-snapshot', flaw, hint)];
 }
+
+/** Why a snapshot cannot be restored, if that is seen. */
+export async function flawOfSnapshot(
+  workspace: Workspace,
+  path: string,
+  home: ClusterRef,
+): Promise<string | undefined> {
+  return (await checkSnapshot(workspace, path, home)).risks.find(({ code }) => code === 'broken-snapshot')?.message;
+}

@@ -83,9 +83,10 @@ function crosses({ request }: Asked, start: Asked): boolean {
   if (request.kind !== 'clean' || !(startsJob(start.request) || asksForJob(start.request))) return false;
   const { job, recovers = job?.id } = referencesOf(start.request);
   const from = snapshotOf(start);
+  // A directory is named by the bare id, whichever cluster the job ran on.
+  const isOfJob = (path: string, id: string | undefined): boolean => jobIdIn(path) === id;
   return request.removes.some(
-    (path) =>
-      leadsTo(path)(from) || (from === undefined && jobIdIn(path) === recovers) || start.request.kind === 'patch',
+    (path) => leadsTo(path)(from) || (from === undefined && isOfJob(path, recovers)) || start.request.kind === 'patch',
   );
 }
 

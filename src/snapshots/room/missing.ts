@@ -37,7 +37,8 @@ async function missingOf(
   seen: Map<string, Map<string, number>>,
   storageOf: StorageFinder,
 ): Promise<string[]> {
-  const [elsewhere, unseen]: [StoredSnapshot['metadata']['files'], [string, number][]] = [new Map(), []];
+  const elsewhere: StoredSnapshot['metadata']['files'] = new Map();
+  const unseen: [string, number][] = [];
   const directories = new Map<string, Map<string, number> | undefined>();
   for (const [file, need] of stored.metadata.files) {
     const location = locationOf(stored, file, need.relative);

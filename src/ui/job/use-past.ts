@@ -43,16 +43,15 @@ export function usePast(row: JobRow): ShownPast {
         keptSamples(monitor.past, line, since),
         keptEvents(monitor.past, line),
       ]);
-      const show = (others: readonly TrendPoint[]): void =>
-        isWanted ? setShown({ key, points: filledIn(points, others), events, runs: line.runs }) : undefined;
+      const show = (next: Parameters<typeof setShown>[0]): void => (isWanted ? setShown(next) : undefined);
+      const kept = { key, points, events, runs: line.runs };
       const prometheus = runner.workspace.clusters.prometheusOf(run.cluster);
-      if (isWanted)
-        setShown((before) => (before.key === key && prometheus ? before : { key, points, events, runs: line.runs }));
+      show((before) => (before.key === key && prometheus ? before : kept));
       if (!prometheus) return;
       const { askPrometheus } = await import('../../monitor/prometheus');
       const asked = await askPrometheus(prometheus, line, since, now).catch(asFailure);
       if (asked instanceof Failure) app.warnOnce(prometheus, asked);
-      show(asked instanceof Failure ? [] : asked);
+      show({ ...kept, points: filledIn(points, asked instanceof Failure ? [] : asked) });
     };
     const timer = setTimeout(() => void read(), DWELL);
     return () => {

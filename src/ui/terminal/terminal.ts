@@ -14,8 +14,10 @@ const LEAVE = '\x1b[m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
 // What another program may have left on: a scroll region, line drawing, the keypad, the mouse, focus and key reports.
 const RESET = '\x18\x1b7\x1b[r\x1b8\x1b[m\x0f\x1b(B\x1b>\x1b[?1;1000;1002;1003;1004;1006l\x1b[4l\x1b[<u\x1b[>4m';
 
-const stty = (settings: string): string =>
-  spawnSync('stty', [settings], { stdio: ['inherit', 'pipe', 'ignore'], encoding: 'utf8' }).output?.[1]?.trim() ?? '';
+function stty(settings: string): string {
+  const { error, stdout } = spawnSync('stty', [settings], { stdio: ['inherit', 'pipe', 'ignore'], encoding: 'utf8' });
+  return error ? '' : stdout.trim();
+}
 
 /** What the console may ask of the terminal beyond drawing. */
 export interface TerminalControls {
@@ -99,19 +101,21 @@ export class Terminal extends EventEmitter implements TerminalControls {
     await this.settle();
     this.leave();
     this.isLent = true;
+    // A signal may end the console meanwhile.
+    const isStillLent = (): boolean => this.isLent;
     const settings = stty('-g');
     try {
       const result = await work().finally(() => {
         stty(settings);
         this.stdout.write(RESET);
       });
-      if (!this.isLent || !waits(result)) return result;
+      if (!isStillLent() || !waits(result)) return result;
       this.stdout.write('\nPress any key to go back to flinkdeck.');
       await once(this.stdin.setRawMode(true).resume(), 'data');
       this.stdout.write('\r\x1b[K');
       return result;
     } finally {
-      if (this.isLent) this.takeBack();
+      if (isStillLent()) this.takeBack();
     }
   }
 

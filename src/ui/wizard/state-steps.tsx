@@ -4,7 +4,7 @@ import { missingFeature } from '../../flink/features';
 import { nameOf } from '../../launch/launch';
 import { recentLaunches } from '../../launch/lookup';
 import { parseClaimMode } from '../../launch/restore-options';
-import { checkSnapshot } from '../../operations/checks';
+import { flawOfSnapshot } from '../../operations/plan';
 import type { Workspace } from '../../operations/core';
 import { restoreWarning } from '../../snapshots/restore-warning';
 import { type Snapshot, snapshotAge } from '../../snapshots/snapshot';
@@ -55,12 +55,10 @@ export function StateStep({ cluster, host, draft, change, next, width, height }:
   /** The path that has been objected to. Choosing it again goes on, and the review then asks for consent. */
   const doubted = useRef<string>(undefined);
   const check = async (path: string): Promise<void> => {
-    const [flaw] = (await checkSnapshot(workspace, path, host ?? cluster)).risks.filter(
-      ({ code }) => code === 'broken-snapshot',
-    );
+    const flaw = await flawOfSnapshot(workspace, path, host ?? cluster);
     if (!flaw || doubted.current === path) return;
     doubted.current = path;
-    throw new Failure(flaw.message, 'Choose another, or press Enter again to keep it.');
+    throw new Failure(flaw, 'Choose another, or press Enter again to keep it.');
   };
   const choose = (restorePath: string | null): void =>
     next(() => {
