@@ -27,7 +27,7 @@ onRealFlink((test) => {
     expect(broken).toMatchObject({
       outcome: 'failed',
       jobId: await flink.running('breaks'),
-      error: expect.stringMatching(/was started, and runs.*broke after the start/),
+      error: expect.stringMatching(/was started.*broke after the start/),
     });
     const several = await run(user, flink, { name: 'several', jobs: 2 });
     expect(several[0].jobId).toBe(await flink.running('several'));

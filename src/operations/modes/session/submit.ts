@@ -41,18 +41,18 @@ async function hasSecondJob({ rest, request }: SubmitContext): Promise<boolean> 
 
 const moreJobs = ({ request }: SubmitContext): Outcome =>
   failed({
-    message: `Job ${request.job.id} was started, and runs. main() has more jobs, which REST cannot start.`,
+    message: `Job ${request.job.id} was started. main() has more jobs, which REST cannot start.`,
     next: `Cancel that job before submitting again. ${VIA_FLINK}`,
   });
 
 /** main() did not come to its end, though it has started the job. */
 function startedAnyway(context: SubmitContext, message: string): Outcome {
-  const started = `Job ${context.request.job.id} was started, and runs.`;
+  const started = `Job ${context.request.job.id} was started.`;
   if (WAITS_FOR_RESULT.test(message)) {
     const cut = 'main() cannot wait for its result over REST, so the rest of main() never ran.';
     // A resume or an upgrade asks for this one job alone.
     if (context.operation.parent || startsKnownJob(context.request))
-      return { status: 'succeeded', warning: `The job runs, but ${cut}` };
+      return { status: 'succeeded', warning: `The job has started, but ${cut}` };
     context.recordFacts({ differences: [cut] });
     return unknown(`${started} ${cut}`, `Cancel that job before submitting again. ${VIA_FLINK}`);
   }
