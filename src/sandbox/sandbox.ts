@@ -112,17 +112,16 @@ export class Sandbox {
     }
   }
 
-  /** Kills its JobManager, and starts a new one, which knows of no job. */
+  /** Kills it, and starts a JobManager that knows of no job. The old TaskManager would take 50 s to join that one. */
   async crash(isReady: StartOptions['isReady']): Promise<void> {
     const running = this.running();
-    const [old, ...others] = running?.daemons ?? [];
-    if (!running?.home || !old)
-      throw new Failure('The sandbox is not running.', 'Start it with "flinkdeck sandbox start".');
-    process.kill(old.pid, 'SIGKILL');
-    await stopDaemons([old]);
-    const fresh = startDaemon({ home: running.home, directory: this.directory }, 'jobmanager', this.env);
-    writePrivateFile(this.recordFile, JSON.stringify({ ...running, daemons: [fresh, ...others] }));
-    await awaitDaemons([fresh], () => isReady(running.url));
+    if (!running?.home) throw new Failure('The sandbox is not running.', 'Start it with "flinkdeck sandbox start".');
+    for (const { pid } of running.daemons) process.kill(pid, 'SIGKILL');
+    await stopDaemons(running.daemons);
+    const layout = { home: running.home, directory: this.directory };
+    const daemons = [startDaemon(layout, 'jobmanager', this.env), startDaemon(layout, 'taskmanager', this.env)];
+    writePrivateFile(this.recordFile, JSON.stringify({ ...running, daemons }));
+    await awaitDaemons(daemons, () => isReady(running.url));
   }
 
   /** Whether there was anything to stop. */

@@ -66,7 +66,7 @@ export const sandbox = defineCommand({
     }
     if (action === 'crash') {
       const { hasSlots } = await import('../sandbox-cluster');
-      invocation.output.note('Killing the JobManager, and starting a new one...');
+      invocation.output.note("Killing the sandbox's Flink, and starting a new one...");
       await local.crash((url) => hasSlots(invocation, url));
       invocation.output.line('The new JobManager answers. It has no jobs.');
       return EXIT.done;
