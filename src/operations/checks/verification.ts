@@ -83,7 +83,7 @@ export class Verification {
     const completed = (evidence.checkpoints?.counts.completed ?? 0) > 0;
     // Taken up much later, a job that has checkpointed may have restarted since for reasons of its own.
     if (evidence.failures >= 2 && !(this.rules.resumed && completed)) return { status: 'restarting' };
-    if (!this.steady) return this.wait(this.running ? 'restored; watching it run' : undefined);
+    if (!this.steady) return this.wait(this.running ? 'its tasks run; watching them' : undefined);
     const why = this.wrongState(evidence);
     if (why) return { status: 'failed', why, lacksState: !evidence.checkpoints?.restored };
     if (completed || hasEnded(job) || (!evidence.periodic && this.calm))
