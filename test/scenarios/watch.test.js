@@ -44,14 +44,15 @@ onRealFlink((test) => {
     user.configure(JSON.stringify({ current: 'prod', contexts: { prod: { url: proxy.url, notify } } }));
     const methods = new Set();
     proxy.before = ({ method }) => void methods.add(method);
-    const first = user.start(['watch', '--json'], { env: {} });
     // The cluster may list jobs that have failed in other tests.
-    const posts = () => calls.filter(({ body }) => body.includes(job));
-    const linesOf = (output) => output.split('\n').filter((line) => line.includes(job) || line.includes('channel'));
+    proxy.after = ({ path, reply }) =>
+      path === '/jobs/overview' ? [200, { jobs: JSON.parse(reply).jobs.filter(({ jid }) => jid === job) }] : undefined;
+    const first = user.start(['watch', '--json']);
+    const posts = () => calls.filter(({ body }) => body);
     await expect.poll(() => posts().length).toBeGreaterThan(1);
     first.child.kill('SIGTERM');
     const { stdout, stderr } = await first.ended;
-    expect(JSON.parse(linesOf(stdout).join('\n'))).toMatchObject({
+    expect(JSON.parse(stdout)).toMatchObject({
       event: 'began',
       rule: 'restart-loop',
       severity: 'critical',
@@ -62,9 +63,9 @@ onRealFlink((test) => {
     status = 200;
     const second = user.start(['watch']);
     await expect.poll(() => posts().filter((call) => call.status === 200)).toHaveLength(1);
-    expect([linesOf(second.result.stdout), second.result.stderr]).toEqual([[], expect.stringContaining('Open since')]);
+    expect([second.result.stdout, second.result.stderr]).toEqual(['', expect.stringContaining('Open since')]);
     expect(JSON.parse(posts().at(-1).body).text).toContain("`&lt;!channel&gt; ＠here '$(touch owned)' &amp; more`");
-    expect([linesOf(user.read('paged'))[0], [...methods], calls[0].path]).toEqual([NAME, ['GET'], '/beat']);
+    expect([user.read('paged').split('\n')[0], [...methods], calls[0].path]).toEqual([NAME, ['GET'], '/beat']);
     expect(
       [stdout, stderr, user.read('report.md'), JSON.stringify(posts().map(({ body }) => body))].join(),
     ).not.toMatch(/S3CRET|hunter/);

@@ -9,7 +9,7 @@ import { readSubtasks } from '../../flink/vertices';
 import { expandPath } from '../../host/directories';
 import { fewAtATime } from '../../host/few-at-a-time';
 import { JobRecord } from '../../jobs/record';
-import { masked, secretsOf } from '../../launch/launch';
+import { mapValues, masked, secretsOf } from '../../launch/launch';
 import { runArguments } from '../../launch/run-arguments';
 import type { Diagnosis } from '../../monitor/examine';
 import { eventText, readTimeline } from '../../monitor/timeline';
@@ -19,6 +19,7 @@ import { viewLog } from '../../store/log-view';
 import { Failure, fileProblem } from '../../text/failure';
 import { printable, printableLines } from '../../text/printable';
 import { bytes, plural, timestamp } from '../../text/quantities';
+import { maskText } from '../../text/secrets';
 import { joinWords } from '../../text/shell-words';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import { shorten } from '../../text/width';
@@ -135,7 +136,10 @@ async function jobSection(
     ]),
     ...unread.map((what) => `- Not read: ${plain(what)}`),
     '',
-    ...block('Its launch, with secrets masked:', launch ? [joinWords(runArguments(masked(launch)))] : []),
+    ...block(
+      'Its launch, with secrets masked:',
+      launch ? [joinWords(runArguments(mapValues(masked(launch), (value) => maskText(value, secretsOf(launch)))))] : [],
+    ),
     ...block(
       'Its timeline:',
       events.map((event) => `${timestamp(event.at)}  ${eventText(event, timestamp)}`),
