@@ -6,15 +6,20 @@ import { runShop } from '../support/shop.js';
 onRealFlink((test, version) => {
   if (version === '1.20')
     test('one vertex is rescaled by a restart, and an upgrade keeps that', async ({ flink, user, expect }) => {
-      await runShop(user, flink, { tallies: 'a' }, '-Dpipeline.operator-chaining.enabled=false');
+      await runShop(user, flink, { tallies: 'a', chained: 'forward' });
       expect(await user.run('rescale', 'shop', '--vertex', 'a=2')).toMatchObject({
         status: 1,
         stderr: expect.stringContaining('--accept record-order'),
       });
       const [{ jobId }] = await user.json('rescale', 'shop', '--vertex', 'count=2', '--vertex', 'a=2');
-      expect((await flink.describe(jobId)).widths).toEqual([1, 1, 2, 2]);
-      const [upgraded] = await user.json('upgrade', 'shop', flink.jar, '--name', 'shop', '--tallies', 'a');
-      expect((await flink.describe(upgraded.jobId)).widths).toEqual([1, 1, 2, 2]);
+      expect((await flink.describe(jobId)).widths).toEqual([1, 2, 2]);
+      const [upgraded] = await user.json(
+        'upgrade',
+        'shop',
+        flink.jar,
+        ...'--name shop --tallies a --chained forward'.split(' '),
+      );
+      expect((await flink.describe(upgraded.jobId)).widths).toEqual([1, 2, 2]);
     });
 
   if (version === '2.3')

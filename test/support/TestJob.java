@@ -82,10 +82,13 @@ public class TestJob {
             if (options.containsKey("group")) counts.slotSharingGroup(options.get("group"));
             if (options.containsKey("count-parallelism")) counts.setParallelism((int) options.number("count-parallelism", 0));
 
-            // --tallies A,B: operators with state and no uid, in one chain unless --chained is false.
+            // --tallies A,B: operators with state and no uid, in one chain unless --chained is false (a rebalance) or forward.
             DataStream<Long> tallied = counts;
-            for (String name : options.containsKey("tallies") ? options.get("tallies").split(",") : new String[0])
-                tallied = (options.is("chained", "false") ? tallied.rebalance() : tallied).map(new Tally()).name(name);
+            for (String name : options.containsKey("tallies") ? options.get("tallies").split(",") : new String[0]) {
+                SingleOutputStreamOperator<Long> tally =
+                        (options.is("chained", "false") ? tallied.rebalance() : tallied).map(new Tally()).name(name);
+                tallied = options.is("chained", "forward") ? tally.startNewChain() : tally;
+            }
 
             StreamGraph graph = env.getStreamGraph();
             graph.setJobName(options.getOrDefault("name", "test") + (job == 0 ? "" : "-" + job));

@@ -71,8 +71,8 @@ describe.for(['1.20', '2.3'])('Flink %s', { concurrent: true }, (version) => {
       await expect.poll(widths).toEqual([2, 3]);
 
       const upgrade = await user.json('upgrade', 'shop', flink.jar, '--name', 'shop', '--count-parallelism', '1');
-      expect((await flink.describe(upgrade[0].jobId)).widths).toEqual(version === '1.20' ? [2, 3] : [2, 1]);
-      expect(upgrade.stderr.includes('cannot start a job with that')).toBe(version !== '1.20');
+      expect((await flink.describe(upgrade[0].jobId)).widths).toEqual(version === '1.20' ? [2, 3] : [3, 1]);
+      expect(/2 -> 3[^]*cannot start a job with that/.test(upgrade.stderr)).toBe(version !== '1.20');
     });
 
     test('a job whose graph cannot be built has its cause', async ({ shopUser: user, expect }) => {
