@@ -30,10 +30,7 @@ async function complete(flink: Flink, id: string, kind: 'checkpoints' | 'stop', 
   const trigger = (await flink.post<'/jobs/:id/stop'>(`/jobs/${id}/${kind}`, body))['request-id'];
   const route = `/jobs/${id}/${kind === 'stop' ? 'savepoints' : kind}/${trigger}`;
   const result = await until(kind, async () => (await flink.get<'/jobs/:id/savepoints/:id'>(route)).operation);
-  if ('failure-cause' in result)
-    throw new Error(
-      `${kind} of ${JSON.stringify((await flink.jobs()).find(({ jid }) => jid === id)?.name)}: ${JSON.stringify(await flink.get(`/jobs/${id}/exceptions`))}`,
-    );
+  if ('failure-cause' in result) throw new Error(`The ${kind} of ${id} failed: ${JSON.stringify(result)}`);
   return result.location;
 }
 
