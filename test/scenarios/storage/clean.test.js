@@ -115,7 +115,9 @@ test.for([
     expect(planned.map(nameOf)).toEqual(expect.arrayContaining(orphans.map(nameOf)));
 
     // The first of each line loses its checkpoints, whatever its descendants have from it.
-    const firsts = members.filter(({ name }, index) => members[index - 1]?.name !== name);
+    const firsts = members.filter(
+      ({ id, name }, index) => members[index - 1]?.name !== name && left.some((path) => path.includes(id)),
+    );
     const removal = await clean('--grace', '0s', ...firsts.flatMap(({ id }) => ['--checkpoints-of', id]));
     expect(removal.status, removal.stderr).toBe(0);
     const last = store.list();

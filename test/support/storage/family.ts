@@ -34,8 +34,9 @@ async function complete(flink: Flink, id: string, kind: 'checkpoints' | 'stop', 
   return result.location;
 }
 
-async function restore(flink: Flink, name: string, fields: object) {
-  return flink.allTasksRun(await flink.submit(name, OPTIONS, fields));
+/** Only the keyed operator is rescaled. A second source would have nothing to read, and a snapshot fails while it ends. */
+async function restore(flink: Flink, name: string, parallelism: number, fields: object) {
+  return flink.allTasksRun(await flink.submit(name, { ...OPTIONS, 'count-parallelism': parallelism }, fields));
 }
 
 /** Each line is one way of handing state on, three times in a row. Its last job stays live. */
@@ -54,7 +55,7 @@ export async function growFamilies(flink: Flink, seed: number) {
       const { mode, parallelism, saves } = { ...drawn, ...always };
       const savepointPath = members.at(-1)?.snapshot;
       const claim = savepointPath && { savepointPath, claimMode: mode };
-      const id = await restore(flink, name, { parallelism, flinkConfiguration, ...claim });
+      const id = await restore(flink, name, parallelism, { flinkConfiguration, ...claim });
       const member: Member = { id, name };
       members.push(member);
       mustSave ||= mode !== 'NO_CLAIM' && savepointPath?.includes('savepoint-') === true;
