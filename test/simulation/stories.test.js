@@ -97,6 +97,9 @@ test('an interrupted upgrade starts nothing beside a job that has come in betwee
 });
 
 test('the original of a copied checkpoint does not count as needing its files', async ({ world, live }) => {
+  // A checkpoint with shared files stays for another reason.
+  live()[0].shared = '';
+  await world.clock.pass(20_000);
   const copy = `${world.directory}/copy`;
   cpSync(live()[0].lastCheckpoint.path.replace('file:', ''), copy, { recursive: true });
   const { status, stdout } = await world.run(['savepoint', '--context', 'a', '--dry-run', '--dispose', copy]);

@@ -5,6 +5,7 @@ import { listAllJobs, rowsOf } from '../../clusters/all-jobs';
 import { type Cluster, type ClusterRef, isNear } from '../../clusters/cluster';
 import type { ClusterJob } from '../../clusters/cluster-job';
 import { jobKey, sameCluster, sameJob, sameName } from '../../clusters/job-key';
+import { readCheckpoints } from '../../flink/checkpoints';
 import { absentIfGone, Gone } from '../../flink/http/errors';
 import { readJobDetail } from '../../flink/job-detail';
 import { isDefaultName } from '../../flink/job-names';
@@ -15,7 +16,7 @@ import { suspensionAt } from '../../jobs/record';
 import { JournalState } from '../../journal/journal-state';
 import { areOtherPrograms, asksForJob, type Fingerprint, jobOf, startedOn, startsJob } from '../../journal/operation';
 import { referencesOf, startPathOf, startsKnownJob } from '../../journal/references';
-import { jobIdIn, jobPrefixIn, NO_ID } from '../../journal/snapshot-path';
+import { jobIdIn, jobPrefixIn, mayBeSameSnapshot, NO_ID } from '../../journal/snapshot-path';
 import { fingerprintOf } from '../../launch/fingerprint';
 import { configuredBy, type Launch, nameOf } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
@@ -23,6 +24,8 @@ import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import type { OperationInput } from './input';
 import type { Workspace } from './workspace';
+
+const [MOST_STRANGERS, CLOCK_SKEW] = [30, 60_000];
 
 export type Start = Pick<OperationInput, 'cluster' | 'request' | 'launch'>;
 
@@ -62,9 +65,9 @@ export function lookAlikes(
     // A snapshot that the record lacks has its job's name from Flink, which lists an ended job for a while.
     journal.snapshots.find(path ?? '')?.jobName ?? rows.find(hasState)?.job.name,
   ];
-  // The Kubernetes operator may not have seen yet that it is to resume a job.
+  // The Kubernetes operator may not have seen yet that it is to resume a job, or to deploy a cancelled one again.
   const isLive = ({ job, resource }: ClusterJob): boolean =>
-    !hasEnded(job) || (job.state === 'SUSPENDED' && resource?.spec.wantsToRun === true);
+    !hasEnded(job) || (['SUSPENDED', 'CANCELED'].includes(job.state) && resource?.spec.wantsToRun === true);
   return rows.filter((row) => isLive(row) && (hasState(row) || names.some((name) => sameName(name, row.job.name))));
 }
 
@@ -110,6 +113,26 @@ function riskOfCopy({ cluster, job }: ClusterJob): Risk {
   );
 }
 
+/** Only Flink can tell where a job that the record does not know has started from, and only until it fails over. */
+async function strangersFrom(
+  { journal, inventory }: Workspace,
+  path: string,
+  rows: readonly ClusterJob[],
+): Promise<ClusterJob[]> {
+  const since = (inventory.find(path)?.takenAt ?? 0) - CLOCK_SKEW;
+  const strangers = rows
+    .filter(
+      ({ job, cluster }) =>
+        job.kind === 'listed' && !hasEnded(job) && job.startedAt > since && !journal.launcherOf(job.id, cluster),
+    )
+    .sort((a, b) => b.job.startedAt - a.job.startedAt);
+  const found = await fewAtATime(strangers.slice(0, MOST_STRANGERS), async (row) => {
+    const from = ifKnown(await orUnknown(readCheckpoints(row.cluster.rest, row.job.id)))?.restored?.path;
+    return from !== undefined && mayBeSameSnapshot(from, path) ? [row] : [];
+  });
+  return found.flat();
+}
+
 async function copiesAmong(workspace: Workspace, start: Start, rows: readonly ClusterJob[]): Promise<Risk[]> {
   const { cluster, request } = start;
   const replaced = startsJob(request) ? jobKey(cluster, referencesOf(request).job?.id) : undefined;
@@ -120,7 +143,9 @@ async function copiesAmong(workspace: Workspace, start: Start, rows: readonly Cl
   const risks = await fewAtATime(others, async (row) =>
     (await isOtherJob(workspace, start, row)) ? [] : [riskOfCopy(row)],
   );
-  return risks.flat();
+  const path = startPathOf(request);
+  const rest = rows.filter((row) => !others.includes(row) && !sameJob(row, replaced) && !row.resource);
+  return [...risks.flat(), ...(path === undefined ? [] : await strangersFrom(workspace, path, rest)).map(riskOfCopy)];
 }
 
 /** On the cluster where its snapshot was written, and on those where the record has seen that state start. */

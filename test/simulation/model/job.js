@@ -107,7 +107,7 @@ export class Job {
       if (kind === 'checkpoint') this.#discard(this.lastCheckpoint ?? (this.claims ? this.restored : undefined));
       // A claimed checkpoint's shared file stays in use for good. Nothing ever deletes one, nor what an aborted checkpoint has left.
       const upload = () => cluster.snapshots.writeFile(`${cluster.directory}/checkpoints/${this.id}/shared`, at);
-      if (kind === 'checkpoint' && !this.shared)
+      if (kind === 'checkpoint' && this.shared === undefined)
         [this.shared] = [(this.claims && this.restored.shared) || upload(), upload()];
       const shared = kind === 'checkpoint' ? this.shared : undefined;
       const operators = this.program.plan.nodes.map((node) => node.id);
