@@ -66,6 +66,7 @@ export class Secrets {
   private readonly found = new Map<string, Promise<string>>();
   private readonly allowed = new Set<string>();
   private readonly own = new Set<string>();
+  private readonly learned = new Set<string>();
   private turn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly clusters: ClusterDirectory) {}
@@ -104,6 +105,7 @@ export class Secrets {
 
   /** For a placeholder of that launch. */
   learn(whole: string, value: string, { shared }: Launch, cluster: Cluster): void {
+    this.learned.add(whole);
     rememberSecret(value);
     this.found.set(keyOf(cluster, shared, whole), Promise.resolve(value));
   }
@@ -117,7 +119,8 @@ export class Secrets {
   }
 
   /** Where `find` gets a secret from, in words. */
-  sourceOf({ kind, name }: Reference, cluster: Cluster): string {
+  sourceOf({ whole, kind, name }: Reference, cluster: Cluster): string {
+    if (this.learned.has(whole)) return `${name} from the job file`;
     if (kind !== 'ask') return `from the ${kind === 'env' ? 'variable' : 'command'} ${name}`;
     if (this.clusters.env[variableFor(name)]) return `${name} from ${variableFor(name)}`;
     return `${name} ${this.commandsOf(cluster).has(name) ? "from your context's command" : 'as you type it'}`;

@@ -185,10 +185,28 @@ test('with no record, and Flink having forgotten it, a job whose state is in sto
   const refused = await say(world, 'apply', jobs);
   expect([refused, refused.stderr]).toMatchObject([
     refusedFor('empty-state'),
-    expect.stringContaining(`--from ${path}`),
+    expect.stringContaining(`1 unknown job with state of its operators: ${path}`),
   ]);
   expect(await say(world, 'apply', jobs, { flags: ['--from', path] })).toMatchObject({ status: 0 });
   expect(live()).toMatchObject([{ restored: { path } }]);
+});
+
+test('with no record, the snapshots of all unknown jobs that fit are named', async ({ world, run, live }) => {
+  const ids = [live()[0].id];
+  await run('restart');
+  ids.push(live()[0].id);
+  await run('stop');
+  world.clusters.a.forgetEnded();
+  rmSync(`${world.hosts[0].home}/.local`, { recursive: true });
+  const { stderr } = await say(world, 'apply', { shop: declared(world, 1) });
+  expect(ids.map((id) => stderr.includes(id.slice(0, 6)))).toEqual([true, true]);
+});
+
+test('with no record, a job is not started beside one of another name that has its state', async ({ world, live }) => {
+  await world.run(['upgrade', '--context', 'a', 'shop', world.jar(1), ...JOB.with(JOB.indexOf('shop'), 'renamed')]);
+  rmSync(`${world.hosts[0].home}/.local`, { recursive: true });
+  expect(await say(world, 'apply', { shop: declared(world, 1) })).toMatchObject(refusedFor('second-copy'));
+  expect(live()).toMatchObject([{ name: 'renamed' }]);
 });
 
 test('with no record, a stopped job that Flink still lists comes back with its state', async ({ world, run, live }) => {

@@ -17,6 +17,7 @@ import { checkpointsOfJob } from '../../snapshots/stored-checkpoints';
 import { surveyJob } from '../../snapshots/survey';
 import { groupBy } from '../../text/group-by';
 import { ANY_PATH, choosing, START_EMPTY } from '../../text/options';
+import { plural } from '../../text/quantities';
 import { needsConsent, note, type Risk, risksAmong } from '../../text/risk';
 import { ifKnown, orUnknown, Unknown } from '../../text/unknown';
 import type { Workspace } from '../core';
@@ -26,6 +27,7 @@ const STARTS_FROM_ONE = choosing({ from: ANY_PATH }, 'starts it from one that yo
 
 /** Of more jobs that have no known name, the snapshots are not opened. */
 const MOST_OPENED = 200;
+const MOST_NAMED = 10;
 
 export interface ChosenState {
   snapshot?: Pick<Snapshot, 'path' | 'takenAt'>;
@@ -163,6 +165,8 @@ export async function risksOfNamelessState(
     });
   const operators = newest.length > 0 ? await plan() : [];
   const checker = new StorageChecker(workspace);
+  const candidates: string[] = [];
+  let isCompared = true;
   for (const [index, { path, clusters }] of newest.entries()) {
     const stored =
       operators instanceof Unknown || index >= MOST_OPENED
@@ -175,12 +179,18 @@ export async function risksOfNamelessState(
           );
     const metadata = ifKnown(stored)?.metadata;
     if (stored === null || (metadata && !mayBeStateOf(metadata, ifKnown(operators) ?? []))) continue;
-    const what = metadata ? 'holds state of its operators' : 'cannot be told from one of this job';
+    candidates.push(path);
+    isCompared &&= metadata !== undefined;
+  }
+  if (candidates.length > 0) {
+    const what = isCompared ? 'with state of its operators' : 'that cannot be told from it';
+    const more = candidates.length > MOST_NAMED ? ', …' : '';
     return [
       needsConsent(
         'empty-state',
-        `It would start empty, though storage has a snapshot of an unknown job that ${what}: ${path}`,
-        choosing({ from: { path } }, 'starts it from that one'),
+        `It would start empty, though storage has snapshots of ${plural(candidates.length, 'unknown job')} ${what}: ${candidates.slice(0, MOST_NAMED).join(', ')}${more}`,
+        'Another job with the same operators may have written them. A path has the id of its job.',
+        STARTS_FROM_ONE,
         START_EMPTY,
       ),
     ];

@@ -238,12 +238,16 @@ async function planChange(
     !base &&
     action !== 'start' &&
     `its launch is not known, since it was not started with flinkdeck${(await workspace.teams.of(root)) ? '' : ' on this host'}`;
+  // A setting of the file may be new to the launch, though the job runs with it.
+  const isOf = (key: string) => (line: string) => line.startsWith(`${key}: `);
+  const same = Object.keys(declared.configuration).filter((key) => drift && !drift.some(isOf(key)));
+  const planned = (plan.changes ?? []).filter((line) => !same.some((key) => isOf(key)(line)));
   // The plan of an upgrade has no line for a secret that it cannot compare.
-  const own = planning.comparesOnly || !plan.changes?.length ? (drift ?? []) : [];
+  const own = planning.comparesOnly || planned.length === 0 ? (drift ?? []) : [];
   return {
     ...plan,
     action,
-    changes: [...(unknown ? [unknown] : []), ...own, ...(plan.changes ?? [])],
+    changes: [...(unknown ? [unknown] : []), ...own, ...planned],
     diff: plan.diff ?? (base && drift?.length ? await diffOf(base, applyChanges(base, asked.changes)) : []),
   };
 }

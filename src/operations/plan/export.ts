@@ -83,12 +83,13 @@ async function exportJob(workspace: Workspace, row: ClusterJob, isOnlyOne: boole
     parallelism: real?.parallelism ?? own.parallelism,
     configuration: { ...shown, ...own.configuration },
   };
-  const isUneven = real && parallelismChanges(real.vertices, real.under(launch)).length > 0;
-  if (isUneven)
-    Object.assign(
-      launch.configuration,
-      parallelismSetting(real.vertices.map((vertex) => [vertex.id, vertex.parallelism])),
-    );
+  const planned = real?.under(launch) ?? [];
+  // The others follow the job's parallelism, if that is edited.
+  const singles = real?.vertices.filter(
+    ({ parallelism }, index) => parallelism !== launch.parallelism || parallelism !== planned[index]?.parallelism,
+  );
+  if (real && singles && parallelismChanges(real.vertices, planned).length > 0)
+    Object.assign(launch.configuration, parallelismSetting(singles.map((vertex) => [vertex.id, vertex.parallelism])));
 
   const variables = new Set<string>();
   const safe = mapValues(withPlaceholders({ ...launch, carried: undefined }), (value) =>
@@ -114,6 +115,7 @@ async function exportJob(workspace: Workspace, row: ClusterJob, isOnlyOne: boole
       wasAdopted(workspace, row) &&
       'It was adopted. Flink shows only some settings, so it may have others.',
     program.jar?.startsWith(workspace.directories.state) &&
+      program.jar !== jarOf(own.program)?.path &&
       `Its jar is flinkdeck's copy of ${nameOf(safe.program)}. Name your build's instead.`,
     !isOnlyOne && `It is job ${id}. Another has its name, and a job file needs a name that only one job has.`,
   ].filter((doubt) => typeof doubt === 'string');
