@@ -1,5 +1,6 @@
 // A launch that is adopted is only the user's word, so it is held against the job as Flink shows it.
 import type { ClusterJob } from '../../clusters/cluster-job';
+import { sameName } from '../../clusters/job-key';
 import { keepSettings } from '../../jobs/look';
 import { readRunningJob, type RunningJob } from '../../jobs/running-job';
 import type { EffectiveSettings } from '../../journal/entries';
@@ -37,6 +38,12 @@ async function compare(workspace: Workspace, running: RunningJob, given: Launch)
         'state-mismatch',
         `That is another program than the job's. ${differences.join(' ')}`,
         'Give the build, the arguments and the settings that the job was started with.',
+      ),
+    plan &&
+      !sameName(plan.name, detail.name) &&
+      note(
+        'setting',
+        `With that launch it calls itself "${plan.name}", so a restart would rename the job. Check its arguments.`,
       ),
   );
 }

@@ -53,9 +53,9 @@ onRealFlink((test) => {
     expect(restart.stderr).toContain('checkpoint timeout: 10 min -> 90 s');
     expect(restart.stderr).toContain('Warning: -Dclient.timeout: not used');
     expect(await flink.describe(restart[0].jobId)).toMatchObject({ timeout: 90_000 });
-    expect((await user.run('adopt', '-Dpipeline.classpaths=file:/x', 'shop', flink.jar)).stderr).toContain(
-      '-Dpipeline.classpaths: not recorded',
-    );
+    const adopted = await user.run('adopt', '-Dpipeline.classpaths=file:/x', 'shop', flink.jar);
+    expect(adopted.stderr).toContain('-Dpipeline.classpaths: not recorded');
+    expect(adopted.stderr).toContain('it calls itself "test"');
     expect((await user.run('cancel', '-Dpipeline.name=x', 'shop')).stderr).toContain('-Dpipeline.name: not used');
   });
 
