@@ -64,7 +64,7 @@ export async function surveyRoom(
 ): Promise<Room> {
   const { cluster, usedBy, grace = DEFAULT_GRACE, onProgress } = question;
   const before = Date.now() - grace;
-  const storageOf = new StorageChecker(sources).storageOf(cluster);
+  const storageOf = sources.clusters.storageOf(cluster);
   const wanted = await directoriesFor(sources, question);
   let files = 0;
   const onFiles = (count: number): void => onProgress?.(`Listing: ${plural((files += count), 'file')}`);
