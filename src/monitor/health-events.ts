@@ -105,7 +105,7 @@ function jobsOf(monitor: Monitor, journal: JournalState, root: Cluster, told: To
         ...{ root: root.url, cluster: row.cluster.name, job: { id, name }, faults },
         isJudged: unread.length === 0 && !isUnread,
         isChanging: changing.has(name),
-        ending: hasEnded(row.job) ? `The job is ${state}.` : undefined,
+        ending: hasEnded(row.job) ? `That no longer applies, since the job is ${state}.` : undefined,
       };
     });
   for (const operation of failed) {

@@ -25,7 +25,7 @@ const FILE_PROBLEMS: Record<string, string> = {
   EACCES: 'permission is denied',
   EISDIR: 'it is a directory',
   ENOTDIR: 'a part of its path is not a directory',
-  EEXIST: 'a file is in the way',
+  EEXIST: 'a file of that name exists already',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the file size limit is reached',

@@ -112,7 +112,8 @@ class Watch {
   private sayWhatIsLeftOut(): void {
     const { assessor, runs, startedAt } = this.monitor;
     const live = runs.latest.filter(({ job }) => !hasEnded(job));
-    const oldest = live.reduce((most, row) => Math.max(most, assessor.ageOf(row) ?? Date.now() - startedAt), 0);
+    const running = Date.now() - startedAt;
+    const oldest = live.reduce((most, row) => Math.max(most, Math.min(running, assessor.ageOf(row) ?? running)), 0);
     // Said again each time that it has doubled.
     const rounded = OLD_VERDICT * 2 ** Math.floor(Math.log2(oldest / OLD_VERDICT));
     this.say(

@@ -69,7 +69,7 @@ export const storage = defineCommand({
       repeats: true,
       help: 'every cluster that uses the directory; clean needs this',
     },
-    grace: { names: ['--grace'], value: 'AGE', help: 'a file that is younger stays (default: 1d)' },
+    grace: { names: ['--grace'], value: 'AGE', help: 'an unused file that is younger stays (default: 1d)' },
     checkpointsOf: {
       names: ['--checkpoints-of'],
       value: 'JOB',

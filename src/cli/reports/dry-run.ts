@@ -85,7 +85,9 @@ function show(invocation: Invocation, plan: Plan): Shown {
   if (intent.action === 'start') return showStart(invocation, plan);
   const lines = invocation.consent.linesOf(plan.risks, true);
   invocation.output.note(
-    ...((input ?? plan.action === 'none') ? [] : [`No plan can be made for "${plan.name ?? ''}".`]),
+    ...((input ?? (plan.action === 'none' || plan.name === undefined))
+      ? []
+      : [`No plan can be made for "${plan.name}".`]),
     ...lines,
   );
   if (patch === undefined) return {};
