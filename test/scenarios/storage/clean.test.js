@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { test } from '../../support/fixtures.js';
 import { startFlink } from '../../support/flink.js';
+import { versionsFor } from '../../support/sample.js';
 import { FAMILY_SETTINGS, growFamilies, judge } from '../../support/storage/family.js';
 import { startFlinkOnS3 } from '../../support/storage/flink-on-s3.js';
 import { startHdfs } from '../../support/storage/hdfs.js';
@@ -69,12 +70,14 @@ const STORES = {
   },
 };
 
-test.for([
-  ['disk', '1.20'],
-  ['disk', '2.3'],
-  ['s3', '1.20'],
-  ['hdfs', '2.3'],
-])(
+test.for(
+  [
+    ['disk', '1.20'],
+    ['disk', '2.3'],
+    ['s3', '1.20'],
+    ['hdfs', '2.3'],
+  ].filter(([, version]) => versionsFor(0).includes(version)),
+)(
   'on %s with Flink %s, every live job fails over and every kept snapshot restores after a clean-up',
   { timeout: 600_000 },
   async ([kind, version], { user, own }) => {
