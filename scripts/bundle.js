@@ -76,9 +76,11 @@ const quickStart = {
   name: 'quick-start',
   setup(bundler) {
     // Making a segmenter takes 12 ms, and text in ASCII needs none.
-    bundler.onLoad({ filter: /wrap-ansi[\\/]index\.js$|ink[\\/]build[\\/]line-update\.js$/ }, ({ path }) => ({
+    const segments =
+      /(wrap-ansi|slice-ansi|cli-truncate|string-width|ansi-tokenize[\\/]build)[\\/][\w-]+\.js$|line-update\.js$/;
+    bundler.onLoad({ filter: segments }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replace(
-        /new Intl\.Segmenter\(.*\)/,
+        /(?<== )new Intl\.Segmenter\(.*\)(?=;)/,
         '{ segment(text) { return (this.made ??= $&).segment(text); } }',
       ),
     }));

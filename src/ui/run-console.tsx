@@ -3,6 +3,7 @@ import type { ClusterJob } from '../clusters/cluster-job';
 import type { Config } from '../clusters/config/config';
 import type { Environment } from '../host/directories';
 import { onSignals } from '../host/signals';
+import { turns } from '../host/turns';
 import type { Runner } from '../operations/core';
 import type { Monitor } from '../monitor/monitor';
 import { rowOf } from '../store/queries';
@@ -59,8 +60,11 @@ export async function runConsole({ runner, monitor, config, env, job }: ConsoleO
   terminal.on('resize', () => ui.setState({ size: measure() }));
   terminal.open(quit);
   try {
+    const [draw, screen] = [render, <App app={app} />];
+    // Replies that came while those loaded spare a frame without data.
+    await turns(3);
     // With `debug`, Ink writes each frame whole and does nothing else to the terminal.
-    const ink = render(<App app={app} />, {
+    const ink = draw(screen, {
       stdout: terminal as unknown as NodeJS.WriteStream,
       stdin: new MenuInput() as unknown as NodeJS.ReadStream,
       debug: true,

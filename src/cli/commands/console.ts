@@ -1,5 +1,6 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { ClusterJob } from '../../clusters/cluster-job';
+import { turns } from '../../host/turns';
 import { Failure } from '../../text/failure';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
@@ -21,6 +22,7 @@ export async function openConsole(invocation: Invocation, roots: Cluster[], job?
   // The first requests travel while the console's code loads.
   const monitor = new Monitor(runner, roots);
   monitor.start();
+  await turns(3);
   const { runConsole } = await import('../../ui/run-console');
   const { driven, crash } = await runConsole({ runner, monitor, config, env, job });
   try {
