@@ -143,7 +143,7 @@ async function copiesAmong(workspace: Workspace, start: Start, rows: readonly Cl
   const risks = await fewAtATime(others, async (row) =>
     (await isOtherJob(workspace, start, row)) ? [] : [riskOfCopy(row)],
   );
-  const path = startPathOf(request);
+  const path = isPlainRun(start) ? undefined : startPathOf(request);
   const rest = rows.filter((row) => !others.includes(row) && !sameJob(row, replaced) && !row.resource);
   return [...risks.flat(), ...(path === undefined ? [] : await strangersFrom(workspace, path, rest)).map(riskOfCopy)];
 }
