@@ -55,7 +55,8 @@ onRealFlink((test) => {
     expect(await flink.describe(restart[0].jobId)).toMatchObject({ timeout: 90_000 });
     const adopted = await user.run('adopt', '-Dpipeline.classpaths=file:/x', 'shop', flink.jar);
     expect(adopted.stderr).toContain('-Dpipeline.classpaths: not recorded');
-    expect(adopted.stderr).toContain('it calls itself "test"');
+    await flink.startCounter('inherited');
+    expect((await user.run('adopt', 'inherited', flink.jar, '--name', 'typo')).stderr).toContain('calls itself "typo"');
     expect((await user.run('cancel', '-Dpipeline.name=x', 'shop')).stderr).toContain('-Dpipeline.name: not used');
   });
 

@@ -160,7 +160,7 @@ function listAndPaths(test) {
     const [found, reported] = await forgottenSavepoints(flink, job, 1, expect);
     const deck = user.open([], { columns: 160, rows: 40 });
     await deck.select('billing');
-    await deck.see(new RegExp(`found .*${found.slice(-12)}`));
+    await deck.see(new RegExp(`elsewhere .*${found.slice(-12)}`));
     await deck.press('3');
     await deck.press('down', new RegExp(`▸.*${found.slice(-12)}`));
     await deck.press(
