@@ -48,14 +48,33 @@ export interface Outgoing {
   end: number;
 }
 
-export function outgoingFrom({ journal, launches }: Records, root: Cluster, stream: string, from: number): Outgoing {
-  const [lines, jars, masker]: [Line[], Jar[], EntryMasker] = [[], [], new EntryMasker()];
-  const own: [text: string, offset: number][] = [];
+type OwnLine = [text: string, offset: number];
+
+const LINES_A_PART = 20_000;
+
+/** In parts, so that a long journal can be published bit by bit. */
+export function* outgoingFrom(records: Records, root: Cluster, stream: string, from: number): Generator<Outgoing> {
+  const [{ journal }, masker] = [records, new EntryMasker()];
+  const own: OwnLine[] = [];
   const end = readLines(journal.file, from, (text, finished, offset) => {
     if (finished && !text.startsWith('{"via":')) own.push([text, offset]);
   });
   // The journal state must know every operation that those lines speak of.
   journal.refresh();
+  for (let first = 0; first === 0 || first < own.length; first += LINES_A_PART) {
+    const next = first + LINES_A_PART;
+    yield { ...partOf(records, root, stream, masker, own.slice(first, next)), end: own[next]?.[1] ?? end };
+  }
+}
+
+function partOf(
+  { journal, launches }: Records,
+  root: Cluster,
+  stream: string,
+  masker: EntryMasker,
+  own: readonly OwnLine[],
+): Omit<Outgoing, 'end'> {
+  const [lines, jars]: [Line[], Jar[]] = [[], []];
   for (const [text, offset] of own) {
     const json = v.safeParse(ownLine, text.trim()).output;
     const [stamp, parsed] = [v.safeParse(envelope, json), v.safeParse(entrySchema, json)];
@@ -72,5 +91,5 @@ export function outgoingFrom({ journal, launches }: Records, root: Cluster, stre
     }
     lines.push({ ...common, ...entry, ...(entry.type === 'uploaded' && { path: undefined }) });
   }
-  return { lines, jars, end };
+  return { lines, jars };
 }

@@ -20,7 +20,6 @@ import { shareJar } from './shared-jars';
 const HEADER = 128 * 1024;
 const LOOKS = 4;
 const LARGEST_FILE = 256 * 1024 * 1024;
-const LINES_A_FILE = 20_000;
 
 export interface Member {
   store: JarStore;
@@ -46,6 +45,8 @@ function memberIdOf(journal: Journal): string {
 export class TeamRecord {
   /** By name: why a file of the log was left out. */
   readonly skipped = new Map<string, string>();
+  /** How many files this process has written. */
+  written = 0;
   private readonly progress: Progress;
   private listing: StoredEntry[] = [];
 
@@ -75,25 +76,19 @@ export class TeamRecord {
         jars: [...progress.jars, ...saved.jars],
       });
     const id = `${progress.member}-${shortHash(member.root.url).slice(0, 6)}`;
-    const { lines, jars, end } = outgoingFrom(member.store, member.root, id, progress.scanned);
-    for (let first = 0, next; first < lines.length; first = next) {
-      // An entry and its launches have one offset, and stay together.
-      for (next = first + LINES_A_FILE; lines[next] && lines[next]?.offset === lines[next - 1]?.offset;) next++;
-      const { user, host, root } = member;
-      const to = lines[next]?.offset ?? end;
-      const stream: Stream = {
-        id,
-        user,
-        host,
-        root: refOf(root),
-        ranges: [[Math.min(progress.published, lines[first]?.offset ?? 0), to]],
-      };
-      progress.files.push(await writeLogFile(this.teamStore, { streams: [stream], lines: lines.slice(first, next) }));
-      progress.published = to;
+    const { store, user, host, root } = member;
+    for (const { lines, jars, end } of outgoingFrom(store, root, id, progress.scanned)) {
+      if (lines[0]) {
+        const ranges: Stream['ranges'] = [[Math.min(progress.published, lines[0].offset), end]];
+        const streams = [{ id, user, host, root: refOf(root), ranges }];
+        progress.files.push(await writeLogFile(this.teamStore, { streams, lines }));
+        progress.published = end;
+        this.written++;
+      }
+      progress.scanned = end;
+      progress.jars = [...new Map([...progress.jars, ...jars].map((jar) => [jar.sha256, jar])).values()];
+      saveProgress(member.progressFile, progress);
     }
-    progress.scanned = end;
-    progress.jars = [...new Map([...progress.jars, ...jars].map((jar) => [jar.sha256, jar])).values()];
-    saveProgress(member.progressFile, progress);
   }
 
   /** The newest first, since an operation may be waiting for that one. */

@@ -105,7 +105,7 @@ export class Team {
   async publish(patience = BRIEFLY): Promise<boolean> {
     if (patience <= BRIEFLY && this.isResting) return false;
     try {
-      await this.inTime(patience, this.publishing());
+      await this.whileItAdvances(patience, this.publishing());
       this.unpublished = undefined;
     } catch (error) {
       [this.unpublished, this.failedAt] = [asFailure(error), Date.now()];
@@ -180,6 +180,15 @@ export class Team {
 
   private silence(limit: number): Failure {
     return new Failure(`${this.location} has not answered in ${age(limit)}.`, 'Check that this host reaches it.');
+  }
+
+  /** A long journal is published in parts, and each gets the time anew. */
+  private whileItAdvances(limit: number, publishing: Promise<void>): Promise<void> {
+    const before = this.record?.written ?? 0;
+    return this.inTime(limit, publishing).catch((error: unknown) => {
+      if ((this.record?.written ?? 0) === before) throw error;
+      return this.whileItAdvances(limit, publishing);
+    });
   }
 
   private inTime<T>(limit: number, work: Promise<T>): Promise<T> {

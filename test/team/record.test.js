@@ -20,6 +20,8 @@ import { hashOf } from '../../src/launch/local-jar';
 import { launchOf } from '../../src/launch/lookup';
 import { withPlaceholders } from '../../src/launch/secrets';
 import { requireStartable } from '../../src/operations/core';
+import { TeamStore } from '../../src/team/team-store';
+import { savepointLines } from '../bench/long-journal.js';
 import { test as base } from '../support/fixtures.js';
 import { workspaceOf } from '../support/workspace.js';
 import { User } from '../support/user.js';
@@ -325,4 +327,31 @@ test('a team store that two users of release 1ec2c7d filled opens whole', async 
   expect(bob.journal.suspended().map(({ id }) => id)).toEqual(suspended);
   for (const { request } of bob.journal.suspended())
     expect(await findJar(bob.launches.read(request.launch).program, bob.workspace)).toMatch(/\.jar$/);
+});
+
+test('a long journal is published in parts, and the next process goes on after the last of them', async ({
+  member,
+  place,
+  user,
+}) => {
+  user.write(
+    '.local/state/flinkdeck/journal.jsonl',
+    savepointLines(0, 5100, { name: 'prod', url: 'http://127.0.0.1:1' }),
+  );
+  const { write } = TeamStore.prototype;
+  const full = vi.spyOn(TeamStore.prototype, 'write').mockImplementation(function (path, ...rest) {
+    const hasOne = path.startsWith('log/') && existsSync(join(place, 'log')) && logOf(place).length > 0;
+    return hasOne ? Promise.reject(new Error('The disk is full.')) : write.call(this, path, ...rest);
+  });
+  const isPublished = await (await member({ user })).team.publish(60_000);
+  full.mockRestore();
+  expect([isPublished, logOf(place).length]).toEqual([false, 1]);
+
+  await (await member({ user })).team.publish(60_000);
+  expect(textOf(place).match(/"type":"began"/g)).toHaveLength(5100);
+  const colleague = await member();
+  await colleague.sync();
+  expect([0, 4999, 5000, 5099].map((id) => colleague.journal.operation(String(id))?.outcome?.status)).toEqual(
+    Array(4).fill('succeeded'),
+  );
 });
