@@ -48,7 +48,9 @@ describe.for(['1.20', '2.3'])('Flink %s', { concurrent: true }, (version) => {
         const body = Object.fromEntries(bounds);
         if (!isDeepStrictEqual(await flink.get(path), body))
           await flink.get(path, { method: 'PUT', body: JSON.stringify(body) });
-        return (await flink.liveJobs())[0].tasks.running === 6;
+        // The three new sources have nothing to read, and end. A stop would fail while they do.
+        const { running, finished } = (await flink.liveJobs())[0].tasks;
+        return running === 3 && finished === 3;
       });
 
       const restart = await user.json('restart', 'shop');
@@ -69,6 +71,7 @@ describe.for(['1.20', '2.3'])('Flink %s', { concurrent: true }, (version) => {
       await expect.poll(widths).toEqual([2, 1]);
       expect((await user.run('rescale', 'shop', '--vertex', 'count=3')).stdout).toContain('parallelism 3 for "count"');
       await expect.poll(widths).toEqual([2, 3]);
+      await expect.poll(async () => (await flink.liveJobs())[0].tasks).toMatchObject({ running: 4, finished: 1 });
 
       const upgrade = await user.json('upgrade', 'shop', flink.jar, '--name', 'shop', '--count-parallelism', '1');
       expect((await flink.describe(upgrade[0].jobId)).widths).toEqual(version === '1.20' ? [2, 3] : [3, 1]);
