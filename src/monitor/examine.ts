@@ -77,7 +77,7 @@ class Examination {
     let shown: unknown;
     let watched = 0;
     let others: 'reading' | 'read' | undefined;
-    for (; open.size > 0; await sleep(50)) {
+    while (open.size > 0) {
       if (shown !== monitor.rows || watched !== open.size) this.watchOpen();
       [shown, watched] = [monitor.rows, open.size];
       const rounds = [...open.values()].map(
@@ -89,6 +89,7 @@ class Examination {
         void readOthers().then(() => (others = 'read'));
       }
       listener.settled([...open.values()].flatMap((each) => this.settle(each, others === 'read') ?? []));
+      await sleep(50);
     }
   }
 
