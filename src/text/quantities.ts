@@ -16,7 +16,8 @@ export function age(ms: number | undefined): string {
   const whole = (unit: number, within = Infinity): number => Math.floor((Math.max(0, ms) % within) / unit);
   if (ms < MINUTE) return `${whole(SECOND)}s`;
   if (ms < HOUR) return `${whole(MINUTE)}m`;
-  if (ms < DAY) return ms < 10 * HOUR && whole(MINUTE, HOUR) ? `${whole(HOUR)}h ${whole(MINUTE, HOUR)}m` : `${whole(HOUR)}h`;
+  if (ms < DAY)
+    return ms < 10 * HOUR && whole(MINUTE, HOUR) ? `${whole(HOUR)}h ${whole(MINUTE, HOUR)}m` : `${whole(HOUR)}h`;
   return ms < 10 * DAY && whole(HOUR, DAY) ? `${whole(DAY)}d ${whole(HOUR, DAY)}h` : `${whole(DAY)}d`;
 }
 

@@ -48,7 +48,9 @@ test('a moment is found deep in a log that is written in another time zone', asy
     !reply(
       response,
       200,
-      request.url.endsWith('/log') ? log : { logs: [{ name: 'flink.log', size: log.length, mtime: start + 39_999_000 }] },
+      request.url.endsWith('/log')
+        ? log
+        : { logs: [{ name: 'flink.log', size: log.length, mtime: start + 39_999_000 }] },
     );
   const {
     lines,

@@ -131,7 +131,7 @@ function riskToSettings(atRisk: SettingsPlan['atRisk']): Risk {
 }
 
 const lostParallelism = (version: string): Risk =>
-    note(
+  note(
     'lost-settings',
     `Some of its vertices were rescaled by themselves, and Flink ${version} cannot start a job with that.`,
     'Give the whole job a parallelism, or rescale them again afterwards.',
