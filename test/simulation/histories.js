@@ -89,8 +89,7 @@ async function playStep(world, { first, second, mainTakes = 200, accident, pause
   }
   await world.finish(...procs);
   const isCalm = world.faults === 0 && rules.lines.length === 1 && !first.isElsewhere && rules.broken.length === 0;
-  const isAmbiguous = procs[0].stderr.includes('Give one of these ids');
-  if (isCalm && !isAmbiguous && COMMANDS[first.name].succeeds?.(now) && procs[0].status !== 0)
+  if (isCalm && COMMANDS[first.name].succeeds?.(now) && procs[0].status !== 0)
     rules.break('progress', `"${first.name}" had no fault and no rival, and did not succeed`);
   await clock.pass(pause);
 }
