@@ -1,5 +1,4 @@
 import { build } from 'esbuild';
-
 import { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { noticesOf, PROGRAM, writeProgram } from './bundle.js';

@@ -1,5 +1,4 @@
 // Builds release/flinkdeck, one Linux executable with Node inside.
-
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

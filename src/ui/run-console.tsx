@@ -60,8 +60,8 @@ export async function runConsole({ runner, monitor, config, env, job }: ConsoleO
   terminal.on('resize', () => ui.setState({ size: measure() }));
   terminal.open(quit);
   try {
+    // The build loads a module at its first use, so this loads Ink and React. Replies that come meanwhile spare a frame without data.
     const [draw, screen] = [render, <App app={app} />];
-    // Replies that came while those loaded spare a frame without data.
     await turns(3);
     // With `debug`, Ink writes each frame whole and does nothing else to the terminal.
     const ink = draw(screen, {

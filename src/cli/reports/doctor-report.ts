@@ -39,7 +39,7 @@ export class DiagnosisPrinter {
   print(diagnosis: Diagnosis): void {
     const { job, cluster, health, findings, unread } = diagnosis;
     const earlier = this.printed.find((each) => sameJob(each, diagnosis));
-    const flags = this.namesCluster && cluster.flags.length > 0 ? shell` ${cluster.flags}` : '';
+    const flags = this.namesCluster ? shell` ${cluster.flags}` : '';
     const said = earlier?.findings.map(keyOfFinding) ?? [];
     const lines = [
       ...findings

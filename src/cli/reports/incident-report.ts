@@ -9,7 +9,7 @@ import { readSubtasks } from '../../flink/vertices';
 import { expandPath } from '../../host/directories';
 import { fewAtATime } from '../../host/few-at-a-time';
 import { JobRecord } from '../../jobs/record';
-import { mapValues, masked, secretsOf } from '../../launch/launch';
+import { type Launch, mapValues, masked, secretsOf } from '../../launch/launch';
 import { runArguments } from '../../launch/run-arguments';
 import type { Diagnosis } from '../../monitor/examine';
 import { eventText, readTimeline } from '../../monitor/timeline';
@@ -101,6 +101,12 @@ async function logLines(
   return [`The log is left out. ${plain(why)}`, ''];
 }
 
+/** One argument may quote the secret of another. */
+function launchLine(launch: Launch): string {
+  const secrets = secretsOf(launch);
+  return joinWords(runArguments(mapValues(masked(launch), (value) => maskText(value, secrets))));
+}
+
 async function jobSection(
   workspace: Workspace,
   diagnosis: Diagnosis,
@@ -136,10 +142,7 @@ async function jobSection(
     ]),
     ...unread.map((what) => `- Not read: ${plain(what)}`),
     '',
-    ...block(
-      'Its launch, with secrets masked:',
-      launch ? [joinWords(runArguments(mapValues(masked(launch), (value) => maskText(value, secretsOf(launch)))))] : [],
-    ),
+    ...block('Its launch, with secrets masked:', launch ? [launchLine(launch)] : []),
     ...block(
       'Its timeline:',
       events.map((event) => `${timestamp(event.at)}  ${eventText(event, timestamp)}`),
