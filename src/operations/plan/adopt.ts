@@ -28,6 +28,7 @@ async function compare(workspace: Workspace, running: RunningJob, given: Launch)
     : [[], []];
   const differences = [
     mismatch,
+    plan && !sameName(plan.name, detail.name) && `It calls itself "${plan.name}".`,
     gone.length > 0 && `It lacks the job's ${gone.join(', ')}, or gives that another uid.`,
     added.length > 0 && `It has ${added.join(', ')}, which the job has not.`,
   ].filter(Boolean);
@@ -38,12 +39,6 @@ async function compare(workspace: Workspace, running: RunningJob, given: Launch)
         'state-mismatch',
         `That is another program than the job's. ${differences.join(' ')}`,
         'Give the build, the arguments and the settings that the job was started with.',
-      ),
-    plan &&
-      !sameName(plan.name, detail.name) &&
-      note(
-        'setting',
-        `With that launch it calls itself "${plan.name}", so a restart would rename the job. Check its arguments.`,
       ),
   );
 }

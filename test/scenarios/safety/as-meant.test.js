@@ -56,7 +56,10 @@ onRealFlink((test) => {
     const adopted = await user.run('adopt', '-Dpipeline.classpaths=file:/x', 'shop', flink.jar);
     expect(adopted.stderr).toContain('-Dpipeline.classpaths: not recorded');
     await flink.startCounter('inherited');
-    expect((await user.run('adopt', 'inherited', flink.jar, '--name', 'typo')).stderr).toContain('calls itself "typo"');
+    expect(await user.run('adopt', 'inherited', flink.jar, '--name', 'typo')).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/calls itself "typo"[^]*--accept state-mismatch/),
+    });
     expect((await user.run('cancel', '-Dpipeline.name=x', 'shop')).stderr).toContain('-Dpipeline.name: not used');
   });
 
