@@ -7,15 +7,17 @@ import type { User } from './user';
 
 const PATIENCE = 150_000;
 /** What these print depends on how long the jobs have run, so they are repeated. */
-const LOOKS = /^flinkdeck (doctor|logs|list|metrics|rescale .*--suggest)/;
+const LOOKS = /^flinkdeck (doctor|logs|list|metrics|storage$|rescale .*--suggest)/;
 
-/** Any number, id or size may stand for another, and a chart may have any shape. */
+/** Any number, id or size may stand for another, and a chart may have any shape. A line of `…` may stand for none. */
 function patternOf(lines: string[]) {
   const parts = lines
-    .filter((line) => !/[│┤└]/.test(line))
+    .filter((line) => !/[│┤└]|^ *…$/.test(line))
     .map((line) =>
       line
         .trim()
+        // These are in the order of their sizes, which vary.
+        .replace(/(?<=^state kept: ).*/, '…')
         .replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
         .replace(/\b(?=[\da-f]*\d)[\da-f]{6,}\b|\d+(\\\.\d+)?( [KMG]?B|k|ms|s|m( ?\d+s)?)?(?![a-z])/g, '\\w[\\w. ]*?')
         .replace(/ {2,}/g, ' +')
