@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -110,6 +111,7 @@ export class User {
     for (const { pid } of this.#children) killTree(pid!);
     for (const { pty, status } of this.#decks) if (status === undefined) killTree(pty.pid);
     await Promise.all(this.#decks.map(({ exited }) => exited));
-    rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
+    // A job may still write here. `rm` empties the directory again on each try, which `rmSync` does not.
+    await rm(this.home, { recursive: true, force: true, maxRetries: 10 });
   }
 }

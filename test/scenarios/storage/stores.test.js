@@ -53,7 +53,7 @@ beforeAll(async () => {
   const contexts = { prod: { storage: { s3: { endpoint: ENDPOINT } } } };
   storageOf = new ClusterDirectory({ contexts }, env).storageOf({ name: 'prod' });
 });
-afterAll(() => [seaweed, hdfs, samples].forEach((each) => each?.stop()));
+afterAll(() => Promise.all([seaweed, hdfs, samples].map((each) => each?.stop())));
 
 const withStorage = (user, storage = `{ s3: { endpoint: "${ENDPOINT}" } }`) => {
   Object.assign(user.env, env);

@@ -1,5 +1,6 @@
 // A real HDFS with two NameNodes, of which the second is the active one.
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { until } from '../flink';
@@ -39,9 +40,9 @@ export async function startHdfs() {
   return {
     conf,
     shell: (...args: string[]) => run('fs.FsShell', ...args),
-    stop() {
+    async stop() {
       for (const daemon of daemons) daemon.kill('SIGKILL');
-      rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
+      await rm(directory, { recursive: true, force: true, maxRetries: 10 });
     },
   };
 }

@@ -1,6 +1,7 @@
 // SeaweedFS, a real S3 server, with one bucket and one pair of keys.
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, openSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { until } from '../flink';
@@ -54,9 +55,9 @@ export async function startSeaweed(bucket: string) {
   rclone('mkdir', `gs:${bucket}`);
   return {
     rclone,
-    stop() {
+    async stop() {
       server.kill('SIGKILL');
-      rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
+      await rm(directory, { recursive: true, force: true, maxRetries: 10 });
     },
   };
 }
