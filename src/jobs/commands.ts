@@ -6,16 +6,22 @@ import { initArguments, runArguments } from '../launch/run-arguments';
 import { vertexFlags } from '../flink/vertex-parallelism';
 import { flagsOf } from '../text/options';
 import { ALL_ACCEPTABLE } from '../text/risk';
-import { maskArguments, maskSettings, maskText } from '../text/secrets';
+import { maskArguments, maskSettings, maskText, repeatsOf } from '../text/secrets';
 import { shell } from '../text/shell-words';
 import type { JobIntent } from './intent';
 
 /** The words after the command's name, secrets masked. `job` is how it names the job. */
-export function wordsOf(intent: Omit<JobIntent, 'job'>, job: string): string[] {
+export function wordsOf(intent: JobIntent, job: string): string[] {
   const { program, args, entryClass, parallelism, configuration = {}, image, gateway } = intent.changes;
   const jar = jarOf(program) ?? scriptOf(program);
   const flag = (name: string, on: unknown): string[] => (on ? [name] : []);
   const option = (name: string, value: string | number | undefined): string[] => (value ? [name, String(value)] : []);
+  const { launch } = intent.job;
+  const hideRepeats = repeatsOf((hide) => [
+    launch && masked(launch, hide),
+    maskSettings(configuration, hide),
+    maskArguments(args ?? [], hide),
+  ]);
   return [
     ...flag('--drain', intent.action === 'drain'),
     ...flagsOf(intent),
@@ -32,7 +38,7 @@ export function wordsOf(intent: Omit<JobIntent, 'job'>, job: string): string[] {
     ...initArguments(scriptOf(program)),
     // After `--`, nothing is taken for one of our flags.
     ...(jar ? [...flag('--', args?.length), jar.path ?? maskText(jar.name), ...maskArguments(args ?? [])] : []),
-  ];
+  ].map(hideRepeats);
 }
 
 /** Starts a launch from a snapshot with no help from the record. Secrets are masked. */

@@ -2,7 +2,7 @@
 import { randomBytes, scryptSync } from 'node:crypto';
 import { choosesCluster } from '../clusters/selection';
 import { MASK } from '../text/secret-search';
-import { SECRET_REFERENCE } from '../text/secrets';
+import { QUOTED, SECRET_REFERENCE } from '../text/secrets';
 import { type Changes, differences } from './inheritance';
 import type { JarStore } from './jar-store';
 import type { DeclaredJob } from './job-file';
@@ -24,7 +24,7 @@ function takeApart(launch: Launch): { shape: Launch; secrets: Secret[] } {
     gateway: undefined,
   };
   const marked = masked(bare, (_, value) => {
-    const [, quote = '', text = value] = /^(["'])(.*)\1$/s.exec(value) ?? [];
+    const [, quote = '', text = value] = QUOTED.exec(value) ?? [];
     return `${quote}{{secret:ask:#${written.push(text) - 1}}}${quote}`;
   });
   const shape = mapValues(marked, (value) =>

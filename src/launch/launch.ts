@@ -1,7 +1,16 @@
 import type { Restore } from '../flink/jars';
 import type { JobName } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
-import { type Hide, maskArguments, maskSettings, maskText, SECRET_REFERENCE, secretsIn } from '../text/secrets';
+import { MASK } from '../text/secret-search';
+import {
+  type Hide,
+  maskArguments,
+  maskSettings,
+  maskText,
+  repeatsOf,
+  SECRET_REFERENCE,
+  secretsIn,
+} from '../text/secrets';
 import { hashOfScript, type Script, settingsOfScript } from './sql/script';
 import { maskScript, secretsInScript } from './sql/secrets';
 
@@ -117,6 +126,13 @@ function mapProgram(program: Program, ofScript: (text: string) => string, ofUrl:
 }
 
 export function masked(launch: Launch, hide?: Hide): Launch {
+  return mapValues(
+    maskParts(launch, hide),
+    repeatsOf((each) => maskParts(launch, each), hide),
+  );
+}
+
+function maskParts(launch: Launch, hide?: Hide): Launch {
   const { program, args, configuration, carried, clientOptions, gateway } = launch;
   return {
     ...launch,
@@ -151,7 +167,7 @@ export function mapValues(launch: Launch, change: (value: string) => string): La
 /** The same for a launch with its secrets, and for the copy that a colleague has of it. */
 export function withoutSecrets(launch: Launch): Launch {
   return masked(
-    mapValues(launch, (value) => value.replace(SECRET_REFERENCE, (whole, kind) => (kind === 'ask' ? 'secret' : whole))),
+    mapValues(launch, (value) => value.replace(SECRET_REFERENCE, (whole, kind) => (kind === 'ask' ? MASK : whole))),
   );
 }
 

@@ -5,7 +5,7 @@ import type { ClusterDirectory } from '../clusters/directory';
 import type { Environment } from '../host/directories';
 import { Failure } from '../text/failure';
 import { remembered } from '../text/remembered';
-import { rememberSecret, SECRET_REFERENCE } from '../text/secrets';
+import { QUOTED, rememberSecret, SECRET_REFERENCE } from '../text/secrets';
 import { type Launch, mapValues, masked, nameOf } from './launch';
 
 /** What a front end can ask its user. Undefined and false are also the answers where there is nobody to ask. */
@@ -22,7 +22,7 @@ export function withPlaceholders(launch: Launch): Launch {
   const placeholders = new Map<string, string>();
   const counts = new Map<string, number>();
   return masked(launch, (given, value, owner) => {
-    const [, quote = '', bare = value] = /^(["'])(.*)\1$/s.exec(value) ?? [];
+    const [, quote = '', bare = value] = QUOTED.exec(value) ?? [];
     const key = given.replace(/^-+/, '');
     const placeholder = remembered(placeholders, `${key}=${bare}`, () => {
       const name = (owner === undefined ? key : `${owner}.${key}`).replace(/[{}'\s]/g, '');

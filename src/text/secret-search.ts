@@ -37,6 +37,12 @@ export function looksRandom(name: string, value: string, isOwnValue: boolean): b
   return isOwnValue && !isId && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$|[a-z\d]{24}/i.test(value) && isJumbled(value);
 }
 
+/** Whether the same text in another place is this secret too. A word or a name may be there by chance. */
+export function isUnmistakable(name: string, value: string): boolean {
+  const isOwnName = /(pass(word|wd|phrase)?|pwd?|secret|token|key)$/i.test(name.slice(-LONGEST_NAME));
+  return (isOwnName && value.length >= 8 && /[^a-z_. -]/.test(value)) || looksRandom(name, value, true);
+}
+
 /** Secrets that need no name. The value is the last group. */
 const BY_FORM: [name: string, pattern: RegExp][] = [
   // The password may hold a slash. Digits before a slash are a port.

@@ -1,5 +1,5 @@
 // Hiding secrets. secret-search.ts says what one is.
-import { findSecrets, isSecretName, looksRandom, MASK, PASSWORD_NAME } from './secret-search';
+import { findSecrets, isSecretName, isUnmistakable, looksRandom, MASK, PASSWORD_NAME } from './secret-search';
 
 /** Says where a secret comes from, and is none itself. `ask` stands for one that a colleague has not shared. */
 export const SECRET_REFERENCE = /\{\{secret:(env|command|ask):(.{1,1000}?)\}\}/g;
@@ -8,6 +8,9 @@ export const SECRET_REFERENCE = /\{\{secret:(env|command|ask):(.{1,1000}?)\}\}/g
 export type Hide = (name: string, value: string, owner?: string) => string;
 
 const withMask: Hide = () => MASK;
+
+/** A value that `Hide` is given may be in quotes. */
+export const QUOTED = /^(["'])(.*)\1$/s;
 
 /** What references stand for. They are in no launch, and an error may quote them. */
 const filledIn = new Set<string>();
@@ -60,8 +63,33 @@ export function maskValue(name: string, value: string, hide = withMask): string 
   return isSecret(name, value) ? hide(name, value) : hideInside(value, hide);
 }
 
+/** The result hides the secrets that `mask` finds in a text that only repeats them, as `--login admin/PASSWORD` may. */
+export function repeatsOf(mask: (hide: Hide) => unknown, hide = withMask): (text: string) => string {
+  const found = new Map<string, () => string>();
+  mask((name, value, owner) => {
+    const [, , bare = value] = QUOTED.exec(value) ?? [];
+    if (isUnmistakable(name, bare) && !found.has(bare)) found.set(bare, () => hide(name, bare, owner));
+    return MASK;
+  });
+  const longestFirst = [...found].sort(([a], [b]) => b.length - a.length);
+  return (text) =>
+    longestFirst.reduce(
+      (rest, [secret, hidden]) =>
+        rest.includes(secret)
+          ? rest
+              .split(/(\{\{secret:.{1,1010}?\}\})/)
+              .map((part, index) => (index % 2 === 1 ? part : part.replaceAll(secret, hidden)))
+              .join('')
+          : rest,
+      text,
+    );
+}
+
 export function maskSettings(settings: Record<string, string>, hide = withMask): Record<string, string> {
-  return Object.fromEntries(Object.entries(settings).map(([name, value]) => [name, maskValue(name, value, hide)]));
+  const each = (how: Hide): [string, string][] =>
+    Object.entries(settings).map(([name, value]) => [name, maskValue(name, value, how)]);
+  const hideRepeats = repeatsOf(each, hide);
+  return Object.fromEntries(each(hide).map(([name, value]) => [name, hideRepeats(value)]));
 }
 
 /** The end of an argument that is secret as a whole: the value of `--password X` or of `--password=X`. */
@@ -82,10 +110,12 @@ function secretTail(argument: string, previous = ''): { name: string; value: str
 }
 
 export function maskArguments(args: readonly string[], hide = withMask): string[] {
-  return args.map((argument, index) => {
-    const { name = '', value } = secretTail(argument, args[index - 1]) ?? {};
-    return value ? argument.slice(0, -value.length) + hide(name, value) : hideInside(argument, hide);
-  });
+  const each = (how: Hide): string[] =>
+    args.map((argument, index) => {
+      const { name = '', value } = secretTail(argument, args[index - 1]) ?? {};
+      return value ? argument.slice(0, -value.length) + how(name, value) : hideInside(argument, how);
+    });
+  return each(hide).map(repeatsOf(each, hide));
 }
 
 /** The values that the functions above hide, longest first. */

@@ -90,17 +90,15 @@ const SECRETS = `CREATE TABLE t (a INT) WITH (
   -- 'password' = 'second-one',
   'url' = 'jdbc:mysql://db/x?user=u&password=third',
   'properties.sasl.jaas.config' = 'Module required password="fourth";');
-INSERT INTO t /*+ OPTIONS('token'  = 'fifth') */ SELECT 1`;
+INSERT INTO t /*+ OPTIONS('token'  = 'fifth', 'pwd' = 'fifth-123', 'login' = 'u/fifth-123') */ SELECT 1`;
 
 test('no secret is shown, however it is laid out, and the record keeps the whole script', ({ user }) => {
   const launch = launchOf(SECRETS, { gateway: 'gateway:8083' });
-  const shown = [masked(launch).program.text, ...scriptDiff(scriptOf(INSERT), launch.program)].join('\n');
+  const shown = [masked(launch).program.text, ...scriptDiff(launchOf(INSERT), launch)].join('\n');
   expect(shown).not.toMatch(/one|third|fourth|fifth/);
   expect(shown).toContain("'url' = 'jdbc:mysql://db/x?user=u&password=******'");
   expect(secretsOf(launch)).toEqual(expect.arrayContaining(["one's", 'second-one', 'third', 'fourth', 'fifth']));
-  expect(scriptDiff(launch.program, scriptOf(SECRETS.replace('fifth', 'sixth')))).toEqual([
-    'only a secret in it has changed',
-  ]);
+  expect(scriptDiff(launch, launchOf(SECRETS.replace('fifth', 'sixth')))).toEqual(['only a secret in it has changed']);
   new Launches(user.home).write('a', launch);
   expect(new Launches(user.home).read('a')).toEqual(launch);
 });

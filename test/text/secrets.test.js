@@ -1,6 +1,48 @@
 import { describe, expect, test } from 'vitest';
-import { maskArguments, maskInPlace, maskText, secretsIn } from '../../src/text/secrets';
+import { wordsOf } from '../../src/jobs/commands';
+import { mapValues, masked, withoutSecrets } from '../../src/launch/launch';
+import { referencesIn, withPlaceholders } from '../../src/launch/secrets';
+import { maskArguments, maskInPlace, maskText, SECRET_REFERENCE, secretsIn } from '../../src/text/secrets';
 import { splitWords } from '../../src/text/shell-words';
+
+describe('a secret that another value repeats', () => {
+  const launchOf = (line, configuration = {}, text) => ({
+    program: text ? { kind: 'sql', name: 'a.sql', text } : { kind: 'jar', name: 'a.jar' },
+    args: splitWords(line),
+    configuration,
+  });
+  const RANDOM = 'q7Zk2Lp9Xw4Rt8Vb3Nm6Hj';
+
+  test.for([
+    ['an argument', launchOf('--login admin/hunter22 --password hunter22')],
+    ['a setting', launchOf('--password hunter22', { 'app.login': 'admin/hunter22' })],
+    ['an argument, of a setting', launchOf('--login hunter22', { 's3.secret-key': 'hunter22' })],
+    ['an argument, of a quoted one', launchOf('--login hunter22', { 'app.options': 'M password="hunter22";' })],
+    ['an argument, of a random one', launchOf(`--a ${RANDOM} --b x.${RANDOM}.y`)],
+    ['a script', launchOf('', {}, "CREATE TABLE t (a INT) WITH ('password' = 'hunter22', 'login' = 'u/hunter22');")],
+  ])('is hidden in %s, also from a team', ([, launch]) => {
+    const shared = withPlaceholders(launch);
+    expect(JSON.stringify([masked(launch), shared])).not.toMatch(new RegExp(`hunter22|${RANDOM}`));
+    expect(referencesIn(shared)).toHaveLength(1);
+    const secret = launch.args.includes(RANDOM) ? RANDOM : 'hunter22';
+    expect(mapValues(shared, (value) => value.replace(SECRET_REFERENCE, secret))).toEqual(launch);
+    expect(withoutSecrets(shared)).toEqual(withoutSecrets(launch));
+  });
+
+  test('is hidden in the command of an upgrade, when the job already had it', () => {
+    const job = { launch: launchOf('--password hunter22') };
+    const intent = { action: 'upgrade', job, changes: { configuration: { 'app.login': 'admin/hunter22' } } };
+    expect(wordsOf(intent, 'orders')).toEqual(['orders', '-Dapp.login=admin/******']);
+  });
+
+  test.for([
+    ['--password postgres --user postgres', '--password ****** --user postgres'],
+    ['--max-tokens 10000000 --rate 10000000', '--max-tokens ****** --rate 10000000'],
+    ['--secret-name orders-v2 --topic orders-v2', '--secret-name ****** --topic orders-v2'],
+  ])('is not one that is there by chance, as in %s', ([line, shown]) => {
+    expect(maskArguments(splitWords(line)).join(' ')).toBe(shown);
+  });
+});
 
 describe('secrets', () => {
   test.for([
@@ -35,6 +77,8 @@ describe('secrets', () => {
   ])('%s is masked', ([line]) => {
     const words = splitWords(line);
     expect(maskArguments(words).join(' ')).not.toContain('hunter22');
+    const launch = { program: { kind: 'none' }, args: words, configuration: {} };
+    expect(withoutSecrets(withPlaceholders(launch))).toEqual(withoutSecrets(launch));
     expect(maskInPlace(line)).not.toContain('hunter22');
     expect(maskInPlace(line)).toHaveLength(line.length);
     expect(maskText(`rejected: ${secretsIn(words)[0]}`, secretsIn(words))).toBe('rejected: ******');

@@ -101,7 +101,7 @@ async function logLines(
   return [`The log is left out. ${plain(why)}`, ''];
 }
 
-/** One argument may quote the secret of another. */
+/** A report is handed on, so it also lacks what may only by chance be the same as a secret. */
 function launchLine(launch: Launch): string {
   const secrets = secretsOf(launch);
   return joinWords(runArguments(mapValues(masked(launch), (value) => maskText(value, secrets))));

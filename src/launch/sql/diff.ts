@@ -1,17 +1,19 @@
 import { structuredPatch } from 'diff';
-import type { Script } from './script';
-import { maskScript, secretsInScript } from './secrets';
+import { type Launch, masked, scriptOf } from '../launch';
+import { secretsInScript } from './secrets';
 
 const MOST_LINES = 60;
 
 /** For a plan: the lines that differ, each with its neighbour, secrets masked. */
-export function scriptDiff(before: Script, after: Script): string[] {
-  if (before.text === after.text) return [];
-  const [was = '', is = ''] = [before, after].map(({ text }) => `${maskScript(text).trimEnd()}\n`);
-  if (was === is) return before.text.trimEnd() === after.text.trimEnd() ? [] : ['only a secret in it has changed'];
+export function scriptDiff(previous: Launch, launch: Launch): string[] {
+  const textOf = ({ program }: Launch): string => `${scriptOf(program)?.text.trimEnd() ?? ''}\n`;
+  const [before, after] = [textOf(previous), textOf(launch)];
+  if (before === after) return [];
+  const [was, is] = [textOf(masked(previous)), textOf(masked(launch))];
+  if (was === is) return ['only a secret in it has changed'];
   const { hunks } = structuredPatch('', '', was, is, '', '', { context: 1 });
-  const old = secretsInScript(before.text);
-  const isNew = secretsInScript(after.text).some((secret) => !old.includes(secret));
+  const old = secretsInScript(before);
+  const isNew = secretsInScript(after).some((secret) => !old.includes(secret));
   const lines = [
     ...(isNew ? ['it has a new secret, which is masked'] : []),
     ...hunks.flatMap(({ newStart, lines: own }) => [`@@ line ${newStart}`, ...own]),

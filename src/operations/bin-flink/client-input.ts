@@ -6,7 +6,7 @@ import type { RequestOf } from '../../journal/entries';
 import { referencesOf } from '../../journal/references';
 import { type Launch, masked } from '../../launch/launch';
 import { runArguments } from '../../launch/run-arguments';
-import { maskArguments, maskCommand } from '../../text/secrets';
+import { maskCommand } from '../../text/secrets';
 import type { OperationInput, Workspace } from '../core';
 import { addressOptions } from './client';
 
@@ -38,7 +38,10 @@ export async function clientStartInput(
     ...(detach ? ['-d'] : []),
     ...(cancelOnExit ? ['-sae'] : []),
   ];
-  const command = ['run', ...maskArguments(options), ...runArguments(masked(given))];
+  const command = [
+    'run',
+    ...runArguments(masked({ ...given, clientOptions: [...options, ...(given.clientOptions ?? [])] })),
+  ];
   return {
     cluster,
     launch: { ...launch, clientOptions: launch.clientOptions ?? [] },

@@ -84,8 +84,8 @@ export function risksOfUpgrade(workspace: Workspace, checked: Checked): Risk[] {
 }
 
 export async function diffOf(previous: Launch | undefined, launch: Launch): Promise<string[]> {
-  const [before, after] = [scriptOf(previous?.program), scriptOf(launch.program)];
-  return before && after ? (await import('../../launch/sql/diff')).scriptDiff(before, after) : [];
+  const areScripts = previous && scriptOf(previous.program) && scriptOf(launch.program);
+  return areScripts ? (await import('../../launch/sql/diff')).scriptDiff(previous, launch) : [];
 }
 
 export async function describePlan(workspace: Workspace, checked: Checked): Promise<Omit<PlanParts, 'risks'>> {
