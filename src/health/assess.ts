@@ -1,4 +1,5 @@
 import { allTasksRun, hasEnded, MISSING } from '../flink/jobs';
+import { shell } from '../text/shell-words';
 import { advice } from './advice-rules';
 import { checkpointBroken, checkpointsFailing, checkpointsStale, stateGrowing } from './checkpoint-rules';
 import { mayBeCutOff, sinkFailing, sourceUnreachable } from './connector-rules';
@@ -118,9 +119,19 @@ function findingsOfAbsentJob(facts: HealthInput): Finding[] {
     : findings;
 }
 
+/** A command of ours that has words after its name. */
+const COMMAND = /(?<="|: )flinkdeck [a-z]+(?= )/g;
+
+/** A finding is read in a chat or a ticket too, by someone whose default cluster is another. */
+function withCluster(finding: Finding, { clusterFlags }: HealthInput): Finding {
+  return { ...finding, next: finding.next.replace(COMMAND, (command) => command + shell` ${clusterFlags}`) };
+}
+
 export function assess(facts: HealthInput): Assessment {
   const all = facts.job.kind === 'absent' ? findingsOfAbsentJob(facts) : findingsOf(facts);
-  const findings = all.sort((a, b) => Number(a.severity === 'advice') - Number(b.severity === 'advice'));
+  const findings = all
+    .map((finding) => withCluster(finding, facts))
+    .sort((a, b) => Number(a.severity === 'advice') - Number(b.severity === 'advice'));
   const unread = unreadOf(facts);
   const worst = (['critical', 'warning'] as const).find((level) => findings.some(({ severity }) => severity === level));
   return { health: worst ?? (unread.length > 0 ? 'unknown' : 'ok'), findings, unread };

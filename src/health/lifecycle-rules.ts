@@ -135,7 +135,7 @@ export const lost: Rule = ({ job, lost: record }) => {
   if (!record) return [];
   const way = record.hasLaunch
     ? shell`"flinkdeck recover ${job.id}" brings it back, from its newest snapshot if it has left one`
-    : shell`Give its program with "flinkdeck adopt ${job.id} JAR [ARGUMENTS…]"; "flinkdeck recover" then brings it back`;
+    : shell`Give its program with "flinkdeck adopt ${job.id} JAR [ARGUMENTS…]"; "flinkdeck recover ${job.id}" then brings it back`;
   const next = `${way}. ${shell`"flinkdeck recover --forget ${job.id}"`} gives it up.`;
   const common = { rule: 'lost', since: { at: job.changedAt, exact: false }, lead: { to: 'checkpoints' } } as const;
   const evidence = ['it ran at the last look, and nobody has seen it end'];

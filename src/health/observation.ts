@@ -115,6 +115,8 @@ export interface HealthInput {
   now: number;
   seen?: Observation;
   cluster?: ClusterObservation;
+  /** They select its cluster on a command line. */
+  clusterFlags?: readonly string[];
   settings?: ClusterSettings;
   /** From the context and from the job's launch record, neither of which Flink shows. */
   savepointDirectory?: string;

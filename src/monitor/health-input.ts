@@ -17,6 +17,7 @@ export function localFacts(
 ): Pick<
   HealthInput,
   | 'job'
+  | 'clusterFlags'
   | 'savepointDirectory'
   | 'configuration'
   | 'warmUp'
@@ -44,6 +45,7 @@ export function localFacts(
   const seen = isLost(job) ? workspace.journal.lastSeen.find({ cluster, job }) : undefined;
   return {
     job,
+    clusterFlags: cluster.flags,
     lost: seen && { highlyAvailable: seen.highlyAvailable, hasLaunch: launch !== undefined },
     lacksLaunch: !resource && (!launch || isOnlyUploaded(launch)),
     leftDown: upgrade && { action: kindOf(upgrade), isPaused: isPaused(upgrade), ...verdictOf(upgrade) },

@@ -80,7 +80,7 @@ export const doctor = defineCommand({
       300,
     );
     const diagnoses: Diagnosis[] = [];
-    const printer = new DiagnosisPrinter(output, where, invocation.namesCluster || args.has('allContexts'));
+    const printer = new DiagnosisPrinter(output, where);
     const settled = (some: Diagnosis[]): void => {
       diagnoses.push(...some);
       for (const diagnosis of some.toSorted(worstFirst)) printer.print(diagnosis);

@@ -6,7 +6,6 @@ import { unreachable } from '../../monitor/health-events';
 import type { JobEvent } from '../../monitor/run-history';
 import { eventText } from '../../monitor/timeline';
 import { timestamp } from '../../text/quantities';
-import { shell } from '../../text/shell-words';
 import { Output } from '../output';
 
 const RANK = { critical: 0, warning: 1, unknown: 2, ok: 3 };
@@ -32,21 +31,14 @@ export class DiagnosisPrinter {
   constructor(
     private readonly output: Output,
     private readonly where: string,
-    /** Then a suggested command has to name it too. */
-    private readonly namesCluster: boolean,
   ) {}
 
   print(diagnosis: Diagnosis): void {
     const { job, cluster, health, findings, unread } = diagnosis;
     const earlier = this.printed.find((each) => sameJob(each, diagnosis));
-    const flags = this.namesCluster ? shell` ${cluster.flags}` : '';
     const said = earlier?.findings.map(keyOfFinding) ?? [];
     const lines = [
-      ...findings
-        .filter((finding) => !said.includes(keyOfFinding(finding)))
-        .flatMap((finding) =>
-          findingLines({ ...finding, next: finding.next.replace(/\bflinkdeck [a-z]+/g, (command) => command + flags) }),
-        ),
+      ...findings.filter((finding) => !said.includes(keyOfFinding(finding))).flatMap(findingLines),
       ...unread.map((what) => `  not read: ${what}`),
     ];
     if (earlier && lines.length === 0) return;

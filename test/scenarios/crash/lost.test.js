@@ -35,6 +35,7 @@ test.for(versionsFor(1))(
       doctor.status,
       ...doctor.map(({ name, health, findings }) => `${name} ${health} ${findings[0].rule}`),
     ]).toEqual([4, 'inherited critical lost', 'shop critical lost']);
+    expect(doctor[1].findings[0].next).toContain(`"flinkdeck recover --context test ${doctor[1].id}"`);
     const [{ path }] = await user.json('savepoints', 'shop');
 
     // One that cannot come back does not hold up the other.
