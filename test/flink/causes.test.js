@@ -12,6 +12,10 @@ test.for([
   ],
   [chain(SUPPRESSED, 'java.lang.RuntimeException: orders'), 'RuntimeException: orders'],
   [
+    'org.apache.flink.runtime.dispatcher.UnavailableDispatcherOperationException: Unable to get JobMasterGateway for initializing job.',
+    'The JobManager is still setting the job up.',
+  ],
+  [
     chain(
       SUPPRESSED,
       'java.io.IOException: Cannot load the rates.',

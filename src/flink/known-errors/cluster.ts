@@ -40,5 +40,10 @@ export const CLUSTER_ERRORS: KnownError[] = [
     means: 'Another process of the cluster did not answer in time. It is busy, or has died.',
     next: 'Look at its log and its memory. Raise pekko.ask.timeout only if it is just slow.',
   },
+  {
+    pattern: /Unable to get JobMasterGateway for initializing job/,
+    cause: 'The JobManager is still setting the job up.',
+    next: 'Try again in a moment.',
+  },
   { pattern: /Could not find Flink job|Job \w+ not found/, next: '"flinkdeck list -a" shows the jobs that it knows.' },
 ];
