@@ -92,12 +92,7 @@ export default [
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ['test/support/**/*.{ts,tsx}'] })),
   // These see the jobs of one cluster only, or match a word that the user typed.
   {
-    files: [
-      'src/flink/**',
-      'src/clusters/job-key.ts',
-      'src/cli/arguments/job-operand.ts',
-      'src/operations/plan/clean.ts',
-    ],
+    files: ['src/flink/**', 'src/clusters/job-key.ts', 'src/cli/arguments/job-operand.ts'],
     rules: { 'own/no-bare-job-comparison': 'off' },
   },
   // Vitest reads a fixture's dependencies from its destructured first parameter, which may be empty.

@@ -1,4 +1,4 @@
-import type { JobId, JobName } from '../flink/jobs';
+import type { JobId, JobName, JobRef } from '../flink/jobs';
 
 /** A cluster, or the journal's reference to one. */
 export interface ClusterUrls {
@@ -29,4 +29,16 @@ export function jobKey(cluster: ClusterUrls | undefined, id: JobId | undefined):
 /** Only a hint that two jobs are one: programs that set no name all have the same. */
 export function sameName(a: JobName | undefined, b: JobName | undefined): boolean {
   return a !== undefined && a === b;
+}
+
+/** A shorter one is more likely a mistake than a choice. */
+export const SHORTEST_PREFIX = 4;
+
+export function isPrefixOf(word: string, id: JobId | undefined): boolean {
+  return word.length >= SHORTEST_PREFIX && id?.startsWith(word.toLowerCase()) === true;
+}
+
+/** Whether a word that the user typed is the job's name, or its id or a prefix of that. */
+export function namesJob(word: string, { id, name }: Partial<JobRef>): boolean {
+  return name === word || isPrefixOf(word, id);
 }

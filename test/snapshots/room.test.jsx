@@ -103,6 +103,21 @@ test('it is refused without the clusters, read-only, or beside a job that writes
   expect(existsSync(unused)).toBe(true);
 });
 
+test('the start of an id removes the checkpoints of one job, and never of two', async ({ user, store }) => {
+  const twin = `${JOB.slice(0, 8)}${OTHER.slice(8)}`;
+  const files = [JOB, twin].map((id) => {
+    store.checkpoint(`${id}/chk-1`);
+    const file = `${store.root}/${id}/chk-1/_metadata`;
+    utimesSync(file, 1, 1);
+    return file;
+  });
+  const refused = await user.run(...CLEAN, '--checkpoints-of', JOB.slice(0, 8));
+  expect([refused.status, ...files.map(existsSync)]).toEqual([1, true, true]);
+  expect(refused.stderr).toContain('2 jobs');
+  await user.run(...CLEAN, '--checkpoints-of', JOB.slice(0, 9));
+  expect(files.map(existsSync)).toEqual([false, true]);
+});
+
 test('a file that becomes needed after the plan is made stays', async ({ user, fake, store: { old, checkpoint } }) => {
   const [late, unused] = [old(`${JOB}/shared/${randomUUID()}`), old(`${JOB}/shared/${randomUUID()}`)];
   const { intercept } = fake;

@@ -1,6 +1,7 @@
 import type { Cluster } from '../../clusters/cluster';
 import { type ClusterJob, isListed } from '../../clusters/cluster-job';
-import { hasEnded, type Job, type JobId, type JobRef } from '../../flink/jobs';
+import { isPrefixOf, namesJob, SHORTEST_PREFIX } from '../../clusters/job-key';
+import { hasEnded, type Job, type JobRef } from '../../flink/jobs';
 import { lastJobOf, otherNameOf } from '../../jobs/record';
 import { successorsOf } from '../../jobs/runs';
 import { JournalState } from '../../journal/journal-state';
@@ -9,18 +10,6 @@ import { suggest } from '../../text/nearest';
 
 export function isJobId(word: string): boolean {
   return /^[\da-f]{32}$/i.test(word);
-}
-
-/** A shorter one is more likely a mistake than a choice. */
-const SHORTEST_PREFIX = 4;
-
-function isPrefixOf(word: string, id: JobId | undefined): boolean {
-  return word.length >= SHORTEST_PREFIX && id?.startsWith(word.toLowerCase()) === true;
-}
-
-/** Whether the word is the job's name, or its id or a prefix of that. */
-export function namesJob(word: string, { id, name }: Partial<JobRef>): boolean {
-  return name === word || isPrefixOf(word, id);
 }
 
 export class NoSuchJob extends Failure {}

@@ -1,10 +1,11 @@
 import type { Cluster } from '../../clusters/cluster';
 import type { ClusterJob } from '../../clusters/cluster-job';
+import { namesJob } from '../../clusters/job-key';
 import { turns } from '../../host/turns';
 import { Failure } from '../../text/failure';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
-import { matchRow, namesJob } from '../arguments/job-operand';
+import { matchRow } from '../arguments/job-operand';
 import { verdictLines } from '../reports/operation-report';
 import { withProgress } from '../progress';
 

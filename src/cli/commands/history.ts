@@ -1,8 +1,8 @@
+import { namesJob } from '../../clusters/job-key';
 import { authorOf, isPaused, jobOf, kindOf, type Operation, pathOf } from '../../journal/operation';
 import { DASH, parseCount, timestamp } from '../../text/quantities';
 import { recoverBriefly } from '../announce';
 import { defineCommand, EXIT } from '../command';
-import { namesJob } from '../arguments/job-operand';
 import { operationJson } from '../reports/operation-report';
 
 function row(operation: Operation): string[] {

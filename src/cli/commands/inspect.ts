@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { ClusterRef } from '../../clusters/cluster';
+import { namesJob } from '../../clusters/job-key';
 import { readCheckpoints } from '../../flink/checkpoints';
 import { hasEnded } from '../../flink/jobs';
 import { expandPath } from '../../host/directories';
@@ -11,7 +12,7 @@ import { Failure } from '../../text/failure';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import { defineCommand, EXIT } from '../command';
 import type { Invocation } from '../invocation';
-import { matchRecords, namesJob } from '../arguments/job-operand';
+import { matchRecords } from '../arguments/job-operand';
 
 async function liveCheckpointOf(views: readonly ClusterView[], word: string): Promise<string | undefined> {
   for (const { cluster, jobs = [] } of views) {

@@ -1,4 +1,5 @@
 import { refOf } from '../../clusters/cluster';
+import { namesJob } from '../../clusters/job-key';
 import { listJobs } from '../../flink/jobs';
 import { type Operation, pathOf } from '../../journal/operation';
 import { jobPrefixIn } from '../../journal/snapshot-path';
@@ -14,7 +15,7 @@ import { announce } from '../announce';
 import { defineCommand, EXIT } from '../command';
 import { runPlans } from '../driver';
 import type { Invocation } from '../invocation';
-import { matchJob, matchRecords, namesJob } from '../arguments/job-operand';
+import { matchJob, matchRecords } from '../arguments/job-operand';
 import { listSnapshots, snapshotJson } from '../reports/snapshot-list';
 
 async function add(invocation: Invocation, path: string | undefined, word: string | undefined): Promise<number> {

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listManagedJobs } from '../../clusters/all-jobs';
 import { type Cluster, type ClusterRef, isNear } from '../../clusters/cluster';
+import { namesJob } from '../../clusters/job-key';
 import { membersOf } from '../../clusters/platform';
 import { otherNameOf } from '../../jobs/record';
 import { Journal } from '../../journal/journal';
@@ -19,7 +20,7 @@ import { orUnknown } from '../../text/unknown';
 import { recoverBriefly } from '../announce';
 import { EXIT } from '../command';
 import { Invocation } from '../invocation';
-import { isJobId, namesJob } from '../arguments/job-operand';
+import { isJobId } from '../arguments/job-operand';
 
 /** The list must open while a cluster is down, so the clusters get a moment and no more. */
 const CLUSTER_PATIENCE = 2500;

@@ -1,6 +1,6 @@
 import { distinct } from '../../clusters/all-jobs';
 import { refOf } from '../../clusters/cluster';
-import type { JobRef } from '../../flink/jobs';
+import { isPrefixOf, namesJob } from '../../clusters/job-key';
 import { fewAtATime } from '../../host/few-at-a-time';
 import type { CleanIntent } from '../../jobs/intent';
 import { surveyRoom, totalOf, type Room } from '../../snapshots/room';
@@ -11,10 +11,7 @@ import { refreshTeams, type PlanParts, type Workspace } from '../core';
 
 /** Each is named in the journal, and in a team takes a lease. */
 const [MOST_REMOVED, MOST_IN_A_TEAM] = [2000, 200];
-const [MOST_SHOWN, SHORTEST_PREFIX] = [20, 6];
-
-const isNamed = (word: string, { id, name }: Partial<JobRef>): boolean =>
-  word === name || (word.length >= SHORTEST_PREFIX && id?.startsWith(word) === true);
+const MOST_SHOWN = 20;
 
 function risksOfClusters({ cluster, usedBy }: CleanIntent, { others, silent }: Room): Risk[] {
   return risksAmong(
@@ -53,7 +50,7 @@ export async function planClean(workspace: Workspace, intent: CleanIntent): Prom
     const isWanted =
       isOld &&
       (checkpointsOf.length > 0
-        ? checkpointsOf.some((word) => isNamed(word, job))
+        ? checkpointsOf.some((word) => namesJob(word, job))
         : checkpointsOlderThan !== undefined);
     return isWanted && (chosen.has(path) || (chosen.size < most && Boolean(chosen.add(path))));
   });
@@ -69,11 +66,14 @@ export async function planClean(workspace: Workspace, intent: CleanIntent): Prom
     writable.includes(undefined) && impossible('flinkdeck deletes files only on a disk, in S3 and in HDFS.'),
     risksOfClusters(intent, room),
     needs.doubts.map((doubt) => blocks('unchecked-use', `What is needed cannot be told. ${doubt}`)),
-    checkpointsOf.flatMap((word) =>
-      jobs.some((job) => job.state !== 'live' && isNamed(word, job))
-        ? []
-        : impossible(`No ended job "${word}" has a directory here.`, '"flinkdeck storage" lists them.'),
-    ),
+    checkpointsOf.flatMap((word) => {
+      const named = jobs.filter((job) => job.state !== 'live' && namesJob(word, job));
+      if (named.length === 0)
+        return impossible(`No ended job "${word}" has a directory here.`, '"flinkdeck storage" lists them.');
+      // A name stands for all the runs of a job, and an id for one.
+      const isAmbiguous = named.length > 1 && named.some(({ id }) => isPrefixOf(word, id));
+      return isAmbiguous ? impossible(`"${word}" fits ${named.length} jobs.`, 'Give more of the id.') : [];
+    }),
     files > 0 &&
       needs.awaiting.map((name) =>
         needsConsent(
