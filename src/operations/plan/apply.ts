@@ -2,92 +2,29 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ClusterJob } from '../../clusters/cluster-job';
-import { sameJob, sameName } from '../../clusters/job-key';
-import { clusterAt, isWithin } from '../../clusters/platform';
+import { sameName } from '../../clusters/job-key';
 import { tryClusterSettings } from '../../flink/cluster';
 import { allTasksRun, hasEnded } from '../../flink/jobs';
 import { type ApplyIntent, type Asked, type JobIntent, withRestoreOptions } from '../../jobs/intent';
-import { JobRecord, lastJobOf, lostJob, suspendedJobs } from '../../jobs/record';
+import type { JobRecord } from '../../jobs/record';
 import { readRunningJob } from '../../jobs/running-job';
 import { authorOf } from '../../journal/operation';
 import { changesFor, unsharedSecretsIn, withSecretsHash } from '../../launch/declared';
 import { applyChanges, type Changes, launchFromChanges } from '../../launch/inheritance';
 import { configuredBy, type Launch, masked, scriptOf } from '../../launch/launch';
-import { launchOf } from '../../launch/lookup';
 import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
 import { age } from '../../text/quantities';
-import { impossible, needsConsent, note, refusal, Refusal, risksAmong, risksIn } from '../../text/risk';
+import { impossible, needsConsent, note, refusal, risksAmong, risksIn } from '../../text/risk';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import { changesTo, type Planning, type PlanParts, titleOf, verdictOf, type Workspace } from '../core';
 import { modeOf } from '../modes';
+import { findJob, otherName } from './apply-job';
 import { type ChosenState, newestState, risksOfNamelessState } from './apply-state';
 import { planComeback } from './comeback';
 import { diffOf } from './describe';
 import { driftOf, lastLaunchOf } from './drift';
 import { savepointOfStop } from './state-origin';
-
-type Found =
-  | { action: 'upgrade' | 'resume' | 'recover'; job: JobRecord }
-  /** With its last run, if it has had one. */
-  | { action: 'start'; job?: JobRecord };
-
-const newestFirst = (a: ClusterJob, b: ClusterJob): number => b.job.startedAt - a.job.startedAt;
-
-function requireOne<Row extends ClusterJob>(rows: readonly Row[], what: string): Row | undefined {
-  if (rows.length < 2) return rows[0];
-  const ids = rows.map(({ job }) => job.id).join(', ');
-  throw refusal(
-    `${rows.length} jobs of that name are ${what}: ${ids}.`,
-    'A job file needs a name that only one job has.',
-  );
-}
-
-async function findJob(
-  workspace: Workspace,
-  { cluster: root, declared: { name } }: ApplyIntent,
-  planning: Planning,
-): Promise<Found> {
-  const { journal } = workspace;
-  const { jobs, lost, silent } = await planning.jobsOn(root);
-  const isNamed = (row: ClusterJob): boolean => sameName((lastJobOf(row, journal) ?? row.job).name, name);
-  const record = (row: ClusterJob): JobRecord => new JobRecord(workspace, row);
-  const named = jobs.filter(isNamed).sort(newestFirst);
-  const managed = named.find(({ resource }) => resource);
-  const live =
-    requireOne(
-      named.filter(({ job }) => !hasEnded(job)),
-      'live',
-    ) ?? managed;
-  if (live) return { action: record(live).status === 'suspended' ? 'resume' : 'upgrade', job: record(live) };
-  if (silent[0])
-    throw refusal(
-      `Whether it runs on ${silent[0].cluster.name} is not known. ${silent[0].error.message}`,
-      silent[0].error.next,
-    );
-  const misnamed = jobs.find(
-    ({ job, cluster }) => !hasEnded(job) && sameName(launchOf(workspace, job.id, cluster)?.fromFile?.name, name),
-  );
-  if (misnamed) throw otherName(misnamed.job.name);
-
-  const [known] = journal.jobs.all().filter(({ job, cluster }) => sameName(job.name, name) && isWithin(root, cluster));
-  const forgotten =
-    known && !named.some((row) => sameJob(row, known))
-      ? [{ cluster: clusterAt(root, known.cluster), job: lostJob(known) }]
-      : [];
-  const [last] = [...named, ...forgotten].sort(newestFirst);
-  const isLast = (row: ClusterJob): boolean => !last || sameJob(row, last);
-  const missing = requireOne(lost.filter(isNamed), 'lost');
-  if (missing && isLast(missing)) return { action: 'recover', job: record(missing) };
-  const suspended = suspendedJobs(workspace, [root]).filter(isNamed).find(isLast);
-  return suspended ? { action: 'resume', job: suspended } : { action: 'start', job: last && record(last) };
-}
-
-const otherName = (name: string): Refusal =>
-  refusal(
-    `The program calls itself "${name}".`,
-    "A job's key in the file is its name in Flink: change the key, or the name.",
-  );
 
 /** So that Kubernetes refuses a second cluster for it, even while the first has no job to show. */
 function clusterIdFor(name: string): string {
