@@ -1,6 +1,6 @@
 // What the user wants, from flags or a dialog. operations/plan makes a plan of it.
 import type { Cluster } from '../clusters/cluster';
-import type { JobRef } from '../flink/jobs';
+import type { JobName, JobRef } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
 import type { Changes } from '../launch/inheritance';
 import type { DeclaredJob } from '../launch/job-file';
@@ -66,6 +66,8 @@ export interface ApplyIntent extends Options, Manner {
   action: 'apply';
   cluster: Cluster;
   declared: DeclaredJob;
+  /** Those of all the jobs in its file. */
+  names: readonly JobName[];
   gateway?: string;
 }
 

@@ -68,8 +68,10 @@ function changeOfSecrets(was: readonly Secret[], is: readonly Secret[], hash: st
 export function differencesThatCount(before: Launch, after: Launch): string[] {
   const [was, is] = [takeApart(before), takeApart(after)];
   const lines = differences(was.shape, is.shape);
-  const ofSecrets = lines.length === 0 && changeOfSecrets(was.secrets, is.secrets, before.fromFile?.secrets);
-  return ofSecrets ? [ofSecrets] : lines;
+  // They are compared by their places, which hold only while none is added or taken out.
+  const ofSecrets =
+    was.secrets.length === is.secrets.length && changeOfSecrets(was.secrets, is.secrets, before.fromFile?.secrets);
+  return ofSecrets ? [...lines, ofSecrets] : lines;
 }
 
 /**

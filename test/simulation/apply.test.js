@@ -148,6 +148,30 @@ for (const [where, options] of [
         expect([first.status, second.status, jobsOf(world).length, live().length]).toEqual([0, 0, 3, 2]);
       });
 
+    story('a renamed key does not start an empty copy beside the job', async ({ world, live }) => {
+      const renamed = { ...declared(world, 2), args: JOB.with(JOB.indexOf('shop'), 'store') };
+      const refused = await say(world, 'apply', { store: renamed });
+      expect([refused, refused.stderr]).toMatchObject([refusedFor('second-copy'), expect.stringContaining('"shop"')]);
+      expect(live()).toMatchObject([{ name: 'shop' }]);
+
+      const other = { ...renamed, args: [...JOB.with(JOB.indexOf('shop'), 'other'), '--keys', '3'] };
+      expect(await say(world, 'apply', { other })).toMatchObject({ status: 0 });
+      const both = { shop: declared(world, 1), store: renamed };
+      expect(await say(world, 'apply', both, { flags: ['store'] })).toMatchObject({ status: 0 });
+    });
+
+    story('a setting that the job has anyway is not listed as a change', async ({ world }) => {
+      const config = { ...SETTINGS, 'execution.checkpointing.interval': '8 s' };
+      const shown = await say(
+        world,
+        'apply',
+        { shop: { ...declared(world, 2), config } },
+        { flags: ['--dry-run', '--json'] },
+      );
+      const changes = JSON.parse(shown.stdout)[0].changes.filter((line) => !line.startsWith('a secret may have'));
+      expect(changes).toEqual([expect.stringMatching(/^jar: /)]);
+    });
+
     story('what is exported is unchanged, and has no secret', async ({ world }) => {
       const { stdout, stderr } = await world.run(['export', '--context', 'a'], { who: 1 });
       expect([stdout, stderr]).toEqual([

@@ -27,5 +27,12 @@ export async function applyIntents(invocation: Invocation, args: Arguments): Pro
   const cluster = await invocation.onlyRoot();
   // Each job's own parallelism takes a request.
   cluster.rest.allow(Math.min(jobs.length, 200));
-  return jobs.map((declared) => ({ ...options, action: 'apply', cluster, declared, gateway: args.value('gateway') }));
+  return jobs.map((declared) => ({
+    ...options,
+    action: 'apply',
+    cluster,
+    declared,
+    names,
+    gateway: args.value('gateway'),
+  }));
 }

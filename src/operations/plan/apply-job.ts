@@ -1,13 +1,19 @@
 // Which job a key of a job file stands for.
+import { isDeepStrictEqual } from 'node:util';
 import type { ClusterJob } from '../../clusters/cluster-job';
 import { sameJob, sameName } from '../../clusters/job-key';
 import { clusterAt, isWithin } from '../../clusters/platform';
-import { hasEnded } from '../../flink/jobs';
+import { readJobDetail } from '../../flink/job-detail';
+import { hasEnded, type JobName } from '../../flink/jobs';
+import { fewAtATime } from '../../host/few-at-a-time';
 import type { ApplyIntent } from '../../jobs/intent';
 import { JobRecord, lastJobOf, lostJob, suspendedJobs } from '../../jobs/record';
+import { hashOfGraph } from '../../launch/fingerprint';
+import { type Launch, nameOf, settingsOf, withoutSecrets } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
-import { refusal, type Refusal } from '../../text/risk';
-import type { Planning, Workspace } from '../core';
+import { needsConsent, refusal, type Refusal, type Risk } from '../../text/risk';
+import { ifKnown, orUnknown } from '../../text/unknown';
+import type { Planning, PlanParts, Workspace } from '../core';
 
 type Found =
   | { action: 'upgrade' | 'resume' | 'recover'; job: JobRecord }
@@ -70,3 +76,44 @@ export const otherName = (name: string): Refusal =>
     `The program calls itself "${name}".`,
     "A job's key in the file is its name in Flink: change the key, or the name.",
   );
+
+/** What a launch tells its program to do, whatever its job is called. */
+function workOf(launch: Launch, name: JobName): unknown[] {
+  const plain = withoutSecrets(launch);
+  const isName = (word: string, index: number): boolean =>
+    word.endsWith(name) && /name[ =]$/i.test(`${plain.args[index - 1]} ${word.slice(0, -name.length)}`);
+  return [
+    plain.entryClass,
+    plain.args.filter((word, index) => !isName(word, index)),
+    settingsOf(plain).filter(([key]) => key !== 'pipeline.name' && key !== 'kubernetes.cluster-id'),
+  ];
+}
+
+/** A key that was renamed reads as a new job, and the job of the old key as one that is left alone. */
+export async function risksOfRenaming(
+  workspace: Workspace,
+  { cluster: root, declared: { name }, names }: ApplyIntent,
+  planning: Planning,
+  launch: Launch,
+  { input }: PlanParts,
+): Promise<Risk[]> {
+  const planned = input && 'expected' in input.request ? hashOfGraph(input.request.expected?.vertices) : undefined;
+  const work = workOf(launch, name);
+  const leftAlone = (await planning.jobsOn(root)).jobs.filter(
+    ({ job }) => !hasEnded(job) && !names.some((each) => sameName(each, job.name)),
+  );
+  const risks = await fewAtATime(leftAlone, async (row) => {
+    const { cluster, job, launch: other } = new JobRecord(workspace, row);
+    if (!other || !isDeepStrictEqual(workOf(other, job.name), work)) return [];
+    // A new build may have another file name, so that counts only where a graph is not known.
+    const graph = planned && hashOfGraph(ifKnown(await orUnknown(readJobDetail(cluster.rest, job.id)))?.vertices);
+    return (graph ? graph !== planned : nameOf(other.program) !== nameOf(launch.program))
+      ? []
+      : needsConsent(
+          'second-copy',
+          `Job "${job.name}" (${job.id}) is not in the file, and differs from it only in its name. It would start empty beside that job.`,
+          'To rename a job and keep its state, use "flinkdeck upgrade" first.',
+        );
+  });
+  return risks.flat();
+}

@@ -10,7 +10,7 @@ import type { JobRecord } from '../../jobs/record';
 import { readRunningJob } from '../../jobs/running-job';
 import { authorOf } from '../../journal/operation';
 import { changesFor, unsharedSecretsIn, withSecretsHash } from '../../launch/declared';
-import { applyChanges, type Changes, launchFromChanges } from '../../launch/inheritance';
+import { applyChanges, type Changes, differences, launchFromChanges } from '../../launch/inheritance';
 import { configuredBy, type Launch, masked, scriptOf } from '../../launch/launch';
 import { runArguments } from '../../launch/run-arguments';
 import { needsSession } from '../../launch/sql/script';
@@ -19,7 +19,7 @@ import { impossible, needsConsent, note, refusal, risksAmong, risksIn } from '..
 import { ifKnown, orUnknown } from '../../text/unknown';
 import { changesTo, type Planning, type PlanParts, titleOf, verdictOf, type Workspace } from '../core';
 import { modeOf } from '../modes';
-import { findJob, otherName } from './apply-job';
+import { findJob, otherName, risksOfRenaming } from './apply-job';
 import { type ChosenState, newestState, risksOfNamelessState } from './apply-state';
 import { planComeback } from './comeback';
 import { diffOf } from './describe';
@@ -88,9 +88,10 @@ async function planStart(
   const home = base && last && !base.target ? last.cluster : intent.cluster;
   const plan = await planComeback(workspace, asked, { name, home, source: base && last, launch, before, path });
   const nameless = path === undefined && !from && (await risksOfNamelessState(workspace, view, wanted));
+  const renamed = path === undefined && !last && (await risksOfRenaming(workspace, intent, planning, wanted, plan));
   return {
     ...plan,
-    risks: risksAmong(risks, nameless, plan.risks),
+    risks: risksAmong(renamed, risks, nameless, plan.risks),
     changes: [...program, ...(plan.changes ?? [])],
     state: [...state, ...(plan.state ?? [])],
   };
@@ -132,7 +133,7 @@ async function planChange(
   planning: Planning,
   planForJob: PlanForJob,
 ): Promise<PlanParts> {
-  const { cluster: root, declared, gateway, ...options } = intent;
+  const { cluster: root, declared, names: _, gateway, ...options } = intent;
   const found = await findJob(workspace, intent, planning);
   const { job } = found;
   const base = job && lastLaunchOf(workspace, job);
@@ -146,12 +147,13 @@ async function planChange(
   );
   const changes = { ...(await changesFor(declared, base, hasOtherSettings, workspace)), gateway };
   const given: Asked = withRestoreOptions({ ...options, changes });
-  const drift = job && base ? await driftOf(workspace, job, base, given.changes) : undefined;
+  const { ofLaunch = [], ofVertices = [] } = job && base ? await driftOf(workspace, job, base, given.changes) : {};
+  const differs = ofLaunch.length + ofVertices.length > 0;
   const isAsWanted =
     found.action === 'upgrade'
       ? job?.status !== 'down' || !hasEnded(job.job)
       : found.action === 'start' && job && (await hasRunToItsEnd(job));
-  if (job && drift?.length === 0 && isAsWanted) return unchanged(job, given);
+  if (job && base && !differs && isAsWanted) return unchanged(job, given);
 
   const wanted = base ?? launchFromChanges(changes);
   const asked =
@@ -175,17 +177,14 @@ async function planChange(
     !base &&
     action !== 'start' &&
     `its launch is not known, since it was not started with flinkdeck${(await workspace.teams.of(root)) ? '' : ' on this host'}`;
-  // A setting of the file may be new to the launch, though the job runs with it.
-  const isOf = (key: string) => (line: string) => line.startsWith(`${key}: `);
-  const same = Object.keys(declared.configuration).filter((key) => drift && !drift.some(isOf(key)));
-  const planned = (plan.changes ?? []).filter((line) => !same.some((key) => isOf(key)(line)));
-  // The plan of an upgrade has no line for a secret that it cannot compare.
-  const own = planning.comparesOnly || planned.length === 0 ? (drift ?? []) : [];
+  // The plan compares the launches word for word. `ofLaunch` has those of its lines that are a change to the job.
+  const literal = base ? differences(base, applyChanges(base, asked.changes)) : [];
+  const planned = (plan.changes ?? []).filter((line) => !literal.includes(line) && !ofLaunch.includes(line));
   return {
     ...plan,
     action,
-    changes: [...(unknown ? [unknown] : []), ...own, ...planned],
-    diff: plan.diff ?? (base && drift?.length ? await diffOf(base, applyChanges(base, asked.changes)) : []),
+    changes: [...(unknown ? [unknown] : []), ...ofLaunch, ...(planned.length > 0 ? planned : ofVertices)],
+    diff: plan.diff ?? (base && differs ? await diffOf(base, applyChanges(base, asked.changes)) : []),
   };
 }
 

@@ -95,17 +95,17 @@ export async function driftOf(
   row: ClusterJob,
   base: Launch,
   changes: Changes,
-): Promise<string[]> {
+): Promise<Record<'ofLaunch' | 'ofVertices', string[]>> {
   const wanted = applyChanges(base, changes);
   const real = hasEnded(row.job) ? undefined : await readParallelisms(workspace, row, base);
   const before = await withShownSettings(row, base, wanted);
-  if (!real) return differencesThatCount(before, wanted);
+  if (!real) return { ofLaunch: differencesThatCount(before, wanted), ofVertices: [] };
   const ofVertices = parallelismChanges(real.vertices, real.under({ ...wanted, parallelism: changes.parallelism }));
   // The vertices have told all there is to tell of these two.
   const { [VERTEX_PARALLELISM]: single } = wanted.configuration;
   const configuration = { ...before.configuration, ...(single !== undefined && { [VERTEX_PARALLELISM]: single }) };
-  return [
-    ...differencesThatCount({ ...before, configuration, parallelism: wanted.parallelism }, wanted),
-    ...ofVertices,
-  ];
+  return {
+    ofLaunch: differencesThatCount({ ...before, configuration, parallelism: wanted.parallelism }, wanted),
+    ofVertices,
+  };
 }
