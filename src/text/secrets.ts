@@ -115,7 +115,8 @@ export function maskArguments(args: readonly string[], hide = withMask): string[
       const { name = '', value } = secretTail(argument, args[index - 1]) ?? {};
       return value ? argument.slice(0, -value.length) + how(name, value) : hideInside(argument, how);
     });
-  return each(hide).map(repeatsOf(each, hide));
+  const shown = each(hide);
+  return shown.every((word, index) => word === args[index]) ? shown : shown.map(repeatsOf(each, hide));
 }
 
 /** The values that the functions above hide, longest first. */
