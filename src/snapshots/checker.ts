@@ -130,12 +130,15 @@ export class StorageChecker {
   }
 
   /** What Flink has reported in that store, under names that no other cluster's disk could have. */
-  private witnessesIn(store: string, cluster: ClusterRef): string[] {
+  private *witnessesIn(store: string, cluster: ClusterRef): Generator<string> {
     const { inventory, journal } = this.sources;
+    const some = (paths: string[]): string[] => paths.filter((path) => storeOf(path) === store).slice(0, WITNESSES);
     const reported = inventory
       .all()
       .filter((each) => !each.onlyFound && !isGone(each) && each.clusters[0] && sameCluster(each.clusters[0], cluster))
       .map(({ path }) => path);
+    yield* some(reported.filter((path) => inventory.isListed(path)));
+    yield* some(reported);
     const jobs = journal.jobs
       .all()
       .flatMap(({ job, checkpointDirectory, cluster: own }) =>
@@ -143,9 +146,7 @@ export class StorageChecker {
           ? `${checkpointDirectory}/${job.id}`
           : [],
       );
-    return [reported.filter((path) => inventory.isListed(path)), reported, jobs].flatMap((paths) =>
-      paths.filter((path) => storeOf(path) === store).slice(0, WITNESSES),
-    );
+    yield* some(jobs);
   }
 }
 
