@@ -9,6 +9,9 @@ const PATIENCE = 150_000;
 /** What these print depends on how long the jobs have run, so they are repeated. */
 const LOOKS = /^flinkdeck (doctor|logs|list|metrics|storage$|rescale .*--suggest)/;
 
+/** Words that depend on the moment: an order by size, whether someone looked before, and whether the slots are enough. */
+const VARIES = /(?<=^state kept: ).*|first seen(?=:)|, with its past of \w+|(?<=the cluster has \d+ free)\./g;
+
 /** Any number, id or size may stand for another, and a chart may have any shape. A line of `…` may stand for none. */
 function patternOf(lines: string[]) {
   const parts = lines
@@ -16,8 +19,7 @@ function patternOf(lines: string[]) {
     .map((line) =>
       line
         .trim()
-        // These are in the order of their sizes, which vary.
-        .replace(/(?<=^state kept: ).*/, '…')
+        .replace(VARIES, '…')
         .replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
         .replace(/\b(?=[\da-f]*\d)[\da-f]{6,}\b|\d+(\\\.\d+)?( [KMG]?B|k|ms|s|m( ?\d+s)?)?(?![a-z])/g, '\\w[\\w. ]*?')
         .replace(/ {2,}/g, ' +')
