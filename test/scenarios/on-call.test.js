@@ -5,7 +5,11 @@ import { runShop } from '../support/shop.js';
 
 onRealFlink((test, version) => {
   if (version === '1.20')
-    test('one vertex is rescaled by a restart, and an upgrade keeps that', async ({ flink, user, expect }) => {
+    test('one vertex is rescaled by a restart, and an upgrade and a job file keep that', async ({
+      flink,
+      user,
+      expect,
+    }) => {
       await runShop(user, flink, { tallies: 'a', chained: 'forward' });
       expect(await user.run('rescale', 'shop', '--vertex', 'a=2')).toMatchObject({
         status: 1,
@@ -20,6 +24,12 @@ onRealFlink((test, version) => {
         ...'--name shop --tallies a --chained forward'.split(' '),
       );
       expect((await flink.describe(upgraded.jobId)).widths).toEqual([1, 2, 2]);
+
+      await user.run('export', '-f', 'jobs.yaml');
+      expect(await user.run('diff', '-f', 'jobs.yaml')).toMatchObject({ status: 0 });
+      await user.run('stop', 'shop');
+      const applied = await user.json('apply', '-f', 'jobs.yaml');
+      expect((await flink.describe(applied[0].jobId)).widths, applied.stderr).toEqual([1, 2, 2]);
     });
 
   if (version === '2.3')
