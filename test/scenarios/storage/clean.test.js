@@ -31,8 +31,19 @@ function put(file) {
 const STORES = {
   async disk({ user, own }, version) {
     const root = user.path('store');
-    const flink = await own(startFlink(version, settingsAt(`file:${root}`)));
-    return { flink, put: (path) => put(join(root, path)), list: () => filesIn(root) };
+    const changelog = {
+      'state.changelog.storage': 'filesystem',
+      'state.changelog.dstl.dfs.base-path': `file:${root}/checkpoints`,
+    };
+    const flink = await own(startFlink(version, { ...settingsAt(`file:${root}`), ...changelog }));
+    const backends = {
+      changelog: { 'state.changelog.enabled': 'true' },
+      ...(version !== '1.20' && {
+        forst: { 'state.backend.type': 'forst', 'state.backend.forst.sync.enforce-local': 'false' },
+      }),
+    };
+    const folders = ['/dstl/', ...(backends.forst ? ['/shared/op_'] : [])];
+    return { flink, backends, folders, put: (path) => put(join(root, path)), list: () => filesIn(root) };
   },
   /** Flink writes to a stand-in, which is kept the same as the real server. */
   async s3({ user, own }) {
@@ -83,7 +94,7 @@ test.for(
   async ([kind, version], { user, own }) => {
     const { flink, storage = '{}', ...store } = await STORES[kind]({ user, own }, version);
     user.configure(`current: prod\ncontexts:\n  prod: { url: "${flink.url}", storage: ${storage} }`);
-    const members = await growFamilies(flink, SEED);
+    const members = await growFamilies(flink, SEED, store.backends);
     const [[ancestor, , heir], [loner]] = ['heir', 'loner'].map((name) => members.filter((each) => each.name === name));
     const orphans = [`${ancestor.id}/shared`, `${loner.id}/chk-99`].map((folder) => `${folder}/${randomUUID()}`);
     const strangers = [
@@ -105,13 +116,16 @@ test.for(
     const clean = (...flags) => user.run('storage', 'clean', '--used-by', 'prod', '--yes', ...flags);
     expect(await clean()).toMatchObject({ status: 0, stdout: 'Nothing to delete.\n' });
     const all = store.list();
+    expect(store.folders?.filter((folder) => !all.join().includes(folder)) ?? []).toEqual([]);
     const planned = (await clean('--grace', '0s', '--dry-run')).stdout.trim().split('\n');
     expect(await clean('--grace', '0s')).toMatchObject({ status: 0 });
     const left = store.list();
     const nameOf = (path) => path.split('/').at(-1);
+    // A live ForSt deletes files of its own at any time.
+    const forst = members.findLast(({ name }) => name === 'forst');
     expect(
       all
-        .filter((path) => !left.includes(path))
+        .filter((path) => !left.includes(path) && !path.includes(`${forst?.id}/shared/op_`))
         .map(nameOf)
         .sort(),
     ).toEqual(planned.map(nameOf).sort());

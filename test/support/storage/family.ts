@@ -39,8 +39,11 @@ async function restore(flink: Flink, name: string, parallelism: number, fields: 
   return flink.allTasksRun(await flink.submit(name, { ...OPTIONS, 'count-parallelism': parallelism }, fields));
 }
 
-/** Each line is one way of handing state on, three times in a row. Its last job stays live. */
-export async function growFamilies(flink: Flink, seed: number) {
+/**
+ * Each line is one way of handing state on, three times in a row. Its last job stays live. `backends` has the settings of
+ * further lines, by their names.
+ */
+export async function growFamilies(flink: Flink, seed: number, backends: Record<string, Settings> = {}) {
   const modes = ['NO_CLAIM', 'CLAIM', flink.version.startsWith('1.') ? 'LEGACY' : 'CLAIM'];
   const step = fc.record({
     mode: fc.constantFrom(...modes),
@@ -83,6 +86,9 @@ export async function growFamilies(flink: Flink, seed: number) {
     grow('merged', { saves: false }, MERGING),
     grow('savings', { mode: 'CLAIM', saves: true }),
     grow('anything', {}),
+    ...Object.entries(backends).map(([name, settings]) =>
+      grow(name, { mode: 'CLAIM', saves: false, parallelism: 1 }, settings),
+    ),
   ]);
   return lines.flat();
 }
