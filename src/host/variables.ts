@@ -15,6 +15,8 @@ export const VARIABLES = {
   HADOOP_HOME: 'its `etc/hadoop` and `conf` are searched, if `HADOOP_CONF_DIR` is not set',
   HADOOP_CLASSPATH: "Hadoop's jars, which `bin/flink` needs to deploy on YARN",
   HADOOP_USER_NAME: 'the user for YARN and HDFS without Kerberos',
+  HADOOP_TOKEN_FILE_LOCATION: 'holds tokens, with which `bin/flink` needs no Kerberos ticket',
+  KRB5CCNAME: 'the cache of Kerberos tickets. `bin/flink` reads it only if it is a file',
   HTTP_PROXY: 'the proxy for clusters at `http://` addresses; lower case works too',
   HTTPS_PROXY: 'the same for `https://`',
   NO_PROXY: 'the names, domains and CIDR ranges that are reached without a proxy',

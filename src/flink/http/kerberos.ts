@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Environment } from '../../host/directories';
 import { remembered } from '../../text/remembered';
+import { orUnknown, Unknown } from '../../text/unknown';
 import { Unreachable } from './errors';
 
 export interface Answer {
@@ -67,6 +68,20 @@ export class Kerberos {
     const signedIn = session.turn.then(signIn);
     session.turn = signedIn.catch(() => undefined);
     return (await signedIn) ?? send({ cookie: session.cookie });
+  }
+
+  /** Java reads tickets only from a file, and curl also from a keyring or a daemon. True if those hosts need none. */
+  async hasTicketForJava(urls: readonly string[]): Promise<boolean> {
+    const hosts = urls.map((each) => new URL(each).hostname);
+    const signedIn = [...this.sessions].flatMap(([origin, { cookie }]) =>
+      cookie === undefined ? [] : new URL(origin),
+    );
+    const url = signedIn.find(({ hostname }) => hosts.includes(hostname));
+    const { KRB5CCNAME: name = '' } = this.env;
+    if (!url || /^(FILE:|\/)/i.test(name)) return true;
+    const { negotiate } = await import('./negotiate');
+    const env = { ...this.env, KRB5CCNAME: `FILE:${name || `/tmp/krb5cc_${process.getuid?.() ?? ''}`}` };
+    return !((await orUnknown(negotiate(url, env))) instanceof Unknown);
   }
 
   /** A cookie outlives its ticket, and bin/flink needs the ticket. Where Kerberos is in use, `ask` signs in afresh. */

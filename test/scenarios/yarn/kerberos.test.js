@@ -79,6 +79,18 @@ test(
     const deck = user.open();
     await deck.see(/orders +RUNNING[^]*live|live[^]*orders +RUNNING/);
 
+    // curl reads such a cache, as it does a keyring, and Java does not.
+    const env = { KRB5CCNAME: `DIR:${user.path('tickets')}` };
+    await user.start(['-kt', kdc.keytab, 'alice'], { program: ['kinit'], env }).ended;
+    for (const words of [
+      ['restart', 'orders'],
+      ['run-application', '-t', 'yarn-application', client.jar],
+    ]) {
+      const { status, stderr } = await user.start(words, { env }).ended;
+      expect([status, stderr]).toEqual([1, expect.stringContaining('KRB5CCNAME=FILE:')]);
+    }
+    expect(await (await jobManager()).state(saved.jobId)).toBe('RUNNING');
+
     const { release } = user.hold();
     const upgrade = user.start(['restart', 'orders']);
     const before = await jobManager();

@@ -13,6 +13,7 @@ import { Failure } from '../../../text/failure';
 import { needsConsent, note, type Risk, risksAmong } from '../../../text/risk';
 import { flinkProgram } from '../../bin-flink';
 import { type OperationInput, requireStartable, type Workspace } from '../../core';
+import { requireTicketToDeploy } from './rights';
 
 export const DEPLOYING_TARGETS = ['yarn-application', 'yarn-per-job', 'kubernetes-application'] as const;
 export type Target = (typeof DEPLOYING_TARGETS)[number] | 'yarn-session';
@@ -99,6 +100,7 @@ export async function deploymentInput(
     );
   const configuration = { ...place, ...launch.configuration, ...tags };
 
+  await requireTicketToDeploy(workspace, platform.home, launch);
   await requireStartable(workspace, platform.home, launch);
   const real = await withJarOnDisk(
     await workspace.secrets.fill({ ...launch, configuration }, platform.home),

@@ -14,7 +14,7 @@ import { flinkProgram } from '../../bin-flink';
 import { requireStartable, type Workspace } from '../../core';
 import type { PlannedJob, PlanRequest } from '../job-mode';
 import { deploymentRisks, requireClient } from './deployment';
-import { requireRightToDeploy } from './rights';
+import { requireRightToDeploy, requireTicketToDeploy } from './rights';
 
 /** Runs main() here, with `bin/flink info`. Gives each operator's parallelism, if the jar is on this host. */
 async function planLocally(launch: Launch, workspace: Workspace): Promise<number[] | undefined> {
@@ -65,6 +65,7 @@ export async function planDeployment(workspace: Workspace, request: PlanRequest)
   if (IMAGE_KEY in launch.configuration && !isAtLeast(version, '1.17'))
     throw new Failure(`Flink ${version} ignores ${IMAGE_KEY}.`, `Give the image as -D${OLD_IMAGE_KEY}=… instead.`);
   await requireRightToDeploy(request.cluster, launch);
+  await requireTicketToDeploy(workspace, request.cluster, launch);
   await requireStartable(workspace, request.cluster, launch);
   // "bin/flink info" takes the arguments on its command line too.
   const mayPlan =
