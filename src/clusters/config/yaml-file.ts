@@ -61,6 +61,19 @@ function repeatedKeyIn(document: Document): { message: string; pos: [number] } |
   return found && { message: 'this key is set twice', pos: [found.range?.[0] ?? 0] };
 }
 
+/** YAML takes the first word of such a value for a tag or an anchor, and drops it. */
+function lostWordIn(document: Document): { message: string; pos: [number] } | undefined {
+  let found: Scalar | undefined;
+  visit(document, {
+    Scalar(_, node) {
+      if (!(node.tag?.startsWith('!') === true || (node.anchor !== undefined && node.source === ''))) return undefined;
+      found = node;
+      return visit.BREAK;
+    },
+  });
+  return found && { message: 'a value that starts with ! or & has to be in quotes', pos: [found.range?.[0] ?? 0] };
+}
+
 export function parseYaml(file: string, text: string): YamlFile {
   requireReadable(file, respace(text, 2));
   const attempt = (tabWidth: number) => {
@@ -80,10 +93,10 @@ export function parseYaml(file: string, text: string): YamlFile {
     if (parsed.document.errors.length > 0 && text.includes('\t')) parsed = attempt(tabWidth);
   const { document, lineCounter } = parsed;
 
-  const [error = repeatedKeyIn(document)] = document.errors;
+  const [error = repeatedKeyIn(document) ?? lostWordIn(document)] = document.errors;
   if (error) {
     // The line itself is not quoted: it may hold a password.
-    const [reason] = error.message.split(/[:;] /);
+    const [reason] = error.message.split(/(?<! or )[:;] /);
     throw new Failure(
       `${file}, line ${lineCounter.linePos(error.pos[0]).line}: ${reason ?? ''}.`,
       'Fix the YAML there; check its indentation and quotes.',
