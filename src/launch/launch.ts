@@ -3,6 +3,7 @@ import type { JobName } from '../flink/jobs';
 import type { RequestOf } from '../journal/entries';
 import { MASK } from '../text/secret-search';
 import {
+  hasReference,
   type Hide,
   maskArguments,
   maskSettings,
@@ -168,6 +169,25 @@ export function mapValues(launch: Launch, change: (value: string) => string): La
 export function withoutSecrets(launch: Launch): Launch {
   return masked(
     mapValues(launch, (value) => value.replace(SECRET_REFERENCE, (whole, kind) => (kind === 'ask' ? MASK : whole))),
+  );
+}
+
+/** A job's global parameters are mostly its arguments. Flink hides a password among them, and not what repeats it. */
+export function maskParameters(parameters: Record<string, string>, launch: Launch | undefined): Record<string, string> {
+  const { args = [], configuration = {} } = launch ? withoutSecrets(launch) : {};
+  const given = new Map([
+    ...Object.entries(configuration),
+    ...args.map((word, index): [string, string] => {
+      const [, key = '', value = args[index + 1] ?? ''] = /^--?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+      return [key, value];
+    }),
+  ]);
+  const secrets = secretsOf(launch);
+  return Object.fromEntries(
+    Object.entries(parameters).map(([key, value]) => {
+      const shown = given.get(key) ?? '';
+      return [key, shown.includes(MASK) || hasReference(shown) ? shown : maskText(value, secrets)];
+    }),
   );
 }
 

@@ -21,13 +21,17 @@ export function withoutFilledIn(text: string): string {
   return withoutKnown(text, [...filledIn]);
 }
 
+const escapesOf = (secret: string): Record<string, string> => ({
+  json: JSON.stringify(secret).slice(1, -1),
+  url: new URLSearchParams({ '': secret }).toString().slice(1),
+});
+
 const MOST_TAILS = 16;
 
 /** The ways in which a secret can show: escaped, or as the end that an earlier masking left after a space or a comma. */
 function formsOf(secret: string): string[] {
   const cuts = [...secret.slice(0, 1000).matchAll(/(?<=.)[\s&;,|'"\]}]/gs)].slice(0, MOST_TAILS);
-  const escaped = [JSON.stringify(secret).slice(1, -1), new URLSearchParams({ '': secret }).toString().slice(1)];
-  return [secret, ...escaped, ...cuts.map(({ index }) => MASK + secret.slice(index))];
+  return [secret, ...Object.values(escapesOf(secret)), ...cuts.map(({ index }) => MASK + secret.slice(index))];
 }
 
 function withoutKnown(text: string, known: readonly string[]): string {
@@ -47,7 +51,9 @@ function hideFound(text: string, hide: Hide, isValue: boolean): string {
 
 /** Masks what looks secret, and every `known` secret: a job's error often quotes its own arguments. */
 export function maskText(text: string, known: readonly string[] = [], hide = withMask): string {
-  return hideFound(withoutKnown(text, hide === withMask ? [...known, ...filledIn] : known), hide, false);
+  const rest = withoutKnown(text, hide === withMask ? [...known, ...filledIn] : known);
+  const shown = hideFound(rest, hide, false);
+  return shown === rest ? shown : repeatsOf((how) => hideFound(rest, how, false), hide)(shown);
 }
 
 export const hasReference = (value: string): boolean => value.search(SECRET_REFERENCE) >= 0;
@@ -63,12 +69,18 @@ export function maskValue(name: string, value: string, hide = withMask): string 
   return isSecret(name, value) ? hide(name, value) : hideInside(value, hide);
 }
 
+/** Each takes a pass over the text. */
+const MOST_SOUGHT = 200;
+
 /** The result hides the secrets that `mask` finds in a text that only repeats them, as `--login admin/PASSWORD` may. */
 export function repeatsOf(mask: (hide: Hide) => unknown, hide = withMask): (text: string) => string {
   const found = new Map<string, () => string>();
   mask((name, value, owner) => {
     const [, , bare = value] = QUOTED.exec(value) ?? [];
-    if (isUnmistakable(name, bare) && !found.has(bare)) found.set(bare, () => hide(name, bare, owner));
+    if (!isUnmistakable(name, bare) || found.has(bare) || found.size >= MOST_SOUGHT) return MASK;
+    for (const [form, escaped] of Object.entries(escapesOf(bare)))
+      found.set(escaped, () => hide(`${name}-${form}`, escaped, owner));
+    found.set(bare, () => hide(name, bare, owner));
     return MASK;
   });
   const longestFirst = [...found].sort(([a], [b]) => b.length - a.length);

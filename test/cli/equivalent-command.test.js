@@ -66,7 +66,11 @@ const intents = fc.constantFrom(...Object.keys(CHANGES)).chain((purpose) =>
 
 test('the equivalent command of a change asks for the same change', () => {
   forAll(intents, (intent) => {
-    const { command, args } = parse({ kind: 'replace', purpose: intent.purpose, words: wordsOf(intent, JOB.id) });
+    const { command, args } = parse({
+      kind: 'replace',
+      purpose: intent.purpose,
+      words: wordsOf({ ...intent, job: {} }, JOB.id),
+    });
     const { program: jar, ...changes } = intent.changes;
     expect(args.operands).toEqual(jar ? [JOB.id, jar.path] : [JOB.id]);
     const asked = { ...optionsOf(args), purpose: command.name, changes: changesOf(args), accepted: acceptedBy(args) };

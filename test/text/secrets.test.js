@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { wordsOf } from '../../src/jobs/commands';
-import { mapValues, masked, withoutSecrets } from '../../src/launch/launch';
+import { mapValues, masked, maskParameters, withoutSecrets } from '../../src/launch/launch';
 import { referencesIn, withPlaceholders } from '../../src/launch/secrets';
 import { maskArguments, maskInPlace, maskText, SECRET_REFERENCE, secretsIn } from '../../src/text/secrets';
 import { splitWords } from '../../src/text/shell-words';
@@ -27,6 +27,23 @@ describe('a secret that another value repeats', () => {
     const secret = launch.args.includes(RANDOM) ? RANDOM : 'hunter22';
     expect(mapValues(shared, (value) => value.replace(SECRET_REFERENCE, secret))).toEqual(launch);
     expect(withoutSecrets(shared)).toEqual(withoutSecrets(launch));
+  });
+
+  test('is hidden where it is escaped, and the team is asked for that form', () => {
+    const launch = launchOf(`--password 'a"b!c-123' --url x=a%22b%21c-123 --json '{"k":"a\\"b!c-123"}'`);
+    expect(JSON.stringify([masked(launch), withPlaceholders(launch)])).not.toContain('c-123');
+    expect(referencesIn(withPlaceholders(launch))).toHaveLength(3);
+  });
+
+  test('is hidden in an error that quotes both', () => {
+    expect(maskText('Bad: [--password, hunter22, --conn, s/hunter22@db]')).not.toContain('hunter22');
+  });
+
+  test("is hidden among a job's parameters, though Flink hides the password and a colleague lacks it", () => {
+    const launch = launchOf('--password hunter22 --conn s/hunter22@db --login=hunter22 --topic t');
+    const parameters = { password: '******', conn: 's/hunter22@db', login: 'hunter22', topic: 'other' };
+    for (const each of [launch, withPlaceholders(launch)])
+      expect(Object.values(maskParameters(parameters, each))).toEqual(['******', 's/******@db', '******', 'other']);
   });
 
   test('is hidden in the command of an upgrade, when the job already had it', () => {

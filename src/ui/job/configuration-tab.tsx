@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
 import type { CheckpointSettings } from '../../flink/checkpoints';
 import { isBeamJob } from '../../launch/beam';
-import { type Launch, masked, nameOf } from '../../launch/launch';
+import { type Launch, masked, maskParameters, nameOf } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
 import { type JobRow, jobSettingsQuery } from '../../store/queries';
 import { duration, timestamp } from '../../text/quantities';
@@ -67,7 +67,7 @@ export function ConfigurationTab({ row, width, height }: Size & { row: JobRow })
 
   const section = (heading: string, lines: Spans[]): Spans[] => [[['title', heading]], ...lines, []];
   const checkpointing = observation.value?.checkpointSettings;
-  const parameters = Object.entries(settings.value?.parameters ?? {});
+  const parameters = Object.entries(maskParameters(settings.value?.parameters ?? {}, launch));
   const about: Facts = [
     ['Id', id],
     ['Web UI', app.webAddressOf(row)],
