@@ -15,7 +15,9 @@ onRealFlink((test, version) => {
         status: 1,
         stderr: expect.stringContaining('--accept record-order'),
       });
-      const [{ jobId }] = await user.json('rescale', 'shop', '--vertex', 'count=2', '--vertex', 'a=2');
+      const rescaled = await user.json('rescale', 'shop', '--vertex', 'count=2', '--vertex', 'a=2');
+      const [{ jobId }] = rescaled;
+      expect(rescaled.stderr).toContain('go back to the present launch');
       expect((await flink.describe(jobId)).widths).toEqual([1, 2, 2]);
       const [upgraded] = await user.json(
         'upgrade',

@@ -56,13 +56,16 @@ export async function planFallback(
   input: NewJobInput,
   origin: StateOrigin,
   intent: UpgradeIntent,
+  /** Single vertices are rescaled, or put back, which no launch shows. */
+  changesVertices: boolean,
   /** The running job, if its launch was adopted. */
   adopted?: RunningJob,
 ): Promise<RollbackPlan> {
   const { previous, launch, cluster, mode } = input;
   const sameState = origin.end !== 'stop' || (origin.from === undefined && !origin.noState);
   // Going back to the same launch and the same state would fail in the same way.
-  if (intent.noRollback || (previous && differences(previous, launch).length === 0 && sameState)) return {};
+  const sameLaunch = previous && differences(previous, launch).length === 0 && !changesVertices;
+  if (intent.noRollback || (sameLaunch && sameState)) return {};
   const none = (why: string): string => `No rollback is possible: ${why}.`;
   // The flags have asked for these two.
   if (origin.noState && origin.end !== 'stop') return { risk: note('no-rollback', none('no savepoint is taken')) };

@@ -21,7 +21,7 @@ import { leavingOut, SPELLING } from '../../text/options';
 import { blocks, impossible, Refusal, type Risk, risksAmong } from '../../text/risk';
 import { shell } from '../../text/shell-words';
 import { ifKnown, orUnknown } from '../../text/unknown';
-import { checkChangeable, checkRestorable, needsClaim, readOldSources } from '../checks';
+import { checkChangeable, checkRestorable, needsClaim, parallelismChanges, readOldSources } from '../checks';
 import { lookAlikes, placeOf, type PlanOptions, type PlanParts, requireStartable, type Workspace } from '../core';
 import { type JobMode, modeOf, whyUnsupported } from '../modes';
 import { planFallback } from './fallback';
@@ -163,7 +163,11 @@ export async function planReplacement(
   // A script may take the place of a jar.
   const back = { ...input, mode: modeOf({ settings: ifKnown(running.settings), launch: previous }) };
   const limit = await mode.unseenCheckpoints?.(workspace, running, newJob.expected);
-  const rollback = { ...(await planFallback(workspace, back, origin, intent, isAdopted ? running : undefined)), limit };
+  const changesVertices = parallelismChanges(running.effective.vertices, newJob.expected.vertices).length > 0;
+  const rollback = {
+    ...(await planFallback(workspace, back, origin, intent, changesVertices, isAdopted ? running : undefined)),
+    limit,
+  };
 
   const sources = await readOldSources(cluster.rest, running.detail, { previous, launch });
 

@@ -87,6 +87,12 @@ describe('a FlinkSessionJob', () => {
     expect((await resource.read()).spec.job.state).toBe('suspended');
   });
 
+  test('has one vertex rescaled', async ({ kube, user, create }) => {
+    const resource = await create('tills', { job: { parallelism: 2 } });
+    expect(await user.run('rescale', '--yes', '--vertex', 'count=1', 'tills')).toMatchObject(SUCCESS);
+    expect([(await resource.flink.describe(resource.jobId)).widths, lost(kube, 'tills')]).toEqual([[2, 1], [0]]);
+  });
+
   test('without an upgradeMode is refused, and a dry run prints the patch and who would undo it', async ({
     kube,
     user,
