@@ -45,7 +45,7 @@ export class Consent {
     for (const { message } of fresh) this.shown.add(message);
     return fresh.map((risk) =>
       this.open([risk]).length > 0
-        ? `Risk (${risk.code}): ${risk.message}`
+        ? `${risk.code === 'impossible' ? 'Not possible' : `Risk (${risk.code})`}: ${risk.message}`
         : ['Warning:', risk.message, ...risk.remedies.map(remedyText)].join(' '),
     );
   }

@@ -65,7 +65,13 @@ export async function planClean(workspace: Workspace, intent: CleanIntent): Prom
   const risks = risksAmong(
     writable.includes(undefined) && impossible('flinkdeck deletes files only on a disk, in S3 and in HDFS.'),
     risksOfClusters(intent, room),
-    needs.doubts.map((doubt) => blocks('unchecked-use', `What is needed cannot be told. ${doubt}`)),
+    needs.doubts.map((doubt) =>
+      blocks(
+        'unchecked-use',
+        `What is needed cannot be told. ${doubt}`,
+        'No flag lets it through: clean when that is known.',
+      ),
+    ),
     checkpointsOf.flatMap((word) => {
       const named = jobs.filter((job) => job.state !== 'live' && namesJob(word, job));
       if (named.length === 0)
