@@ -1,5 +1,6 @@
 // Which job a key of a job file stands for.
 import { isDeepStrictEqual } from 'node:util';
+import type { Cluster } from '../../clusters/cluster';
 import type { ClusterJob } from '../../clusters/cluster-job';
 import { sameJob, sameName } from '../../clusters/job-key';
 import { clusterAt, isWithin } from '../../clusters/platform';
@@ -9,9 +10,14 @@ import { fewAtATime } from '../../host/few-at-a-time';
 import type { ApplyIntent } from '../../jobs/intent';
 import { JobRecord, lastJobOf, lostJob, suspendedJobs } from '../../jobs/record';
 import { hashOfGraph } from '../../launch/fingerprint';
-import { type Launch, nameOf, settingsOf, withoutSecrets } from '../../launch/launch';
+import { type Launch, mapValues, nameOf, settingsOf, withoutSecrets } from '../../launch/launch';
 import { launchOf } from '../../launch/lookup';
+import { isGone } from '../../snapshots/snapshot';
+import { groupBy } from '../../text/group-by';
+import { ANY_PATH, choosing, START_EMPTY } from '../../text/options';
 import { needsConsent, refusal, type Refusal, type Risk } from '../../text/risk';
+import { MASK } from '../../text/secret-search';
+import { SECRET_REFERENCE } from '../../text/secrets';
 import { ifKnown, orUnknown } from '../../text/unknown';
 import type { Planning, PlanParts, Workspace } from '../core';
 
@@ -78,40 +84,67 @@ export const otherName = (name: string): Refusal =>
   );
 
 /** What a launch tells its program to do, whatever its job is called. */
-function workOf(launch: Launch, name: JobName): unknown[] {
-  const plain = withoutSecrets(launch);
-  const isName = (word: string, index: number): boolean =>
-    word.endsWith(name) && /name[ =]$/i.test(`${plain.args[index - 1]} ${word.slice(0, -name.length)}`);
-  return [
-    plain.entryClass,
-    plain.args.filter((word, index) => !isName(word, index)),
-    settingsOf(plain).filter(([key]) => key !== 'pipeline.name' && key !== 'kubernetes.cluster-id'),
-  ];
+function workOf(launch: Launch, name: JobName): Pick<Launch, 'entryClass' | 'args'> & { settings: string[][] } {
+  const plain = withoutSecrets(mapValues(launch, (value) => value.replace(SECRET_REFERENCE, MASK)));
+  const isOption = (word = ''): boolean => /^-[\w.-]*name$/i.test(word);
+  const givesName = (word: string, index: number, all: string[]): boolean =>
+    (isOption(word) && all[index + 1] === name) ||
+    (word === name && isOption(all[index - 1])) ||
+    (word.endsWith(`=${name}`) && isOption(word.slice(0, -name.length - 1)));
+  return {
+    entryClass: plain.entryClass,
+    args: plain.args.filter((word, index) => !givesName(word, index, plain.args)),
+    settings: settingsOf(plain).filter(([key]) => key !== 'pipeline.name' && key !== 'kubernetes.cluster-id'),
+  };
+}
+
+/** The live jobs, and of each other name the last run, if it has left state. */
+async function jobsWithState(workspace: Workspace, root: Cluster, planning: Planning): Promise<ClusterJob[]> {
+  const { jobs, lost } = await planning.jobsOn(root);
+  const live = jobs.filter(({ job }) => !hasEnded(job));
+  const saved = new Set(workspace.inventory.all().flatMap((each) => (isGone(each) ? [] : (each.jobName ?? []))));
+  const known = workspace.journal.jobs
+    .all()
+    .filter(({ job, cluster }) => saved.has(job.name) && isWithin(root, cluster))
+    .map(
+      (run) => jobs.find((row) => sameJob(row, run)) ?? { cluster: clusterAt(root, run.cluster), job: lostJob(run) },
+    );
+  const ended = [...groupBy([...lost, ...known], ({ job }) => job.name).values()].flatMap(([last]) => last ?? []);
+  return [...live, ...ended.filter(({ job }) => !live.some((row) => sameName(row.job.name, job.name)))];
 }
 
 /** A key that was renamed reads as a new job, and the job of the old key as one that is left alone. */
 export async function risksOfRenaming(
   workspace: Workspace,
-  { cluster: root, declared: { name }, names }: ApplyIntent,
+  { cluster: root, declared: { name }, names, from }: ApplyIntent,
   planning: Planning,
   launch: Launch,
   { input }: PlanParts,
 ): Promise<Risk[]> {
   const planned = input && 'expected' in input.request ? hashOfGraph(input.request.expected?.vertices) : undefined;
   const work = workOf(launch, name);
-  const leftAlone = (await planning.jobsOn(root)).jobs.filter(
-    ({ job }) => !hasEnded(job) && !names.some((each) => sameName(each, job.name)),
+  const others = (await jobsWithState(workspace, root, planning)).filter(
+    ({ job }) => !names.some((each) => sameName(each, job.name)) && !(from && hasEnded(job)),
   );
-  const risks = await fewAtATime(leftAlone, async (row) => {
+  const risks = await fewAtATime(others, async (row) => {
     const { cluster, job, launch: other } = new JobRecord(workspace, row);
     if (!other || !isDeepStrictEqual(workOf(other, job.name), work)) return [];
-    // A new build may have another file name, so that counts only where a graph is not known.
-    const graph = planned && hashOfGraph(ifKnown(await orUnknown(readJobDetail(cluster.rest, job.id)))?.vertices);
-    return (graph ? graph !== planned : nameOf(other.program) !== nameOf(launch.program))
-      ? []
+    const detail = planned && job.kind === 'listed' ? await orUnknown(readJobDetail(cluster.rest, job.id)) : undefined;
+    const graph = hashOfGraph(ifKnown(detail)?.vertices);
+    // A new build may have another file name, so that counts only where nothing else tells two programs apart.
+    const isSame = graph ? graph === planned : work.args.length > 0 || nameOf(other.program) === nameOf(launch.program);
+    const alike = `Job "${job.name}" (${job.id}) is not in the file, and differs from it only in its name.`;
+    if (!isSame) return [];
+    return hasEnded(job)
+      ? needsConsent(
+          'empty-state',
+          `${alike} It would start without the state of that job.`,
+          choosing({ from: ANY_PATH }, "starts it from that job's snapshot"),
+          START_EMPTY,
+        )
       : needsConsent(
           'second-copy',
-          `Job "${job.name}" (${job.id}) is not in the file, and differs from it only in its name. It would start empty beside that job.`,
+          `${alike} It would start empty beside that job.`,
           'To rename a job and keep its state, use "flinkdeck upgrade" first.',
         );
   });

@@ -45,7 +45,8 @@ function risksOfEmpty({ journal }: Workspace, last: ClusterJob | undefined, isSu
   const { id, state } = last.job;
   const launcher = journal.launcherOf(id, last.cluster);
   const neverRan = launcher?.outcome?.status === 'failed' && !launcher.facts.verified;
-  if (neverRan || (isSurveyed && state !== 'FINISHED'))
+  const tookCheckpoints = journal.jobs.find(last)?.checkpointDirectory !== undefined;
+  if (neverRan || (isSurveyed && state !== 'FINISHED' && !tookCheckpoints))
     return [note('empty-state', `Its last run, ${id}, has left no snapshot.`)];
   return [
     needsConsent(
