@@ -111,6 +111,13 @@ export function withSecretsHash(changes: Changes, launch: Launch): Changes {
   return fromFile ? { ...changes, fromFile: { ...fromFile, secrets: hashOf(takeApart(launch).secrets) } } : changes;
 }
 
+/** A colleague's launch may be given other secrets than its file had. `filled` has them in place of its placeholders. */
+export function withHashOf(filled: Launch, launch: Launch): Launch {
+  const { fromFile } = launch;
+  const secrets = hashOf(takeApart(filled).secrets, fromFile?.secrets?.split(' ')[0]);
+  return fromFile && secrets !== fromFile.secrets ? { ...launch, fromFile: { ...fromFile, secrets } } : launch;
+}
+
 /** The placeholders of a colleague's launch with their values, where the file still has the very secrets that it had. */
 export function unsharedSecretsIn(before: Launch, after: Launch): [whole: string, value: string][] {
   const hash = before.fromFile?.secrets;

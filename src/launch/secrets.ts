@@ -126,6 +126,17 @@ export class Secrets {
     return `${name} ${this.commandsOf(cluster).has(name) ? "from your context's command" : 'as you type it'}`;
   }
 
+  /** The variables and commands that fill its placeholders, as they would those of any other launch. */
+  commonSourcesOf(launch: Launch, cluster: Cluster): string[] {
+    const isCommon = ({ whole, kind, name }: Reference): boolean =>
+      kind === 'ask' &&
+      !this.learned.has(whole) &&
+      (Boolean(this.clusters.env[variableFor(name)]) || this.commandsOf(cluster).has(name));
+    return referencesIn(launch)
+      .filter(isCommon)
+      .map((reference) => this.sourceOf(reference, cluster));
+  }
+
   /** A secret may have been mistyped, or changed since. */
   forget(): void {
     this.found.clear();
@@ -166,7 +177,7 @@ export class Secrets {
     if (!value)
       throw new Failure(
         `The launch needs the secret ${name}, which ${command !== undefined ? 'its command does not print' : kind === 'env' ? 'is not set' : 'is not shared'}.`,
-        `Set ${variable}, name a command for it under secrets in the context, or run this in a terminal.${others.length > 0 ? ` It also needs ${others.join(', ')}.` : ''}`,
+        `Set ${variable}, name a command for it under secrets in the context, or run this in a terminal.${launch.fromFile?.secrets ? ' It is the one that the job has now.' : ''}${others.length > 0 ? ` It also needs ${others.join(', ')}.` : ''}`,
       );
     rememberSecret(value);
     return value;

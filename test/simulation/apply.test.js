@@ -160,6 +160,33 @@ for (const [where, options] of [
       expect(await say(world, 'apply', both, { flags: ['store'] })).toMatchObject({ status: 0 });
     });
 
+    for (const end of ['stop', 'suspend', 'a loss'])
+      story(`after ${end}, a renamed key does not start empty`, async ({ world, run, live }) => {
+        await world.clock.pass(20_000);
+        if (end === 'a loss') world.loseJobManager('a');
+        else await run(end);
+        await world.clock.pass(6000);
+        const store = withReference({ ...declared(world, 2), args: JOB.with(JOB.indexOf('shop'), 'store') });
+        const refused = await say(world, 'apply', { store });
+        expect([refused, refused.stderr, live()]).toMatchObject([
+          refusedFor('empty-state'),
+          expect.stringContaining('"shop"'),
+          [],
+        ]);
+        expect(await say(world, 'apply', { store }, { flags: ['--no-state', '--dry-run'] })).toMatchObject({
+          status: 0,
+        });
+      });
+
+    story('a cancelled job that has left none of its checkpoints does not start empty', async ({ world, live }) => {
+      const tally = { ...named(world, 'tally', 1), config: undefined };
+      await say(world, 'apply', { tally });
+      await world.clock.pass(20_000);
+      await world.run(['cancel', '--context', 'a', 'tally']);
+      expect(await say(world, 'apply', { tally })).toMatchObject(refusedFor('empty-state'));
+      expect(live()).toHaveLength(1);
+    });
+
     story('a setting that the job has anyway is not listed as a change', async ({ world }) => {
       const config = { ...SETTINGS, 'execution.checkpointing.interval': '8 s' };
       const shown = await say(
@@ -214,6 +241,38 @@ test('with no record, and Flink having forgotten it, a job whose state is in sto
   expect(await say(world, 'apply', jobs, { flags: ['--from', path] })).toMatchObject({ status: 0 });
   expect(live()).toMatchObject([{ restored: { path } }]);
 });
+
+test(
+  'a colleague who starts a job with another secret has changed it',
+  async ({ world }) => {
+    const jobs = { shop: declared(world, 2) };
+    await say(world, 'apply', jobs);
+    for (const [secret, parallelism] of [
+      [SECRET, '1'],
+      ['another-one-3', '2'],
+    ]) {
+      const who = world.addRunner();
+      world.hosts[who].env.FLINKDECK_SECRET_PASSWORD = secret;
+      const { status, stderr } = await world.run(['rescale', '--context', 'a', '-p', parallelism, 'shop'], { who });
+      const { stdout } = await say(world, 'diff', jobs);
+      const said = [stderr.includes('gets another secret'), stdout.includes('a secret has changed')];
+      expect([status, ...said]).toEqual([0, secret !== SECRET, secret !== SECRET]);
+    }
+  },
+  TEAM,
+);
+
+test(
+  'one variable does not fill the secrets of two jobs unasked',
+  async ({ world, live }) => {
+    await say(world, 'apply', { tally: named(world, 'tally', 1, '--password', 'another-one-3') });
+    await world.run(['suspend', '--context', 'a', '--yes', 'shop', 'tally']);
+    const resume = (...words) => world.run(['resume', '--context', 'a', '--yes', ...words], { who: world.addRunner() });
+    expect([await resume(), live()]).toMatchObject([refusedFor('shared-secret'), []]);
+    expect(await resume('shop')).toMatchObject({ status: 0 });
+  },
+  TEAM,
+);
 
 test('with no record, the snapshots of all unknown jobs that fit are named', async ({ world, run, live }) => {
   const ids = [live()[0].id];

@@ -19,6 +19,7 @@ import {
   type Workspace,
 } from '../core';
 import { planPatch, resourceOfJob } from '../modes/k8s-operator';
+import { withGivenSecrets, withSharedSecrets } from './placeholders';
 import { planningFor } from './planning';
 import { planRecovery } from './recover';
 import { planReplacement } from './replace';
@@ -91,9 +92,9 @@ function nameIn({ inventory }: Workspace, intent: Intent): JobName | undefined {
 
 /** It changes no job. What cannot be done is a risk that blocks, and is not thrown. */
 async function makePlan(runner: Runner, intent: Intent, options: Planning): Promise<Plan> {
-  const parts = await partsOf(runner.workspace, intent, options).catch((error: unknown): PlanParts => ({
-    risks: risksIn(error),
-  }));
+  const parts = await partsOf(runner.workspace, intent, options)
+    .then((each) => withGivenSecrets(runner.workspace, each))
+    .catch((error: unknown): PlanParts => ({ risks: risksIn(error) }));
   // The runner finds its own risks again, so it is handed only those of the planner.
   const input = parts.input && { ...parts.input, risks: parts.risks };
   const found =
@@ -128,5 +129,6 @@ async function withSlotShortage(plans: Plan[]): Promise<Plan[]> {
 /** One at a time, since main() may run: a JobManager has few threads for that. */
 export async function makePlans(runner: Runner, intents: readonly Intent[], options: PlanOptions): Promise<Plan[]> {
   const planning = planningFor(runner.workspace, options);
-  return withSlotShortage(await fewAtATime(intents, (intent) => makePlan(runner, intent, planning), 1));
+  const plans = await fewAtATime(intents, (intent) => makePlan(runner, intent, planning), 1);
+  return withSlotShortage(withSharedSecrets(runner.workspace, plans));
 }
