@@ -2,7 +2,7 @@
 import { randomBytes, scryptSync } from 'node:crypto';
 import { choosesCluster } from '../clusters/selection';
 import { MASK } from '../text/secret-search';
-import { QUOTED, SECRET_REFERENCE } from '../text/secrets';
+import { QUOTED, repeatsOf, SECRET_REFERENCE } from '../text/secrets';
 import { type Changes, differences } from './inheritance';
 import type { JarStore } from './jar-store';
 import type { DeclaredJob } from './job-file';
@@ -67,7 +67,7 @@ function changeOfSecrets(was: readonly Secret[], is: readonly Secret[], hash: st
 /** As `differences`, but for what does not count: a script's comments and layout, and how a secret is given. */
 export function differencesThatCount(before: Launch, after: Launch): string[] {
   const [was, is] = [takeApart(before), takeApart(after)];
-  const lines = differences(was.shape, is.shape);
+  const lines = differences(was.shape, is.shape).map(repeatsOf((hide) => masked(before, hide)));
   // They are compared by their places, which hold only while none is added or taken out.
   const ofSecrets =
     was.secrets.length === is.secrets.length && changeOfSecrets(was.secrets, is.secrets, before.fromFile?.secrets);

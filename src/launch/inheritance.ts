@@ -13,6 +13,7 @@ import {
   jarOf,
   type Launch,
   masked,
+  maskedBeside,
   nameOf,
   OLD_IMAGE_KEY,
   type Program,
@@ -116,7 +117,7 @@ const programLabel = (program: Program): string =>
 
 /** One line for each thing that differs, secrets masked. */
 export function differences(before: Launch, after: Launch): string[] {
-  const [was, is] = [masked(before), masked(after)];
+  const [was, is] = [masked(before), maskedBeside(before, after)];
   const line = (
     what: string,
     differs: boolean,

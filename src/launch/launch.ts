@@ -133,6 +133,14 @@ export function masked(launch: Launch, hide?: Hide): Launch {
   );
 }
 
+/** Without the secrets of `other` too. */
+export function maskedBeside(other: Launch, launch: Launch): Launch {
+  return mapValues(
+    masked(launch),
+    repeatsOf((hide) => maskParts(other, hide)),
+  );
+}
+
 function maskParts(launch: Launch, hide?: Hide): Launch {
   const { program, args, configuration, carried, clientOptions, gateway } = launch;
   return {

@@ -9,7 +9,7 @@ export const ACCEPTABLE = {
   'damaged-record': 'dispose of a snapshot though a part of the journal cannot be read',
   'drained-state': 'restore a drained savepoint, or restart a job that its spec drains: event-time timers have fired',
   'empty-state': 'start a job empty though it has had state, as a suspended or lost one has',
-  'exposed-secret': 'put the value of a secret reference in the process list, or in a Kubernetes resource',
+  'exposed-secret': 'put a secret in the process list, in a Kubernetes resource, or unmasked in the record',
   'gone-cluster': 'clean a directory though a cluster that has used it does not answer: it is gone for good',
   'job-busy': 'stop or cancel a job that a colleague is changing',
   'lost-settings': 'start a job without settings that it had, or that it was given',

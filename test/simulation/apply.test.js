@@ -187,6 +187,16 @@ for (const [where, options] of [
       expect(live()).toHaveLength(1);
     });
 
+    story('a password that is changed in only one of two places is not shown or shared', async ({ world }) => {
+      const shop = declared(world, 2, '--login', `u/${SECRET}`);
+      await say(world, 'apply', { shop });
+      const half = { shop: { ...shop, args: shop.args.with(shop.args.indexOf(SECRET), 'another-one-3') } };
+      const refused = await say(world, 'apply', half);
+      expect(refused).toMatchObject(refusedFor('exposed-secret'));
+      const shown = world.team ? refused : await say(world, 'diff', half);
+      expect(refused.stderr + shown.stdout).not.toContain(SECRET);
+    });
+
     story('a setting that the job has anyway is not listed as a change', async ({ world }) => {
       const config = { ...SETTINGS, 'execution.checkpointing.interval': '8 s' };
       const shown = await say(

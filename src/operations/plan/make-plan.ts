@@ -19,7 +19,7 @@ import {
   type Workspace,
 } from '../core';
 import { planPatch, resourceOfJob } from '../modes/k8s-operator';
-import { withGivenSecrets, withSharedSecrets } from './placeholders';
+import { withGivenSecrets, withOldSecrets, withSharedSecrets } from './placeholders';
 import { planningFor } from './planning';
 import { planRecovery } from './recover';
 import { planReplacement } from './replace';
@@ -94,6 +94,7 @@ function nameIn({ inventory }: Workspace, intent: Intent): JobName | undefined {
 async function makePlan(runner: Runner, intent: Intent, options: Planning): Promise<Plan> {
   const parts = await partsOf(runner.workspace, intent, options)
     .then((each) => withGivenSecrets(runner.workspace, each))
+    .then((each) => withOldSecrets(runner.workspace, each))
     .catch((error: unknown): PlanParts => ({ risks: risksIn(error) }));
   // The runner finds its own risks again, so it is handed only those of the planner.
   const input = parts.input && { ...parts.input, risks: parts.risks };

@@ -1,10 +1,11 @@
-// What follows from filling the placeholders of a colleague's launch.
+// What a plan has to say of a launch's secrets, once it is known how they are filled.
+import { isDeepStrictEqual } from 'node:util';
 import { asksForJob, startsJob } from '../../journal/operation';
-import { type Launch, mapValues } from '../../launch/launch';
-import { referencesIn } from '../../launch/secrets';
+import { type Launch, mapValues, masked } from '../../launch/launch';
+import { referencesIn, withPlaceholders } from '../../launch/secrets';
 import { plural } from '../../text/quantities';
 import { needsConsent } from '../../text/risk';
-import { SECRET_REFERENCE } from '../../text/secrets';
+import { repeatsOf, SECRET_REFERENCE } from '../../text/secrets';
 import type { OperationInput, Plan, PlanParts, Workspace } from '../core';
 
 const starts = ({ request }: OperationInput): boolean => startsJob(request) || asksForJob(request);
@@ -27,6 +28,30 @@ export async function withGivenSecrets({ secrets }: Workspace, parts: PlanParts)
   if (launch === input.launch && previous === input.previous) return parts;
   const line = `the ${launch === input.launch ? 'rollback' : 'job'} gets another secret than its job file had`;
   return { ...parts, input: { ...input, launch, previous }, changes: [...changes, line] };
+}
+
+/** A password may be changed in one place and left in another, where nothing shows any longer that it is one. */
+export async function withOldSecrets({ secrets }: Workspace, parts: PlanParts): Promise<PlanParts> {
+  const { launch, previous, request, cluster } = parts.input ?? {};
+  if (request?.kind !== 'replace' || !launch || !previous || !cluster) return parts;
+  const old = await secrets.fill(previous, cluster);
+  const hideOld = repeatsOf((hide) => masked(old, hide));
+  const [wasHidden, isHidden] = [previous, launch]
+    .map((each) => withPlaceholders(each))
+    .map((shared) => isDeepStrictEqual(mapValues(shared, hideOld), shared));
+  // One that is in the record already is not exposed by this change.
+  if (isHidden || !wasHidden) return parts;
+  const risk = needsConsent(
+    'exposed-secret',
+    'A secret of the present launch is still in the new one, where it cannot be told to be one. It would be recorded and shown.',
+    'Change it there too, or write a secret reference in its place.',
+  );
+  return {
+    ...parts,
+    changes: parts.changes?.map(hideOld),
+    diff: parts.diff?.map(hideOld),
+    risks: [...parts.risks, risk],
+  };
 }
 
 /** A placeholder is named after its option, so the passwords of two jobs have one variable. */
