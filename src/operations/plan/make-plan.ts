@@ -19,13 +19,13 @@ import {
   type Workspace,
 } from '../core';
 import { planPatch, resourceOfJob } from '../modes/k8s-operator';
-import { withGivenSecrets, withOldSecrets, withSharedSecrets } from './placeholders';
 import { planningFor } from './planning';
 import { planRecovery } from './recover';
 import { planReplacement } from './replace';
 import { planRescale, planRescaleOfResource } from './rescale';
 import { planResume } from './resume';
 import { planRollback } from './rollback';
+import { withGivenSecrets, withOldSecrets, withSharedSecrets } from './secrets';
 import { notManaged, planCommand, planDisposal, planJarDeletion, planKill, planOverRest, planStop } from './simple';
 import { planStart } from './start';
 import { planSuspend } from './suspend';
