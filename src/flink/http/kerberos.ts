@@ -19,6 +19,8 @@ interface Session {
 /** A poller without a ticket must not start a process for each request. */
 const RETRY_AFTER = 3000;
 
+export const usualTicketFile = (): string => `/tmp/krb5cc_${process.getuid?.() ?? ''}`;
+
 export function asksForKerberos({ statusCode, headers }: Answer): boolean {
   return statusCode === 401 && /(^|,\s*)Negotiate\b/i.test(String(headers['www-authenticate']));
 }
@@ -80,7 +82,7 @@ export class Kerberos {
     const { KRB5CCNAME: name = '' } = this.env;
     if (!url || /^(FILE:|\/)/i.test(name)) return true;
     const { negotiate } = await import('./negotiate');
-    const env = { ...this.env, KRB5CCNAME: `FILE:${name || `/tmp/krb5cc_${process.getuid?.() ?? ''}`}` };
+    const env = { ...this.env, KRB5CCNAME: `FILE:${name || usualTicketFile()}` };
     return !((await orUnknown(negotiate(url, env))) instanceof Unknown);
   }
 

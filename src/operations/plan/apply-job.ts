@@ -88,8 +88,8 @@ function workOf(launch: Launch, name: JobName): Pick<Launch, 'entryClass' | 'arg
   const plain = withoutSecrets(mapValues(launch, (value) => value.replace(SECRET_REFERENCE, MASK)));
   const isOption = (word = ''): boolean => /^-[\w.-]*name$/i.test(word);
   const givesName = (word: string, index: number, all: string[]): boolean =>
-    (isOption(word) && all[index + 1] === name) ||
-    (word === name && isOption(all[index - 1])) ||
+    (isOption(word) && sameName(all[index + 1], name)) ||
+    (sameName(word, name) && isOption(all[index - 1])) ||
     (word.endsWith(`=${name}`) && isOption(word.slice(0, -name.length - 1)));
   return {
     entryClass: plain.entryClass,

@@ -1,6 +1,7 @@
 import type { Cluster } from '../../../clusters/cluster';
 import { clientConf } from '../../../clusters/flink-conf';
 import type { Right } from '../../../clusters/kubernetes/namespace';
+import { usualTicketFile } from '../../../flink/http/kerberos';
 import type { Launch } from '../../../launch/launch';
 import { Failure } from '../../../text/failure';
 import { ifKnown, orUnknown } from '../../../text/unknown';
@@ -39,6 +40,6 @@ export async function requireTicketToDeploy(
   if (!settings['security.kerberos.login.keytab'])
     throw new Failure(
       'bin/flink would find no valid Kerberos ticket, since Java reads only a ticket cache that is a file.',
-      'Run "export KRB5CCNAME=FILE:/tmp/krb5cc_$(id -u)", and then kinit.',
+      `Set KRB5CCNAME=FILE:${usualTicketFile()}, and run kinit again.`,
     );
 }
