@@ -106,10 +106,10 @@ async function jobsWithState(workspace: Workspace, root: Cluster, planning: Plan
   const known = workspace.journal.jobs
     .all()
     .filter(({ job, cluster }) => saved.has(job.name) && isWithin(root, cluster))
-    .map(
-      (run) => jobs.find((row) => sameJob(row, run)) ?? { cluster: clusterAt(root, run.cluster), job: lostJob(run) },
-    );
-  const ended = [...groupBy([...lost, ...known], ({ job }) => job.name).values()].flatMap(([last]) => last ?? []);
+    .map((run) => ({ cluster: clusterAt(root, run.cluster), job: lostJob(run) }));
+  const ended = [...groupBy([...lost, ...known], ({ job }) => job.name).values()].flatMap(([last]) =>
+    last ? (jobs.find((row) => sameJob(row, last)) ?? last) : [],
+  );
   return [...live, ...ended.filter(({ job }) => !live.some((row) => sameName(row.job.name, job.name)))];
 }
 
