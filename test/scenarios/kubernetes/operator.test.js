@@ -87,10 +87,11 @@ describe('a FlinkSessionJob', () => {
     expect((await resource.read()).spec.job.state).toBe('suspended');
   });
 
-  test('has one vertex rescaled', async ({ kube, user, create }) => {
+  test('has one vertex rescaled', async ({ user, create }) => {
     const resource = await create('tills', { job: { parallelism: 2 } });
     expect(await user.run('rescale', '--yes', '--vertex', 'count=1', 'tills')).toMatchObject(SUCCESS);
-    expect([(await resource.flink.describe(resource.jobId)).widths, lost(kube, 'tills')]).toEqual([[2, 1], [0]]);
+    expect((await resource.flink.describe(resource.jobId)).widths).toEqual([2, 1]);
+    expect(await resource.flink.restoredPath(resource.jobId)).toContain('savepoint-');
   });
 
   test('without an upgradeMode is refused, and a dry run prints the patch and who would undo it', async ({
