@@ -52,8 +52,10 @@ const SICK = {
   'too-slow': /^warning \| source-lag: \d+[sm] behind on fast, and falling behind .* reads fast partition 0, 1/,
   'empty-partition': /^warning \| watermark-stalled: no watermark: half partition 1 is empty/,
   'quiet-partition': /^warning \| watermark-stalled: watermark \dm behind: quiet partition 1 has gone quiet/,
-  'wrong-sink': /^critical \| sink-failing: (Kafka holds up|The sink cannot reach Kafka)/,
-  'no-sink-topic': /^critical \| sink-failing: (nothing written to Kafka|The sink cannot find the topic)/,
+  // These two wait, fail and start again, and a look may fall into any of that.
+  'wrong-sink': /^critical \| sink-failing: (Kafka holds up|nothing written to Kafka|The sink cannot reach Kafka)/,
+  'no-sink-topic':
+    /^critical \| sink-failing: (Kafka holds up|nothing written to Kafka|The sink cannot find the topic)/,
   'long-transaction': /^critical \| sink-failing: The sink's transaction timeout is longer than Kafka allows/,
 };
 
