@@ -92,6 +92,12 @@ const SECRETS = `CREATE TABLE t (a INT) WITH (
   'properties.sasl.jaas.config' = 'Module required password="fourth";');
 INSERT INTO t /*+ OPTIONS('token'  = 'fifth', 'pwd' = 'fifth-123', 'login' = 'u/fifth-123') */ SELECT 1`;
 
+test('a diff does not show an old password that is left in another option', () => {
+  const table = (password) =>
+    launchOf(`CREATE TABLE t (a INT) WITH ('password' = '${password}', 'login' = 'u/old-pass-1');`);
+  expect(scriptDiff(table('old-pass-1'), table('new-pass-2'))).toEqual(['only a secret in it has changed']);
+});
+
 test('no secret is shown, however it is laid out, and the record keeps the whole script', ({ user }) => {
   const launch = launchOf(SECRETS, { gateway: 'gateway:8083' });
   const shown = [masked(launch).program.text, ...scriptDiff(launchOf(INSERT), launch)].join('\n');

@@ -1,5 +1,5 @@
 import { structuredPatch } from 'diff';
-import { type Launch, masked, scriptOf } from '../launch';
+import { type Launch, masked, maskedBeside, scriptOf } from '../launch';
 import { secretsInScript } from './secrets';
 
 const MOST_LINES = 60;
@@ -9,7 +9,7 @@ export function scriptDiff(previous: Launch, launch: Launch): string[] {
   const textOf = ({ program }: Launch): string => `${scriptOf(program)?.text.trimEnd() ?? ''}\n`;
   const [before, after] = [textOf(previous), textOf(launch)];
   if (before === after) return [];
-  const [was, is] = [textOf(masked(previous)), textOf(masked(launch))];
+  const [was, is] = [textOf(masked(previous)), textOf(maskedBeside(previous, launch))];
   if (was === is) return ['only a secret in it has changed'];
   const { hunks } = structuredPatch('', '', was, is, '', '', { context: 1 });
   const old = secretsInScript(before);
